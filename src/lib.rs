@@ -1,0 +1,12 @@
+//! Reviews updates to answer set programs.
+
+mod command;
+mod config;
+mod program;
+mod report;
+mod review;
+mod source;
+mod syntax;
+mod verdict;
+
+pub use command::run;

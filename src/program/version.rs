@@ -1,0 +1,47 @@
+//! One version of a rule base: its files and its configuration.
+
+use std::sync::Arc;
+
+use super::File;
+use crate::config::Config;
+use crate::report::Diagnostic;
+use crate::source::RelPath;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Version {
+    pub config: Arc<Config>,
+    /// Sorted by path.
+    pub members: Vec<Member>,
+    /// What loading found: unreadable files, missing includes, encodings that clingo refuses.
+    /// Syntax errors stay in their files.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Member {
+    pub path: RelPath,
+    pub file: Arc<File>,
+    pub role: Role,
+    /// For each of the file's includes, its index in `members`; `None` where it is missing.
+    pub includes: Vec<Option<usize>>,
+}
+
+/// Why a file was loaded. The first that applies counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Named outright on the command line.
+    Named,
+    /// A rule file in scope.
+    InScope,
+    /// Outside the paths asked for, but in a `[[program]]` with a file that is inside.
+    Context,
+    /// Only reached by an `#include`.
+    Included,
+}
+
+/// How files form programs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Grouping {
+    Configured,
+    Each,
+}

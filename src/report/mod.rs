@@ -1,0 +1,5 @@
+//! One [`Report`] value, and a renderer per format.
+
+mod model;
+
+pub(crate) use model::*;

@@ -1,0 +1,293 @@
+//! What a review found. The serialised fields are the JSON report, and a promise.
+
+use std::{fmt, sync::Arc};
+
+use serde::{Deserialize, Serialize};
+
+use crate::source::{Edit, Position, RelPath, Text};
+use crate::syntax::ast::Span;
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Report {
+    pub version: u32,
+    /// Most affected rules first.
+    pub conflicts: Vec<Conflict>,
+    /// Grouped by rule, and best first within a rule.
+    pub proposals: Vec<Proposal>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub truncated: bool,
+    /// What `truncated` stands for, a sentence each.
+    pub left_out: Vec<String>,
+    #[serde(skip)]
+    pub scope: Scope,
+    /// How many rule files were read.
+    #[serde(skip)]
+    pub files: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// One version: every conflict is `new`.
+    Check,
+    Change,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Conflict {
+    pub id: Id,
+    pub status: Status,
+    pub kind: ConflictKind,
+    pub verdict: Verdict,
+    /// Never true for an existing, resolved or allowed conflict.
+    pub blocks: bool,
+    /// In the order of their places.
+    pub rules: [Rule; 2],
+    pub constraint: Option<Rule>,
+    pub witness: Option<Vec<String>>,
+    /// One or more whole sentences.
+    pub reason: String,
+    /// The reason that an `allow` comment gives, which may be empty.
+    pub allowed: Option<String>,
+    /// Constraints for `assume` that rule out a witness with two values for one key.
+    pub assume: Vec<String>,
+    /// The edits that made a pair of untouched rules new.
+    pub causes: Vec<Cause>,
+    /// Why the policy did not repair it, naming the setting.
+    pub held_back: Option<String>,
+    /// Set for a fact that clashes with a general rule only on further data: the index in
+    /// `rules` of that rule. Such conflicts never block, and people see one warning per rule.
+    #[serde(skip)]
+    pub data_against: Option<usize>,
+    /// The two literals that follow: as on the witness where there is one, else the heads.
+    #[serde(skip)]
+    pub clash: [String; 2],
+    /// How each rule comes to fire on the witness: premises first, the rule itself last.
+    /// Empty where that is not known.
+    #[serde(skip)]
+    pub chains: [Vec<Step>; 2],
+    /// For a refuted pair, the statements that the proof used.
+    #[serde(skip)]
+    pub proof: Vec<Rule>,
+    /// A program that holds the witness and has no answer set. Only when explaining.
+    #[serde(skip)]
+    pub reproduction: Option<String>,
+}
+
+/// A rule and its place. A resolved conflict's rules lie in the old version.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Rule {
+    pub file: RelPath,
+    #[serde(flatten)]
+    pub position: Position,
+    pub text: String,
+    pub affected_rules: usize,
+    #[serde(skip)]
+    pub age: Age,
+    /// The text that `span` and `head` point into. For an `assume` line it is that line alone.
+    #[serde(skip)]
+    pub source: Arc<Text>,
+    #[serde(skip)]
+    pub span: Span,
+    #[serde(skip)]
+    pub head: Span,
+}
+
+/// Whether the old version has the rule. With no old version, every rule is new.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Age {
+    Old,
+    New,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Cause {
+    pub change: Change,
+    pub file: RelPath,
+    /// In the old version, for what was removed.
+    #[serde(flatten)]
+    pub position: Position,
+    pub text: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Change {
+    Added,
+    Removed,
+}
+
+/// One literal on the way from the witness to a conclusion.
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub literal: String,
+    /// The rule or fact that gives it; `None` for a fact of the witness.
+    pub rule: Option<Rule>,
+    /// The body as it held. Each positive atom is the `literal` of an earlier step; the others
+    /// start with `not ` or are comparisons.
+    pub premises: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Proposal {
+    pub id: Id,
+    pub kind: ProposalKind,
+    pub rule: Rule,
+    /// May name existing conflicts that the report does not list.
+    pub resolves: Vec<Id>,
+    /// One list per copy of the rule.
+    pub extensions: Vec<Vec<String>>,
+    pub replacement: String,
+    pub effect: usize,
+    pub safe: Option<bool>,
+    pub lossless: Option<bool>,
+    pub changed_input: Option<Vec<String>>,
+    pub patch: Option<String>,
+    pub applied: bool,
+    /// Why it is unsafe, as a clause: "the rule could never fire again".
+    #[serde(skip)]
+    pub hazard: Option<String>,
+    /// What follows from `changed_input` today, and with the proposal.
+    #[serde(skip)]
+    pub changed_answer: Option<[Vec<String>; 2]>,
+    /// For each conflict, which of its two literals still follow from its witness. Only when
+    /// explaining.
+    #[serde(skip)]
+    pub conclusions: Vec<(Id, Vec<String>)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+pub(crate) struct Diagnostic {
+    pub level: Level,
+    /// `None` for what concerns the whole run; `line` and `column` are then `None` too.
+    pub file: Option<RelPath>,
+    pub line: Option<u32>,
+    pub column: Option<u32>,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Level {
+    /// Input that cannot be read: the exit code is 2.
+    Error,
+    Warning,
+    Note,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Status {
+    New,
+    Existing,
+    Resolved,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ConflictKind {
+    Complementary,
+    Constraint,
+}
+
+/// Ordered from worst to best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Verdict {
+    Confirmed,
+    Possible,
+    Prunes,
+    Refuted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ProposalKind {
+    Extension,
+    Cover,
+    Defer,
+}
+
+/// Names a conflict or a proposal: ten hexadecimal digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Id(u64);
+
+impl Id {
+    pub fn of(text: &str) -> Self {
+        Self(xxhash_rust::xxh3::xxh3_64(text.as_bytes()) >> 24)
+    }
+}
+
+impl fmt::Display for Id {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:010x}", self.0)
+    }
+}
+
+impl std::str::FromStr for Id {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let digits = text.len() == 10 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+        match u64::from_str_radix(text, 16) {
+            Ok(value) if digits => Ok(Self(value)),
+            _ => Err(format!("`{text}` is not an id, which has ten hexadecimal digits")),
+        }
+    }
+}
+
+impl Serialize for Id {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl Report {
+    pub fn empty(scope: Scope) -> Self {
+        Self {
+            version: 1,
+            conflicts: Vec::new(),
+            proposals: Vec::new(),
+            diagnostics: Vec::new(),
+            truncated: false,
+            left_out: Vec::new(),
+            scope,
+            files: 0,
+        }
+    }
+
+    pub fn blocks(&self) -> bool {
+        self.conflicts.iter().any(|conflict| conflict.blocks)
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.level == Level::Error)
+    }
+}
+
+impl Proposal {
+    /// The change to `self.rule.source`.
+    pub fn edit(&self) -> Edit {
+        Edit { span: self.rule.span, replacement: self.replacement.clone() }
+    }
+}
+
+impl Diagnostic {
+    pub fn at(
+        level: Level,
+        file: &RelPath,
+        position: Position,
+        message: impl Into<String>,
+    ) -> Self {
+        Self {
+            level,
+            file: Some(file.clone()),
+            line: Some(position.line),
+            column: Some(position.column),
+            message: message.into(),
+        }
+    }
+
+    pub fn general(level: Level, message: impl Into<String>) -> Self {
+        Self { level, file: None, line: None, column: None, message: message.into() }
+    }
+}

@@ -1,0 +1,31 @@
+//! The one door to clingo.
+
+/// Grounds and solves programs that this crate printed. Calls may come from several threads.
+pub(crate) trait Solver: Sync {
+    /// The shown atoms of at most `limit` answer sets, as found with `--project`,
+    /// `--heuristic=Domain` and `--enum-mode=record`.
+    fn solve(&self, program: &str, limit: usize) -> Result<Models, SolverFailure>;
+
+    /// Says that `done` of the `total` open pairs have been searched.
+    fn progress(&self, done: usize, total: usize);
+}
+
+#[derive(Debug)]
+pub(crate) struct Models {
+    pub shown: Vec<Vec<String>>,
+    /// Whether there are no further ones.
+    pub exhausted: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum SolverFailure {
+    /// Switched off with `--clingo off`.
+    Off,
+    NotInstalled,
+    /// The call ran into its own cap on time or memory.
+    Capped,
+    /// The whole run's time is spent.
+    OutOfTime,
+    /// clingo's first error line.
+    Failed(String),
+}
