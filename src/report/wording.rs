@@ -1,0 +1,243 @@
+//! The sentences that the formats share. Clingo text stands between backticks, and nothing here
+//! is escaped: that is each format's job.
+
+use std::borrow::Cow;
+
+use super::outline::DataWarning;
+use super::{
+    Cause, Change, Conflict, ConflictKind, Hints, Id, Level, Outline, Proposal, ProposalKind, Rule,
+    Scope, Status, Verdict,
+};
+
+const LITERAL_CHARACTERS: usize = 200;
+const LIST_ITEMS: usize = 60;
+
+/// `1 rule`, `2 rules`.
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// At most `characters` of the text, and an ellipsis if there was more.
+pub(crate) fn clip(text: &str, characters: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(characters) {
+        Some((end, _)) => format!("{}…", &text[..end]).into(),
+        None => text.into(),
+    }
+}
+
+/// The start of the text, with each line break and the indentation around it as one space.
+pub(crate) fn one_line(text: &str, characters: usize) -> String {
+    clip(text, characters).lines().map(str::trim).collect::<Vec<_>>().join(" ")
+}
+
+/// The character, or a stand-in if it would steer a terminal or reorder the text around it.
+pub(crate) fn visible_char(character: char) -> char {
+    match character {
+        '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(character)).unwrap_or('\u{fffd}'),
+        '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ => character,
+    }
+}
+
+/// The text as one line that is safe to print.
+pub(crate) fn visible(text: &str) -> String {
+    text.chars().map(visible_char).collect()
+}
+
+/// Like [`visible`], but tabs stay, and line ends stay as `\n`.
+pub(crate) fn visible_lines(text: &str) -> String {
+    let keep = |c| if matches!(c, '\n' | '\t') { c } else { visible_char(c) };
+    text.replace("\r\n", "\n").chars().map(keep).collect()
+}
+
+pub(crate) fn code(text: &str) -> String {
+    format!("`{}`", one_line(text, LITERAL_CHARACTERS))
+}
+
+pub(crate) fn place(rule: &Rule) -> String {
+    format!("{}:{}", rule.file, rule.position.line)
+}
+
+fn list(items: &[String], suffix: &str, separator: &str) -> String {
+    let shown = items.iter().take(LIST_ITEMS);
+    let mut parts: Vec<_> = shown.map(|item| one_line(item, LITERAL_CHARACTERS) + suffix).collect();
+    if items.len() > LIST_ITEMS {
+        parts.push(format!("… and {} more", items.len() - LIST_ITEMS));
+    }
+    parts.join(separator)
+}
+
+/// An input as clingo reads it: `bird(x). penguin(x).`
+pub(crate) fn facts(input: &[String]) -> String {
+    if input.is_empty() { "the empty input".into() } else { list(input, ".", " ") }
+}
+
+pub(crate) fn literals(literals: &[String]) -> String {
+    if literals.is_empty() { "nothing".into() } else { list(literals, "", ", ") }
+}
+
+pub(crate) fn verdict(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Confirmed => "confirmed",
+        Verdict::Possible => "possible",
+        Verdict::Prunes => "prunes",
+        Verdict::Refuted => "refuted",
+    }
+}
+
+/// How loudly a conflict is reported.
+pub(crate) fn level(conflict: &Conflict) -> Level {
+    if conflict.blocks {
+        Level::Error
+    } else if conflict.status == Status::New
+        && conflict.allowed.is_none()
+        && conflict.verdict != Verdict::Refuted
+    {
+        Level::Warning
+    } else {
+        Level::Note
+    }
+}
+
+/// The two heads: `` `flies(X)` and `-flies(X)` ``.
+pub(crate) fn heads(conflict: &Conflict) -> String {
+    let [first, second] = conflict.rules.each_ref().map(|rule| code(rule.head_text()));
+    format!("{first} and {second}")
+}
+
+pub(crate) fn headline(conflict: &Conflict, scope: Scope) -> String {
+    let heads = heads(conflict);
+    let brought = scope == Scope::Change && conflict.status == Status::New;
+    let claim = match (conflict.verdict, brought) {
+        _ if conflict.status == Status::Resolved => return format!("{heads} no longer conflict"),
+        (Verdict::Refuted, _) => return format!("{heads} never both follow from these rules"),
+        (Verdict::Possible, true) => format!("this change may let {heads} both follow"),
+        (Verdict::Possible, false) => format!("{heads} might both follow"),
+        (_, true) => format!("this change lets {heads} both follow"),
+        (_, false) => format!("{heads} can both follow"),
+    };
+    let choices = if conflict.verdict == Verdict::Prunes { " under some choices" } else { "" };
+    let forbidden = match conflict.kind {
+        ConflictKind::Constraint => ", which a constraint forbids",
+        ConflictKind::Complementary => "",
+    };
+    let existing = if conflict.status == Status::Existing { " (existing)" } else { "" };
+    format!("{claim}{choices}{forbidden}{existing}")
+}
+
+/// What the witness shows; the facts follow after a colon.
+pub(crate) fn witness_label(conflict: &Conflict) -> &'static str {
+    if conflict.verdict == Verdict::Confirmed { "no answer set for" } else { "both rules fire for" }
+}
+
+pub(crate) fn cause(cause: &Cause) -> String {
+    let (verb, version) = match cause.change {
+        Change::Added => ("adding", ""),
+        Change::Removed => ("removing", " of the old version"),
+    };
+    let place = code(&format!("{}:{}", cause.file, cause.position.line));
+    format!("brought by {verb} {} at {place}{version}", code(&cause.text))
+}
+
+/// The line for `rulewarden.toml` that rules the witness out.
+pub(crate) fn assume_line(conflict: &Conflict) -> Option<String> {
+    // JSON's escapes are TOML's too.
+    let quoted = conflict.assume.iter().map(|text| serde_json::Value::from(&**text).to_string());
+    let quoted: Vec<_> = quoted.collect();
+    (!quoted.is_empty()).then(|| format!("assume = [{}]", quoted.join(", ")))
+}
+
+pub(crate) fn allowed(conflict: &Conflict) -> Option<String> {
+    conflict.allowed.as_deref().map(|reason| match reason {
+        "" => "allowed by a comment".into(),
+        reason => format!("allowed by a comment: {}", one_line(reason, 500)),
+    })
+}
+
+pub(crate) fn allow_comment(id: Id) -> String {
+    format!("% rulewarden: allow {id} REASON")
+}
+
+pub(crate) fn data_warning(warning: &DataWarning<'_>) -> String {
+    let others = match warning.count - 1 {
+        0 => String::new(),
+        more => format!(" and {}", count(more, "other fact")),
+    };
+    format!("further data could make this rule contradict {}{others}", code(&warning.fact.text))
+}
+
+/// What a proposal does to its rule.
+pub(crate) fn action(proposal: &Proposal) -> String {
+    match proposal.extensions.as_slice() {
+        [] => "remove the rule".into(),
+        [added] if proposal.kind == ProposalKind::Defer => {
+            format!("make the rule a default, with {}", code(&literals(added)))
+        }
+        [added] => format!("add {}", code(&literals(added))),
+        copies => format!("split the rule into {} narrower ones", copies.len()),
+    }
+}
+
+/// What a proposal does about one of its conflicts.
+pub(crate) fn proposal_title(proposal: &Proposal, conflict: &Conflict) -> String {
+    let winner = code(conflict.adversary_of(&proposal.rule).head_text());
+    format!("let {winner} win: {}", action(proposal))
+}
+
+/// What a proposal costs: `effect 0, keeps every other answer`.
+pub(crate) fn merits(proposal: &Proposal) -> String {
+    let answers = match proposal.lossless {
+        Some(true) => "keeps every other answer",
+        Some(false) => "changes other answers",
+        None => "may change other answers",
+    };
+    let safety = match (proposal.safe, &proposal.hazard) {
+        (Some(true), _) => String::new(),
+        (_, Some(hazard)) => format!(", unsafe: {}", one_line(hazard, 500)),
+        (Some(false), None) => ", unsafe".into(),
+        (None, None) => ", not proved safe".into(),
+    };
+    format!("effect {}, {answers}{safety}", proposal.effect)
+}
+
+/// Words as a shell reads them back.
+pub(crate) fn shell_words<'a>(words: impl IntoIterator<Item = &'a String>) -> String {
+    let quote = |word: &'a String| shlex::try_quote(word).unwrap_or(Cow::Borrowed("''"));
+    words.into_iter().map(quote).collect::<Vec<_>>().join(" ")
+}
+
+pub(crate) fn fix_command(id: Id, hints: &Hints) -> String {
+    match shell_words(&hints.fix_arguments).as_str() {
+        "" => format!("rulewarden fix --pick {id}"),
+        arguments => format!("rulewarden fix {arguments} --pick {id}"),
+    }
+}
+
+/// The outcome in one line, with no full stop.
+pub(crate) fn summary(outline: &Outline<'_>) -> String {
+    let report = outline.report;
+    let live = |keep: fn(&Conflict) -> bool| outline.live.iter().filter(|c| keep(c)).count();
+    let blocking = live(|conflict| conflict.blocks);
+    let passing = live(|conflict| !conflict.blocks && conflict.status == Status::New);
+    let noun = if report.scope == Scope::Change { "new conflict" } else { "conflict" };
+    let files = count(report.files, "file");
+    let mut parts = vec![match (blocking, passing) {
+        (0, 0) if outline.data_warnings.is_empty() => format!("no {noun}s in {files}"),
+        (0, _) => format!("nothing blocks in {files}"),
+        (1, _) => format!("1 {noun} blocks"),
+        _ => format!("{blocking} {noun}s block"),
+    }];
+    let mut add = |number: usize, text: String| parts.extend((number > 0).then_some(text));
+    add(passing, format!("{} not blocking", count(passing, noun)));
+    let data = outline.data_warnings.len();
+    add(data, format!("{} about data", count(data, "warning")));
+    let existing = live(|conflict| conflict.status == Status::Existing);
+    add(existing, format!("{existing} existing"));
+    add(outline.resolved.len(), format!("{} resolved", outline.resolved.len()));
+    add(outline.refuted.len(), format!("{} refuted", outline.refuted.len()));
+    let applied = report.proposals.iter().filter(|proposal| proposal.applied).count();
+    add(applied, format!("{} applied", count(applied, "repair")));
+    let errors = report.diagnostics.iter().filter(|found| found.level == Level::Error).count();
+    add(errors, format!("{} in the input", count(errors, "error")));
+    parts.join(", ")
+}
