@@ -1,0 +1,6 @@
+//! Tests that drive the real binary, with real git and real clingo. They form one executable, so
+//! that there is one link.
+
+mod support;
+
+mod harness;
