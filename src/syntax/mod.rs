@@ -1,8 +1,24 @@
 //! Text to statements with spans, and errors beside them.
 
 pub(crate) mod ast;
+mod character;
+mod dialect;
+mod lexer;
+mod message;
+mod parser;
+mod reader;
+mod recovery;
+mod token;
+mod warning;
 
 use ast::{Rule, Span, Statement};
+pub(crate) use character::lookalike;
+pub(crate) use dialect::{Dialect, dialect};
+use lexer::Lexer;
+use token::Kind;
+
+/// How deep a term may nest. Trees are walked and dropped by recursion, so there must be a limit.
+pub(crate) const MAX_DEPTH: usize = 1000;
 
 /// A statement that could not be read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,18 +39,23 @@ pub(crate) struct SyntaxWarning {
 }
 
 /// Every statement in order. Parsing a statement's own span again gives the same tree.
-pub(crate) fn statements(_text: &str) -> impl Iterator<Item = Result<Statement<'_>, SyntaxError>> {
-    std::iter::empty()
+pub(crate) fn statements(text: &str) -> impl Iterator<Item = Result<Statement<'_>, SyntaxError>> {
+    reader::Reader::new(text)
 }
 
 /// The `%` and `%* *%` comments.
-pub(crate) fn comments(_text: &str) -> Vec<Span> {
-    Vec::new()
+pub(crate) fn comments(text: &str) -> Vec<Span> {
+    let mut comments = Vec::new();
+    if memchr::memchr2(b'%', b'#', text.as_bytes()).is_some() {
+        let mut lexer = Lexer::new(text, 0);
+        while lexer.token_after(|comment| comments.push(comment)).kind != Kind::End {}
+    }
+    comments
 }
 
 /// What is wrong with the file as a whole.
-pub(crate) fn warnings(_text: &str) -> Vec<SyntaxWarning> {
-    Vec::new()
+pub(crate) fn warnings(text: &str) -> Vec<SyntaxWarning> {
+    warning::lone_cr(text).into_iter().chain(warning::foreign_space(text)).collect()
 }
 
 /// The variables that make clingo refuse the rule.

@@ -1,0 +1,151 @@
+//! Recursive descent with one token of lookahead. It stops at a statement's first fault.
+
+mod directive;
+mod rule;
+mod term;
+mod theory;
+
+use super::ast::{Span, Statement, StatementKind};
+use super::lexer::Lexer;
+use super::token::{Kind, Token};
+
+/// Where and why a statement could not be read. Words for it are found later.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fault {
+    pub found: Token,
+    /// Of kind `End` if `found` starts the statement.
+    pub previous: Token,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Cause {
+    Expected(&'static str),
+    TooDeep,
+    /// The value of a `#const` holds a variable, an interval or a pool.
+    NotConstant,
+}
+
+type Parsed<T> = Result<T, Box<Fault>>;
+
+pub(super) struct Parser<'a> {
+    text: &'a str,
+    lexer: Lexer<'a>,
+    token: Token,
+    previous: Token,
+    nesting: term::Nesting,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(text: &'a str, position: usize) -> Self {
+        let mut lexer = Lexer::new(text, position);
+        let token = lexer.token();
+        Self { text, lexer, token, previous: token, nesting: term::Nesting::default() }
+    }
+
+    /// Where the next statement starts, if there is one.
+    pub fn next_start(&mut self) -> Option<usize> {
+        // A full stop on its own is an empty statement.
+        while self.eat(Kind::Dot) {}
+        (!self.at(Kind::End)).then_some(self.token.span.start as usize)
+    }
+
+    /// After a fault, the parser is spent.
+    #[inline]
+    pub fn statement(&mut self) -> Parsed<Statement<'a>> {
+        let start = self.token.span.start;
+        self.previous = Token { kind: Kind::End, span: Span { start, end: start } };
+        let kind = if self.token.kind.is_directive() || self.at(Kind::WeakIf) {
+            self.directive()?
+        } else {
+            StatementKind::Rule(self.rule()?)
+        };
+        Ok(Statement { span: self.span_from(start), kind })
+    }
+
+    fn span_from(&self, start: u32) -> Span {
+        Span { start, end: self.previous.span.end }
+    }
+
+    fn advance(&mut self) {
+        self.previous = self.token;
+        self.token = self.lexer.token();
+    }
+
+    /// Advances, and gives the text that was passed.
+    #[inline]
+    fn take(&mut self) -> &'a str {
+        let text = self.token.span.of(self.text);
+        self.advance();
+        text
+    }
+
+    #[inline]
+    fn at(&self, kind: Kind) -> bool {
+        self.token.kind == kind
+    }
+
+    #[inline]
+    fn eat(&mut self, kind: Kind) -> bool {
+        let found = self.at(kind);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    #[inline]
+    fn expect(&mut self, kind: Kind, expected: &'static str) -> Parsed<()> {
+        if self.eat(kind) { Ok(()) } else { Err(self.expected(expected)) }
+    }
+
+    fn expect_text(&mut self, kind: Kind, expected: &'static str) -> Parsed<&'a str> {
+        if self.at(kind) { Ok(self.take()) } else { Err(self.expected(expected)) }
+    }
+
+    /// A name that is a keyword only here.
+    fn expect_word(&mut self, words: &[&str], expected: &'static str) -> Parsed<&'a str> {
+        if words.contains(&self.token.span.of(self.text)) {
+            Ok(self.take())
+        } else {
+            Err(self.expected(expected))
+        }
+    }
+
+    /// One or more items.
+    #[inline]
+    fn separated<T>(
+        &mut self,
+        separator: Kind,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        let mut items = Vec::with_capacity(4);
+        loop {
+            items.push(item(self)?);
+            if !self.eat(separator) {
+                return Ok(items);
+            }
+        }
+    }
+
+    /// `{ item; ... }`, possibly empty.
+    fn braced<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.expect(Kind::OpenBrace, "`{`")?;
+        if self.eat(Kind::CloseBrace) {
+            return Ok(Vec::new());
+        }
+        let items = self.separated(Kind::Semicolon, item)?;
+        self.expect(Kind::CloseBrace, "`;` or `}`")?;
+        Ok(items)
+    }
+
+    #[cold]
+    fn expected(&self, expected: &'static str) -> Box<Fault> {
+        self.fault(Cause::Expected(expected))
+    }
+
+    #[cold]
+    fn fault(&self, cause: Cause) -> Box<Fault> {
+        Box::new(Fault { found: self.token, previous: self.previous, cause })
+    }
+}
