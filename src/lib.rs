@@ -1,5 +1,6 @@
 //! Reviews updates to answer set programs.
 
+mod clingo;
 mod command;
 mod config;
 mod program;

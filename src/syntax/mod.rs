@@ -8,6 +8,7 @@ mod message;
 mod parser;
 mod reader;
 mod recovery;
+mod safety;
 mod token;
 mod warning;
 
@@ -59,6 +60,6 @@ pub(crate) fn warnings(text: &str) -> Vec<SyntaxWarning> {
 }
 
 /// The variables that make clingo refuse the rule.
-pub(crate) fn unsafe_variables<'a>(_rule: &Rule<'a>) -> Vec<&'a str> {
-    Vec::new()
+pub(crate) fn unsafe_variables<'a>(rule: &Rule<'a>) -> Vec<&'a str> {
+    safety::unsafe_variables(rule)
 }

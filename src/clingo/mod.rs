@@ -1,0 +1,106 @@
+//! The user's clingo, as a child process under caps on time, memory and output.
+
+mod command_line;
+mod output;
+mod process;
+mod progress;
+mod strings;
+#[cfg(test)]
+mod tests;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+pub(crate) use command_line::Choice;
+use command_line::CommandLine;
+use process::Ending;
+use progress::Progress;
+
+use crate::verdict::{Models, Solver, SolverFailure};
+
+/// Starts nothing, and looks for nothing, until the first `solve`.
+pub(crate) struct Clingo {
+    choice: Choice,
+    total_time: Duration,
+    command: OnceLock<Result<CommandLine, SolverFailure>>,
+    /// Python is there, but has turned out to lack the module.
+    lacks_module: AtomicBool,
+    first_call: Mutex<Option<Instant>>,
+    progress: Mutex<Progress>,
+}
+
+impl Clingo {
+    /// `total_time` is for all calls together, and runs from the first.
+    pub fn new(choice: Choice, total_time: Duration) -> Self {
+        Self {
+            choice,
+            total_time,
+            command: OnceLock::new(),
+            lacks_module: AtomicBool::new(false),
+            first_call: Mutex::default(),
+            progress: Mutex::default(),
+        }
+    }
+
+    /// Gives the next review its whole time again, and clears the progress bar.
+    pub fn restart(&self) {
+        *lock(&self.first_call) = None;
+        *lock(&self.progress) = Progress::default();
+    }
+
+    fn time_left(&self) -> Duration {
+        let first_call = *lock(&self.first_call).get_or_insert_with(Instant::now);
+        self.total_time.saturating_sub(first_call.elapsed())
+    }
+
+    fn command(&self) -> Result<&CommandLine, SolverFailure> {
+        if self.lacks_module.load(Ordering::Relaxed) {
+            return Err(SolverFailure::NotInstalled);
+        }
+        self.command.get_or_init(|| self.choice.resolve()).as_ref().map_err(Clone::clone)
+    }
+}
+
+impl Solver for Clingo {
+    fn solve(&self, program: &str, limit: usize) -> Result<Models, SolverFailure> {
+        let command = self.command()?;
+        let left = self.time_left();
+        if left.is_zero() {
+            return Err(SolverFailure::OutOfTime);
+        }
+        // One hard call must leave time for the others.
+        let share = (self.total_time / 3).max(Duration::from_secs(1));
+        let models = format!("--models={}", limit.min(i32::MAX as usize));
+        let options = [
+            "--outf=2",
+            "--project",
+            "--heuristic=Domain",
+            "--enum-mode=record",
+            "--warn=none",
+            &models,
+        ];
+        tracing::debug!(bytes = program.len(), limit, "calling clingo");
+        tracing::trace!("{program}");
+        let ending = process::run(command, &options, strings::encode(program), share.min(left))
+            .map_err(|error| SolverFailure::Failed(format!("cannot start {command}: {error}")))?;
+        match ending {
+            Ending::Exited(exit) if self.choice == Choice::Default && exit.lacks_module() => {
+                self.lacks_module.store(true, Ordering::Relaxed);
+                Err(SolverFailure::NotInstalled)
+            }
+            Ending::Exited(exit) => exit.models(command),
+            Ending::TimedOut if left <= share => Err(SolverFailure::OutOfTime),
+            Ending::TimedOut | Ending::TooMuchOutput => Err(SolverFailure::Capped),
+        }
+    }
+
+    fn progress(&self, done: usize, total: usize) {
+        lock(&self.progress).show(done, total);
+    }
+}
+
+/// Neither the clock nor the bar can be left half updated.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

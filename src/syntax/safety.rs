@@ -1,0 +1,317 @@
+//! Variables that nothing binds.
+//!
+//! clingo's own test simplifies terms and solves inequalities. This one is coarser, and errs only
+//! towards silence.
+
+use smallvec::SmallVec;
+
+use super::ast::{
+    Aggregate, Atom, BinaryOperator, BodyLiteral, Head, Literal, LiteralKind, Naf, Relation, Rule,
+    Sign, Term, UnaryOperator,
+};
+
+/// A rule with more variables than this is not judged, so that the sets below can be lists.
+const MAX_VARIABLES: usize = 128;
+
+pub(super) fn unsafe_variables<'a>(rule: &Rule<'a>) -> Vec<&'a str> {
+    let mut global = Scope::default();
+    let mut equations = Equations::new();
+    for (literal, _) in &rule.body {
+        match literal {
+            BodyLiteral::Literal(literal) => global.read(literal, &mut equations),
+            BodyLiteral::Aggregate(naf, aggregate) => global.read_guards(*naf, aggregate),
+            BodyLiteral::Conditional(_) | BodyLiteral::Theory(..) => {}
+        }
+    }
+    match &rule.head {
+        Head::Literal(literal) => global.derive(literal),
+        Head::Aggregate(aggregate) => aggregate.guards.iter().for_each(|(_, t)| global.need(t)),
+        Head::Empty | Head::Disjunction(_) | Head::Theory(_) => {}
+    }
+    global.solve(&equations);
+    read_elements(rule, &mut global);
+
+    if global.undecided || global.variables.iter().all(|variable| variable.is_bound()) {
+        return Vec::new();
+    }
+    if may_be_dropped(rule) {
+        return Vec::new();
+    }
+    global.variables.iter().filter(|variable| !variable.is_bound()).map(|v| v.name).collect()
+}
+
+/// Judges each element in a scope of its own, and adds its unbound variables to `global`.
+fn read_elements<'a>(rule: &Rule<'a>, global: &mut Scope<'a>) {
+    match &rule.head {
+        Head::Disjunction(elements) => {
+            for element in elements {
+                global.element(&[], Some(&element.literal), &element.condition);
+            }
+        }
+        Head::Aggregate(aggregate) => {
+            for element in &aggregate.elements {
+                global.element(&element.tuple, element.literal.as_ref(), &element.condition);
+            }
+        }
+        Head::Empty | Head::Literal(_) | Head::Theory(_) => {}
+    }
+    for (literal, _) in &rule.body {
+        match literal {
+            BodyLiteral::Conditional(element) => {
+                global.element(&[], None, element.condition.iter().chain([&element.literal]));
+            }
+            // clingo drops an aggregate with no guard before it looks inside.
+            BodyLiteral::Aggregate(_, aggregate) if !aggregate.guards.is_empty() => {
+                for element in &aggregate.elements {
+                    let condition = element.condition.iter().chain(&element.literal);
+                    global.element(&element.tuple, None, condition);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Variable<'a> {
+    name: &'a str,
+    /// A match binds from both sides, a comparison or an interval from one.
+    sides: u8,
+}
+
+const ONE_SIDE: u8 = 1;
+const BOTH_SIDES: u8 = 2;
+
+impl Variable<'_> {
+    fn is_bound(self) -> bool {
+        self.sides >= BOTH_SIDES
+    }
+}
+
+/// The equations among literals that hold together.
+type Equations<'r, 'a> = Vec<[&'r Term<'a>; 2]>;
+
+#[derive(Clone, Debug, Default)]
+struct Scope<'a> {
+    variables: SmallVec<[Variable<'a>; 8]>,
+    undecided: bool,
+}
+
+impl<'a> Scope<'a> {
+    fn note(&mut self, name: &'a str, sides: u8) {
+        if let Some(variable) = self.variables.iter_mut().find(|variable| variable.name == name) {
+            variable.sides = variable.sides.saturating_add(sides);
+        } else if self.variables.len() < MAX_VARIABLES {
+            self.variables.push(Variable { name, sides });
+        } else {
+            self.undecided = true;
+        }
+    }
+
+    fn note_all(&mut self, term: &Term<'a>, sides: u8) {
+        match term {
+            Term::Variable(name) => self.note(name, sides),
+            Term::Interval(ends) => ends.iter().for_each(|t| self.note_all(t, sides.max(ONE_SIDE))),
+            _ => for_subterms(term, |subterm| self.note_all(subterm, sides)),
+        }
+    }
+
+    fn need(&mut self, term: &Term<'a>) {
+        self.note_all(term, 0);
+    }
+
+    /// Binds what matching `term` against a value can solve for.
+    fn match_against(&mut self, term: &Term<'a>) {
+        use BinaryOperator::{Add, Multiply, Subtract};
+        match term {
+            Term::Variable(name) => self.note(name, BOTH_SIDES),
+            Term::Binary(Add | Subtract | Multiply, operands)
+                if operands.iter().all(|operand| any_within(operand, &is_variable)) =>
+            {
+                self.need(term);
+            }
+            Term::Function(..)
+            | Term::Pool(_)
+            | Term::Unary(UnaryOperator::Minus, _)
+            | Term::Binary(Add | Subtract | Multiply, _) => {
+                for_subterms(term, |subterm| self.match_against(subterm));
+            }
+            _ => self.need(term),
+        }
+    }
+
+    /// An atom in which even `_` needs a value.
+    fn need_atom(&mut self, atom: &Atom<'a>) {
+        for term in arguments(atom) {
+            self.need(term);
+            if any_within(term, &|term| matches!(term, Term::Anonymous)) {
+                self.note("_", 0);
+            }
+        }
+    }
+
+    fn derive(&mut self, literal: &Literal<'a>) {
+        match &literal.kind {
+            LiteralKind::Atom(atom) => self.need_atom(atom),
+            // clingo moves it into the body, negated, where it may bind.
+            LiteralKind::Comparison(..) => self.undecided = true,
+            LiteralKind::Boolean(_) => {}
+        }
+    }
+
+    fn read<'r>(&mut self, literal: &'r Literal<'a>, equations: &mut Equations<'r, 'a>) {
+        match &literal.kind {
+            LiteralKind::Atom(atom) => match (literal.naf, atom.sign) {
+                (Naf::Plain, _) => arguments(atom).for_each(|term| self.match_against(term)),
+                (_, Sign::Positive) => arguments(atom).for_each(|term| self.need(term)),
+                (_, Sign::Negative) => self.need_atom(atom),
+            },
+            LiteralKind::Comparison(first, links) => {
+                let mut left = first;
+                for (relation, right) in links {
+                    let holds =
+                        if literal.naf == Naf::Not { relation.negated() } else { *relation };
+                    let sides = if holds == Relation::NotEqual { 0 } else { ONE_SIDE };
+                    self.note_all(left, sides);
+                    self.note_all(right, sides);
+                    if holds == Relation::Equal {
+                        equations.push([left, right]);
+                    }
+                    left = right;
+                }
+            }
+            LiteralKind::Boolean(_) => {}
+        }
+    }
+
+    fn read_guards(&mut self, naf: Naf, aggregate: &Aggregate<'a>) {
+        for (relation, term) in &aggregate.guards {
+            let assigns = naf == Naf::Plain && *relation == Relation::Equal;
+            self.note_all(term, if assigns { BOTH_SIDES } else { 0 });
+        }
+    }
+
+    /// An equation binds one side's variables once the other's are bound.
+    fn solve(&mut self, equations: &[[&Term<'a>; 2]]) {
+        if equations.len() > MAX_VARIABLES {
+            self.undecided = true;
+            return;
+        }
+        let mut open = equations.to_vec();
+        while let Some(index) = open.iter().position(|sides| sides.iter().any(|t| self.knows(t))) {
+            for side in open.swap_remove(index) {
+                self.note_all(side, BOTH_SIDES);
+            }
+        }
+    }
+
+    fn knows(&self, term: &Term<'a>) -> bool {
+        !any_within(term, &|term| match term {
+            Term::Variable(name) => self.variables.iter().any(|v| v.name == *name && !v.is_bound()),
+            _ => false,
+        })
+    }
+
+    fn element<'r>(
+        &mut self,
+        tuple: &[Term<'a>],
+        derived: Option<&Literal<'a>>,
+        condition: impl IntoIterator<Item = &'r Literal<'a>>,
+    ) where
+        'a: 'r,
+    {
+        let mut local = self.clone();
+        let mut equations = Equations::new();
+        tuple.iter().for_each(|term| local.need(term));
+        derived.into_iter().for_each(|literal| local.derive(literal));
+        condition.into_iter().for_each(|literal| local.read(literal, &mut equations));
+        local.solve(&equations);
+        self.undecided |= local.undecided;
+        for variable in local.variables.iter().filter(|variable| !variable.is_bound()) {
+            self.note(variable.name, 0);
+        }
+    }
+}
+
+/// Whether clingo may find an undefined operation such as `1/0` or `a+1`, and drop the rule or an
+/// element before it tests for safety.
+fn may_be_dropped(rule: &Rule<'_>) -> bool {
+    let in_term = |term: &Term<'_>| any_within(term, &may_be_undefined);
+    let in_literal = |literal: &Literal<'_>| match &literal.kind {
+        LiteralKind::Atom(atom) => arguments(atom).any(in_term),
+        LiteralKind::Comparison(first, links) => {
+            in_term(first) || links.iter().any(|(_, term)| in_term(term))
+        }
+        LiteralKind::Boolean(_) => false,
+    };
+    let in_aggregate = |aggregate: &Aggregate<'_>| {
+        aggregate.guards.iter().any(|(_, term)| in_term(term))
+            || aggregate.elements.iter().any(|element| {
+                element.tuple.iter().any(in_term)
+                    || element.condition.iter().chain(&element.literal).any(in_literal)
+            })
+    };
+    let in_head = match &rule.head {
+        Head::Empty => false,
+        Head::Literal(literal) => in_literal(literal),
+        Head::Disjunction(elements) => {
+            elements.iter().any(|e| e.condition.iter().chain([&e.literal]).any(in_literal))
+        }
+        Head::Aggregate(aggregate) => in_aggregate(aggregate),
+        Head::Theory(_) => true,
+    };
+    in_head
+        || rule.body.iter().any(|(literal, _)| match literal {
+            BodyLiteral::Literal(literal) => in_literal(literal),
+            BodyLiteral::Conditional(e) => e.condition.iter().chain([&e.literal]).any(in_literal),
+            BodyLiteral::Aggregate(_, aggregate) => in_aggregate(aggregate),
+            BodyLiteral::Theory(..) => true,
+        })
+}
+
+fn may_be_undefined(term: &Term<'_>) -> bool {
+    use BinaryOperator::{Divide, Modulo, Power};
+    let is_symbol = |term: &Term<'_>| {
+        matches!(term, Term::String(_) | Term::Infimum | Term::Supremum | Term::Function(..))
+    };
+    match term {
+        Term::Binary(Divide | Modulo | Power, operands)
+            if !matches!(operands[1], Term::Variable(_) | Term::Number(1..)) =>
+        {
+            true
+        }
+        Term::Unary(UnaryOperator::Minus, operand) if matches!(**operand, Term::Function(..)) => {
+            false
+        }
+        Term::Binary(..) | Term::Unary(..) => any_within(term, &is_symbol),
+        _ => false,
+    }
+}
+
+fn is_variable(term: &Term<'_>) -> bool {
+    matches!(term, Term::Variable(_))
+}
+
+fn arguments<'r, 'a>(atom: &'r Atom<'a>) -> impl Iterator<Item = &'r Term<'a>> {
+    atom.arguments.alternatives().iter().flatten()
+}
+
+/// Whether `term`, or a term at any depth in it, passes `test`.
+fn any_within<'a>(term: &Term<'a>, test: &impl Fn(&Term<'a>) -> bool) -> bool {
+    let mut found = test(term);
+    for_subterms(term, |subterm| found = found || any_within(subterm, test));
+    found
+}
+
+/// Visits the terms directly below `term`.
+fn for_subterms<'a>(term: &Term<'a>, mut visit: impl FnMut(&Term<'a>)) {
+    match term {
+        Term::Function(_, arguments) | Term::Call(_, arguments) => {
+            arguments.alternatives().iter().flatten().for_each(visit);
+        }
+        Term::Unary(_, operand) => visit(operand),
+        Term::Binary(_, operands) | Term::Interval(operands) => operands.iter().for_each(visit),
+        Term::Pool(terms) => terms.iter().for_each(visit),
+        _ => {}
+    }
+}
