@@ -3,11 +3,13 @@
 mod clingo;
 mod command;
 mod config;
+mod load;
 mod program;
 mod report;
 mod review;
 mod source;
 mod syntax;
+mod threads;
 mod verdict;
 
 pub use command::run;

@@ -93,7 +93,7 @@ fn draw(groups: &[Group<'_>]) -> String {
     RENDERER.render(groups) + "\n"
 }
 
-fn diagnostics(diagnostics: &[Diagnostic]) -> Vec<String> {
+pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) -> Vec<String> {
     let mut worst_first: Vec<_> = diagnostics.iter().collect();
     worst_first.sort_by_key(|diagnostic| diagnostic.level);
     let shown = worst_first.into_iter().take(DIAGNOSTICS_SHOWN).map(|diagnostic| {

@@ -1,0 +1,60 @@
+//! `rulewarden check`
+
+use std::path::PathBuf;
+
+use super::session::Session;
+use super::{Exit, flags, output, patches};
+use crate::load::{Change, Failure, Selection};
+use crate::report::{Diagnostic, Level, Scope};
+
+/// Report every conflict in these files and folders
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rulewarden check
+  rulewarden check rules.lp data.lp --patches out
+  rulewarden check encodings --each --format json")]
+pub(super) struct Args {
+    /// Files and folders [default: the top of the git work tree, else the current folder]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    flags: flags::Reporting,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit, Failure> {
+        let flags::Reporting { output, contents, analysis } = &self.flags;
+        output.reporting(Scope::Check, || {
+            let mut session = Session::start(analysis)?;
+            let selection = Selection::of(&session.workspace, &self.paths)?;
+            let mut new = session.loader.version(&session.workspace.work_tree()?, &selection)?;
+            if new.members.is_empty()
+                && new.diagnostics.iter().all(|found| found.level != Level::Error)
+            {
+                new.diagnostics.push(no_rule_file(&new.config));
+            }
+            let change = Change { new, parents: Vec::new() };
+            let mut report = session.last_review(change, contents, output.detail());
+            if let Some(folder) = &output.patches {
+                patches::Folder::named(session.workspace.root(), folder).add(&mut report);
+            }
+            output::print_report(&report, output.format, &session.hints(&self.paths))
+        })
+    }
+}
+
+fn no_rule_file(config: &crate::config::Config) -> Diagnostic {
+    let names =
+        if config.include.is_some() { "that match `include`" } else { "named `*.lp` or `*.asp`" };
+    let excluded = if config.exclude.patterns().next().is_some() {
+        ", and that `exclude` does not match"
+    } else {
+        ""
+    };
+    let message = format!(
+        "found no rule file; those are the files {names} that git does not ignore{excluded}. \
+         Name any other file on the command line"
+    );
+    Diagnostic::general(Level::Error, message)
+}

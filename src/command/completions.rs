@@ -1,0 +1,27 @@
+//! `rulewarden completions`
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::{Cli, Exit, output};
+use crate::load::Failure;
+
+/// Print a script that makes a shell complete commands and flags
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rulewarden completions bash > ~/.local/share/bash-completion/completions/rulewarden
+  rulewarden completions fish > ~/.config/fish/completions/rulewarden.fish")]
+pub(super) struct Args {
+    /// The shell to print it for
+    shell: Shell,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit, Failure> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut Cli::command(), "rulewarden", &mut script);
+        output::print(&script)?;
+        Ok(Exit::Clear)
+    }
+}

@@ -1,0 +1,61 @@
+//! The review of a commit that is about to be made.
+
+use crate::command::session::Session;
+use crate::command::{Exit, flags, output, patches};
+use crate::config;
+use crate::load::Failure;
+use crate::report::{Diagnostic, Format, Level, Report, Scope};
+
+/// Review what git is about to record, and write patches to .rulewarden/patches
+///
+/// The installed hooks call this. It prints nothing if there is nothing to say.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  rulewarden hook run")]
+pub(super) struct Args {
+    #[command(flatten)]
+    flags: flags::Reporting,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit, Failure> {
+        let output = &self.flags.output;
+        output.reporting(Scope::Change, || {
+            let mut session = Session::start(&self.flags.analysis)?;
+            let mut report = self.review(&mut session)?;
+            let folder =
+                patches::Folder::or_default(session.workspace.root(), output.patches.as_deref());
+            folder.for_work_tree().replace(&mut report);
+            self.announce(&report, &session)
+        })
+    }
+
+    fn review(&self, session: &mut Session) -> Result<Report, Failure> {
+        let change = session.loader.staged(session.workspace.repo()?)?;
+        let unconfigured = change.new.config.path.is_none();
+        let mut report =
+            session.last_review(change, &self.flags.contents, self.flags.output.detail());
+        if unconfigured
+            && Exit::of(&report) != Exit::Clear
+            && session.workspace.root().join(config::FILE_NAME).exists()
+        {
+            let message = format!(
+                "{0} is not staged, so it did not count; run `git add {0}`",
+                config::FILE_NAME
+            );
+            report.diagnostics.push(Diagnostic::general(Level::Note, message));
+        }
+        Ok(report)
+    }
+
+    fn announce(&self, report: &Report, session: &Session) -> Result<Exit, Failure> {
+        let format = self.flags.output.format;
+        if format == Format::Text && report.conflicts.is_empty() && report.diagnostics.is_empty() {
+            return Ok(Exit::Clear);
+        }
+        let exit = output::print_report(report, format, &session.hints(&[]))?;
+        if format == Format::Text && exit != Exit::Clear {
+            output::print(b"rulewarden stopped this commit. Mend the above, `git add` the result, and commit again.\n")?;
+        }
+        Ok(exit)
+    }
+}

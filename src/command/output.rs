@@ -1,0 +1,80 @@
+//! Standard output and standard error.
+
+use std::io::{self, Write};
+
+use anstream::{AutoStream, ColorChoice};
+
+use super::Exit;
+use super::flags::Output;
+use crate::load::Failure;
+use crate::report::{self, Format, Hints, Report, Scope};
+use crate::review::Detail;
+
+/// Prints these bytes as they are. A reader that has gone away is no failure.
+pub(super) fn print(bytes: &[u8]) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::new(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints text with ANSI styles, or without them where colour is not wanted.
+pub(super) fn print_styled(text: &str) -> Result<(), Failure> {
+    match AutoStream::choice(&io::stdout()) {
+        ColorChoice::Never => print(anstream::adapter::strip_str(text).to_string().as_bytes()),
+        _ => print(text.as_bytes()),
+    }
+}
+
+pub(super) fn print_report(
+    report: &Report,
+    format: Format,
+    hints: &Hints,
+) -> Result<Exit, Failure> {
+    let text = report::render(report, format, hints);
+    if format == Format::Text { print_styled(&text) } else { print(text.as_bytes()) }?;
+    Ok(Exit::of(report))
+}
+
+/// Says on standard error why a command failed.
+pub(super) fn complain(failure: &Failure) {
+    _ = anstream::stderr().write_all(describe(failure).as_bytes());
+}
+
+fn describe(failure: &Failure) -> String {
+    report::text::diagnostics(&failure.0).concat()
+}
+
+impl Output {
+    /// Only the page for readers explains each conflict.
+    pub fn detail(&self) -> Detail {
+        if self.format == Format::Html { Detail::Everywhere } else { Detail::Nowhere }
+    }
+
+    /// Runs a command. If it fails, whoever waits for a report still gets one, with the errors.
+    pub fn reporting(
+        &self,
+        scope: Scope,
+        command: impl FnOnce() -> Result<Exit, Failure>,
+    ) -> Result<Exit, Failure> {
+        command().inspect_err(|failure| {
+            if self.format != Format::Text {
+                let report = Report { diagnostics: failure.0.clone(), ..Report::empty(scope) };
+                _ = print_report(&report, self.format, &Hints::default());
+            } else if !streams_are_joined() {
+                _ = print_styled(&describe(failure));
+            }
+        })
+    }
+}
+
+/// Whether standard output and standard error reach the same reader.
+fn streams_are_joined() -> bool {
+    match (rustix::fs::fstat(io::stdout()), rustix::fs::fstat(io::stderr())) {
+        (Ok(out), Ok(err)) => (out.st_dev, out.st_ino) == (err.st_dev, err.st_ino),
+        _ => false,
+    }
+}

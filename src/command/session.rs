@@ -1,0 +1,84 @@
+//! What every reviewing command sets up from its flags.
+
+use std::mem;
+
+use super::flags::{Analysis, Contents, Solver};
+use crate::clingo::{Choice, Clingo};
+use crate::load::{Change, Failure, Loader};
+use crate::program::Grouping;
+use crate::report::{Hints, Report};
+use crate::review::{self, Depth, Detail, Listing, Options};
+use crate::source::Workspace;
+
+pub(super) struct Session {
+    pub workspace: Workspace,
+    pub loader: Loader,
+    analysis: Analysis,
+    clingo: Clingo,
+}
+
+pub(super) fn current_workspace() -> Result<Workspace, Failure> {
+    Workspace::current()
+        .map_err(|error| Failure::new(format!("cannot find the current folder: {error}")))
+}
+
+impl Session {
+    /// In the current folder.
+    pub fn start(analysis: &Analysis) -> Result<Self, Failure> {
+        Self::start_in(current_workspace()?, analysis)
+    }
+
+    pub fn start_in(workspace: Workspace, analysis: &Analysis) -> Result<Self, Failure> {
+        let mut loader = Loader::default();
+        if let Some(file) = &analysis.config {
+            loader.configure(&workspace, file)?;
+        }
+        let Solver { clingo, time_limit } = analysis.solver.clone();
+        let clingo = Clingo::new(clingo.unwrap_or_default(), time_limit);
+        Ok(Self { workspace, loader, analysis: analysis.clone(), clingo })
+    }
+
+    /// Calls `work` with the options that the flags ask for. Each call has the whole time limit.
+    pub fn with_options<T>(&self, contents: &Contents, work: impl FnOnce(Options<'_>) -> T) -> T {
+        let result = work(Options {
+            grouping: if self.analysis.each { Grouping::Each } else { Grouping::Configured },
+            depth: if self.analysis.syntactic { Depth::Syntactic } else { Depth::Verdicts },
+            listing: if contents.all { Listing::All } else { Listing::News },
+            proposals: contents.proposals.0,
+            detail: Detail::Nowhere,
+            solver: &self.clingo,
+        });
+        self.clingo.restart();
+        result
+    }
+
+    pub fn review(&self, change: &Change, contents: &Contents, detail: Detail) -> Report {
+        self.with_options(contents, |options| {
+            review::review(&change.new, &change.parents, Options { detail, ..options })
+        })
+    }
+
+    /// For a command that ends after this review, where freeing a large version would only cost
+    /// time.
+    pub fn last_review(&self, change: Change, contents: &Contents, detail: Detail) -> Report {
+        self.review(&mem::ManuallyDrop::new(change), contents, detail)
+    }
+
+    /// `paths` are those that the command line named.
+    pub fn hints(&self, paths: &[std::path::PathBuf]) -> Hints {
+        let Analysis { config, each, syntactic, solver } = &self.analysis;
+        let mut fix_arguments: Vec<_> =
+            paths.iter().map(|path| path.display().to_string()).collect();
+        fix_arguments
+            .extend(config.iter().flat_map(|file| ["--config".into(), file.display().to_string()]));
+        fix_arguments.extend(each.then(|| "--each".into()));
+        fix_arguments.extend(syntactic.then(|| "--syntactic".into()));
+        let clingo = match &solver.clingo {
+            Some(Choice::Command { program, arguments }) => {
+                Some([program].into_iter().chain(arguments).cloned().collect())
+            }
+            _ => None,
+        };
+        Hints { fix_arguments, clingo }
+    }
+}

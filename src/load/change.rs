@@ -1,0 +1,133 @@
+//! The versions that each form of review compares.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Failure, Loader, Selection};
+use crate::config::{self, Config};
+use crate::program::Version;
+use crate::source::{ObjectId, RelPath, Repo, Snapshot, Workspace};
+
+/// A version, and those that it is compared with.
+pub(crate) struct Change {
+    pub new: Version,
+    /// None for a check. Before the first commit, it is one empty version.
+    pub parents: Vec<Version>,
+}
+
+impl Loader {
+    /// The work tree or the index, against `HEAD` and whatever is being merged into it.
+    pub fn uncommitted(
+        &mut self,
+        repo: &Repo,
+        snapshot: &Snapshot<'_>,
+        selection: &Selection,
+    ) -> Result<Change, Failure> {
+        let new = self.version(snapshot, selection)?;
+        let parents = repo.parents()?;
+        let parents = parents.iter().map(|commit| self.earlier(repo, commit, &new, selection));
+        let mut parents = parents.collect::<Result<Vec<_>, _>>()?;
+        if parents.is_empty() {
+            parents.push(Version { config: new.config.clone(), ..Version::default() });
+        }
+        Ok(Change { new, parents })
+    }
+
+    /// What `git commit` would record.
+    pub fn staged(&mut self, repo: &Repo) -> Result<Change, Failure> {
+        self.uncommitted(repo, &Snapshot::index(repo)?, &Selection::root())
+    }
+
+    /// `head` against its merge base with `base`, as a pull request shows it.
+    pub fn branch(
+        &mut self,
+        repo: &Repo,
+        base: &ObjectId,
+        head: &ObjectId,
+    ) -> Result<Change, Failure> {
+        let base = repo.merge_base(base, head)?;
+        let new = self.version(&Snapshot::commit(repo, head)?, &Selection::root())?;
+        let parents = vec![self.earlier(repo, &base, &new, &Selection::root())?];
+        Ok(Change { new, parents })
+    }
+
+    fn earlier(
+        &mut self,
+        repo: &Repo,
+        commit: &ObjectId,
+        new: &Version,
+        selection: &Selection,
+    ) -> Result<Version, Failure> {
+        let snapshot = Snapshot::commit(repo, commit)?;
+        // A broken configuration must not stop the commit that mends it.
+        let config = self.config(&snapshot).unwrap_or_else(|_| new.config.clone());
+        Ok(self.version_under(config, &snapshot, selection))
+    }
+
+    /// Two files, or two folders.
+    pub fn copies(
+        &mut self,
+        workspace: &Workspace,
+        old: &Path,
+        new: &Path,
+    ) -> Result<Change, Failure> {
+        let (old, new) = (Side::of(workspace, old)?, Side::of(workspace, new)?);
+        if old.selection.files.len() != new.selection.files.len() {
+            return Err(Failure::new(
+                "`--old` and `--new` take two files or two folders, and not one of each",
+            ));
+        }
+        let config = self.config_in(&new.snapshot, &new.folder)?;
+        let old_config =
+            self.config_in(&old.snapshot, &old.folder).unwrap_or_else(|_| config.clone());
+        let new = new.load(self, config);
+        Ok(Change { parents: vec![old.load(self, old_config)], new })
+    }
+}
+
+/// A file or a folder that is a version of its own.
+struct Side {
+    /// The root of its configuration and its includes.
+    folder: RelPath,
+    snapshot: Snapshot<'static>,
+    selection: Selection,
+}
+
+impl Side {
+    fn of(workspace: &Workspace, path: &Path) -> Result<Self, Failure> {
+        let place =
+            workspace.locate(path).map_err(|error| Failure::at_path("read", path, error))?;
+        let on_disk = |folder: &RelPath| {
+            let folder = workspace.root().join(folder.as_path());
+            folder.canonicalize().unwrap_or(folder)
+        };
+        let (folder, selection) = if path.is_dir() {
+            (place, Selection::root())
+        } else {
+            let own = place.is_outside_root()
+                || on_disk(&place.folder()).join(config::FILE_NAME).exists();
+            let folder = if own { place.folder() } else { RelPath::default() };
+            let file = RelPath::between(folder.as_path(), place.as_path());
+            (folder, Selection { files: vec![file], folders: Vec::new() })
+        };
+        Ok(Self { snapshot: Snapshot::folder(&on_disk(&folder)), folder, selection })
+    }
+
+    fn load(self, loader: &mut Loader, config: Arc<Config>) -> Version {
+        let mut config = Arc::unwrap_or_clone(config);
+        // A file's programs could hold the other version too, so it brings no other file.
+        let programs =
+            (!self.selection.covers_root()).then(|| std::mem::take(&mut config.programs));
+        let mut version = loader.version_under(config.into(), &self.snapshot, &self.selection);
+
+        let config = Arc::make_mut(&mut version.config);
+        config.programs.extend(programs.into_iter().flatten());
+        config.anchor(&self.folder);
+        let members = version.members.iter_mut().map(|member| &mut member.path);
+        let places = version.diagnostics.iter_mut().filter_map(|found| found.file.as_mut());
+        for path in members.chain(places.filter(|path| Some(&**path) != config.path.as_ref())) {
+            *path = self.folder.join(path.as_path());
+        }
+        version
+    }
+}

@@ -1,0 +1,221 @@
+//! Finds a version's files: those in scope, those that share a program with them, and what all
+//! of these include.
+
+use std::collections::BTreeMap;
+use std::mem;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Cache, Selection, unreadable};
+use crate::config::Config;
+use crate::program::{File, Member, Role, Version};
+use crate::report::{Diagnostic, Level};
+use crate::source::{Entry, Miss, Position, RelPath, Snapshot};
+
+pub(super) fn load(
+    snapshot: &Snapshot<'_>,
+    config: Arc<Config>,
+    selection: &Selection,
+    cache: &mut Cache,
+) -> Version {
+    let mut search = Search {
+        snapshot,
+        config,
+        roles: BTreeMap::new(),
+        unread: Vec::new(),
+        diagnostics: Vec::new(),
+    };
+    for path in &selection.files {
+        search.add_found(path, snapshot.named(path), Role::Named);
+    }
+    for folder in &selection.folders {
+        search.add_folder(folder);
+    }
+    if selection.covers_root() {
+        search.check_programs();
+    } else if !search.config.programs.is_empty() {
+        search.add_context();
+    }
+    search.read(cache)
+}
+
+struct Search<'a> {
+    snapshot: &'a Snapshot<'a>,
+    config: Arc<Config>,
+    roles: BTreeMap<RelPath, Role>,
+    /// Each with the path that it is known by, which differs from its own for some links.
+    unread: Vec<(RelPath, Entry)>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Search<'_> {
+    fn add(&mut self, path: RelPath, entry: Entry, role: Role) {
+        self.roles.entry(path).or_insert_with_key(|path| {
+            self.unread.push((path.clone(), entry));
+            role
+        });
+    }
+
+    fn add_found(&mut self, path: &RelPath, found: Result<Entry, Miss>, role: Role) {
+        match found {
+            Ok(entry) => {
+                // A link counts as its target, so that the rules count once and patches apply.
+                // But it may bring the target into one more program.
+                let mut files = self.config.programs.iter().map(|program| &program.files);
+                let own = *path != entry.path
+                    && files.any(|files| files.matches(path) && !files.matches(&entry.path));
+                self.add(if own { path.clone() } else { entry.path.clone() }, entry, role);
+            }
+            Err(Miss::Absent) => {}
+            Err(Miss::Outside) => {
+                self.warn(
+                    path,
+                    Position::START,
+                    "this link leads outside the root, so it was not read",
+                );
+            }
+            Err(Miss::Unreadable(error)) => self.diagnostics.push(unreadable(path, error)),
+        }
+    }
+
+    fn add_folder(&mut self, folder: &RelPath) {
+        let listing = self.snapshot.list(folder, |path| self.config.covers(path));
+        for path in &listing.paths {
+            let found = if path.is_outside_root() {
+                self.snapshot.named(path)
+            } else {
+                self.snapshot.file(path)
+            };
+            self.add_found(path, found, Role::InScope);
+        }
+        for (path, cause) in listing.failures {
+            if !self.config.exclude.matches(&path.join("any")) {
+                self.warn(
+                    &path,
+                    Position::START,
+                    format!("this folder was not searched for rule files: {cause}"),
+                );
+            }
+        }
+    }
+
+    fn add_context(&mut self) {
+        let config = self.config.clone();
+        let programs = config.programs.iter().map(|program| &program.files);
+        let touched: Vec<_> =
+            programs.filter(|files| self.roles.keys().any(|path| files.matches(path))).collect();
+        if touched.is_empty() {
+            return;
+        }
+        let wanted =
+            |path: &RelPath| config.covers(path) && touched.iter().any(|files| files.matches(path));
+        for path in self.snapshot.list(&RelPath::default(), wanted).paths {
+            self.add_found(&path, self.snapshot.file(&path), Role::Context);
+        }
+    }
+
+    /// A slip in a pattern would keep files apart, and hide their conflicts.
+    fn check_programs(&mut self) {
+        let config = self.config.clone();
+        let Some(file) = config.path.as_ref().filter(|_| !config.programs.is_empty()) else {
+            return;
+        };
+        let known = self.unread.iter().flat_map(|(path, entry)| [path.clone(), entry.path.clone()]);
+        let paths: Vec<_> = known.collect();
+        for program in &config.programs {
+            for pattern in program.files.unmatched(&paths) {
+                let message = format!(
+                    "`{}`, in the program \"{}\", matches no rule file",
+                    pattern.value, program.name
+                );
+                self.warn(file, pattern.position, message);
+            }
+        }
+    }
+
+    /// Reads in rounds, each of which may bring further includes.
+    fn read(mut self, cache: &mut Cache) -> Version {
+        let mut loaded = BTreeMap::new();
+        while !self.unread.is_empty() {
+            let (paths, entries): (Vec<_>, Vec<_>) =
+                mem::take(&mut self.unread).into_iter().unzip();
+            for (path, file) in paths.into_iter().zip(cache.files(self.snapshot, &entries)) {
+                match file {
+                    Ok(file) => {
+                        self.check_encoding(&path, &file);
+                        let includes = self.add_includes(&path, &file);
+                        loaded.insert(path, (file, includes));
+                    }
+                    Err(error) => self.diagnostics.push(unreadable(&path, error)),
+                }
+            }
+        }
+        let paths: Vec<_> = loaded.keys().cloned().collect();
+        let members = loaded.into_iter().map(|(path, (file, includes))| Member {
+            role: self.roles[&path],
+            includes: includes
+                .into_iter()
+                .map(|target| paths.binary_search(&target?).ok())
+                .collect(),
+            path,
+            file,
+        });
+        let members = members.collect();
+        self.diagnostics.sort();
+        self.diagnostics.dedup();
+        Version { config: self.config, members, diagnostics: self.diagnostics }
+    }
+
+    fn check_encoding(&mut self, path: &RelPath, file: &File) {
+        if let Some(name) = file.text.encoding().refused_by_clingo() {
+            let message = format!(
+                "this file is saved as {name}, which clingo will not read; save it as plain UTF-8"
+            );
+            self.warn(path, Position::START, message);
+        }
+    }
+
+    fn add_includes(&mut self, path: &RelPath, file: &File) -> Vec<Option<RelPath>> {
+        let targets = file.includes.iter().map(|include| {
+            self.add_include(path, Path::new(&include.path))
+                .inspect_err(|cause| {
+                    let message = format!("the included file \"{}\" {cause}", include.path);
+                    self.warn(path, file.text.position(include.span.start), message);
+                })
+                .ok()
+        });
+        targets.collect()
+    }
+
+    /// The error completes the sentence "the included file ...".
+    fn add_include(&mut self, includer: &RelPath, target: &Path) -> Result<RelPath, String> {
+        let folder = includer.folder();
+        let found = self.snapshot.resolve(&RelPath::default(), target).or_else(|miss| match miss {
+            Miss::Absent | Miss::Outside => self.snapshot.resolve(&folder, target),
+            Miss::Unreadable(_) => Err(miss),
+        });
+        match found {
+            Ok(entry) => {
+                let path = entry.path.clone();
+                self.add(path.clone(), entry, Role::Included);
+                Ok(path)
+            }
+            Err(Miss::Absent) => Err("is missing, so its rules were not compared".into()),
+            Err(Miss::Unreadable(error)) => Err(format!("cannot be read: {error}")),
+            Err(Miss::Outside) => {
+                // What the user named out there is read anyway.
+                let path = folder.join(target);
+                let named = target.is_relative()
+                    && path.is_outside_root()
+                    && self.roles.contains_key(&path);
+                named
+                    .then_some(path)
+                    .ok_or_else(|| "is outside the root, so it was not read".into())
+            }
+        }
+    }
+
+    fn warn(&mut self, path: &RelPath, position: Position, message: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::at(Level::Warning, path, position, message));
+    }
+}

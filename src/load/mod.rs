@@ -1,0 +1,107 @@
+//! Snapshots to versions: which files count, what they include, and under which configuration.
+
+mod cache;
+mod change;
+mod members;
+mod selection;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use cache::Cache;
+pub(crate) use change::Change;
+pub(crate) use selection::Selection;
+
+use crate::config::{self, Config};
+use crate::program::Version;
+use crate::report::{Diagnostic, Level};
+use crate::source::{self, GitError, Miss, Position, RelPath, Snapshot, Workspace};
+
+/// Why there is nothing to review: one or more errors.
+#[derive(Debug)]
+pub(crate) struct Failure(pub Vec<Diagnostic>);
+
+impl Failure {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self(vec![Diagnostic::general(Level::Error, message)])
+    }
+
+    /// "cannot `action` `path`: `cause`"
+    pub fn at_path(action: &str, path: &Path, cause: impl std::fmt::Display) -> Self {
+        Self::new(format!("cannot {action} `{}`: {cause}", path.display()))
+    }
+}
+
+impl From<GitError> for Failure {
+    fn from(error: GitError) -> Self {
+        Self::new(error.to_string())
+    }
+}
+
+/// Loads versions. Content that a version still holds is not parsed again: the next version
+/// shares it.
+#[derive(Default)]
+pub(crate) struct Loader {
+    /// Stands in for each version's own configuration.
+    config: Option<Arc<Config>>,
+    cache: Cache,
+}
+
+impl Loader {
+    /// Reads each version under this file from now on, and not under its own configuration.
+    pub fn configure(&mut self, workspace: &Workspace, file: &Path) -> Result<(), Failure> {
+        let path = workspace.locate(file).map_err(|error| Failure::at_path("read", file, error))?;
+        let bytes =
+            source::read_file(file).map_err(|error| Failure::at_path("read", file, error))?;
+        self.config = Some(Arc::new(Config::parse(&path, bytes).map_err(Failure)?));
+        Ok(())
+    }
+
+    /// The configuration that this snapshot is read under.
+    pub fn config(&self, snapshot: &Snapshot<'_>) -> Result<Arc<Config>, Failure> {
+        self.config_in(snapshot, &RelPath::default())
+    }
+
+    /// The same for a snapshot of `folder`.
+    fn config_in(&self, snapshot: &Snapshot<'_>, folder: &RelPath) -> Result<Arc<Config>, Failure> {
+        if let Some(config) = &self.config {
+            return Ok(config.clone());
+        }
+        let path = folder.join(config::FILE_NAME);
+        let bytes = match snapshot.file(&RelPath::new(config::FILE_NAME)) {
+            Ok(entry) => snapshot.reader()(&entry).map_err(|error| error.to_string()),
+            Err(Miss::Absent) => return Ok(Arc::default()),
+            Err(Miss::Outside) => {
+                Err("it links to a place outside the root; name that with `--config`".into())
+            }
+            Err(Miss::Unreadable(error)) => Err(error.to_string()),
+        };
+        let bytes = bytes.map_err(|cause| Failure(vec![unreadable(&path, cause)]))?;
+        Ok(Arc::new(Config::parse(&path, bytes).map_err(Failure)?))
+    }
+
+    /// Fails only on a bad configuration. Other faults are the version's diagnostics.
+    pub fn version(
+        &mut self,
+        snapshot: &Snapshot<'_>,
+        selection: &Selection,
+    ) -> Result<Version, Failure> {
+        Ok(self.version_under(self.config(snapshot)?, snapshot, selection))
+    }
+
+    pub fn version_under(
+        &mut self,
+        config: Arc<Config>,
+        snapshot: &Snapshot<'_>,
+        selection: &Selection,
+    ) -> Version {
+        self.cache.evict();
+        let version = members::load(snapshot, config, selection, &mut self.cache);
+        tracing::info!("loaded {} files", version.members.len());
+        version
+    }
+}
+
+fn unreadable(path: &RelPath, cause: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::at(Level::Error, path, Position::START, format!("cannot read this file: {cause}"))
+}

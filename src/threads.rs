@@ -1,0 +1,24 @@
+//! Threads with room for the recursion on deeply nested terms.
+
+use std::sync::Once;
+use std::thread;
+
+/// Only the part that is used takes memory.
+const STACK_SIZE: usize = 256 << 20;
+
+/// Call this before any parallel iterator. Small runs never need the pool, so it starts late.
+pub(crate) fn start_pool() {
+    static START: Once = Once::new();
+    START.call_once(|| {
+        // This fails if the pool is already there, and then it can be used as it is.
+        _ = rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).build_global();
+    });
+}
+
+/// Runs `work` on a big stack, and waits for it.
+pub(crate) fn with_big_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
+    thread::scope(|scope| {
+        let thread = thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work)?;
+        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
