@@ -3,14 +3,19 @@
 //! Renderers do no I/O. [`outline`] decides what people see and in which order, and [`wording`]
 //! holds the sentences that the formats share.
 
+pub(crate) mod ci;
+mod html;
+pub(crate) mod markdown;
 mod model;
 mod outline;
 pub(crate) mod patch;
+mod suggestion;
 pub(crate) mod text;
 pub(crate) mod wording;
 
 pub(crate) use model::*;
 pub(crate) use outline::Outline;
+pub(crate) use suggestion::Suggestion;
 pub(crate) use text::explain;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -47,7 +52,13 @@ pub(crate) struct Hints {
 pub(crate) fn render(report: &Report, format: Format, hints: &Hints) -> String {
     match format {
         Format::Text => text::render(report, hints),
-        _ => json(report),
+        Format::Json => json(report),
+        Format::Markdown => markdown::render(report, hints),
+        Format::Html => html::render(report, hints),
+        Format::Sarif => json(&ci::sarif(report)),
+        Format::Github => ci::annotations(report),
+        Format::Gitlab => json(&ci::code_quality(report)),
+        Format::Rdjson => json(&ci::rdjson(report)),
     }
 }
 

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Age, Conflict, Id, Proposal, ProposalKind, Report, Rule, Status, Verdict};
+use super::{Age, Change, Conflict, Id, Proposal, ProposalKind, Report, Rule, Status, Verdict};
+use crate::source::{Position, RelPath};
 
 pub(crate) struct Outline<'a> {
     pub report: &'a Report,
@@ -21,6 +22,28 @@ pub(crate) struct DataWarning<'a> {
     /// The fact of `example`.
     pub fact: &'a Rule,
     pub count: usize,
+}
+
+/// Some text of a file, to point at.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Region<'a> {
+    pub file: &'a RelPath,
+    pub start: Position,
+    pub text: &'a str,
+}
+
+impl Region<'_> {
+    /// Just past the last character.
+    pub fn end(&self) -> Position {
+        let width = |text: &str| text.chars().count() as u32;
+        match self.text.rsplit_once('\n') {
+            Some((earlier, last)) => Position {
+                line: self.start.line + earlier.matches('\n').count() as u32 + 1,
+                column: width(last) + 1,
+            },
+            None => Position { column: self.start.column + width(self.text), ..self.start },
+        }
+    }
 }
 
 impl<'a> Outline<'a> {
@@ -103,6 +126,20 @@ impl Conflict {
         }
     }
 
+    /// The line that brought the conflict: a new rule, else what was added elsewhere.
+    pub fn anchor(&self) -> Region<'_> {
+        let [primary, _] = self.primary_first();
+        let new = [primary].into_iter().chain(&self.constraint).find(|rule| rule.age == Age::New);
+        let added = self.causes.iter().find(|cause| cause.change == Change::Added);
+        match (new, added) {
+            (Some(rule), _) => rule.region(),
+            (_, Some(cause)) => {
+                Region { file: &cause.file, start: cause.position, text: &cause.text }
+            }
+            (None, None) => primary.region(),
+        }
+    }
+
     /// The rule that wins if `yielding` yields.
     pub fn adversary_of(&self, yielding: &Rule) -> &Rule {
         let [first, second] = &self.rules;
@@ -114,6 +151,10 @@ impl Rule {
     /// Whether both name the same place.
     pub fn is(&self, other: &Self) -> bool {
         self.position == other.position && self.file == other.file
+    }
+
+    pub fn region(&self) -> Region<'_> {
+        Region { file: &self.file, start: self.position, text: &self.text }
     }
 
     pub fn head_text(&self) -> &str {

@@ -5,11 +5,12 @@ use std::borrow::Cow;
 
 use super::outline::DataWarning;
 use super::{
-    Cause, Change, Conflict, ConflictKind, Hints, Id, Level, Outline, Proposal, ProposalKind, Rule,
-    Scope, Status, Verdict,
+    Cause, Change, Conflict, ConflictKind, Diagnostic, Hints, Id, Level, Outline, Proposal,
+    ProposalKind, Rule, Scope, Status, Verdict,
 };
 
 const LITERAL_CHARACTERS: usize = 200;
+pub(crate) const CAUSES_SHOWN: usize = 5;
 const LIST_ITEMS: usize = 60;
 
 /// `1 rule`, `2 rules`.
@@ -50,12 +51,54 @@ pub(crate) fn visible_lines(text: &str) -> String {
     text.replace("\r\n", "\n").chars().map(keep).collect()
 }
 
+/// A stretch of a sentence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Segment<'a> {
+    Words(&'a str),
+    Code(&'a str),
+}
+
+/// Splits a sentence at its backticks, other than those inside a clingo string.
+pub(crate) fn segments(mut sentence: &str) -> Vec<Segment<'_>> {
+    let mut found = Vec::new();
+    while let Some((words, rest)) = sentence.split_once('`') {
+        let (mut in_string, mut escaped) = (false, false);
+        let closing = rest.bytes().position(|byte| {
+            in_string ^= byte == b'"' && !escaped;
+            escaped = byte == b'\\' && !escaped;
+            byte == b'`' && !in_string
+        });
+        let Some(end) = closing.or_else(|| rest.find('`')) else { break };
+        found.extend([Segment::Words(words), Segment::Code(&rest[..end])]);
+        sentence = &rest[end + 1..];
+    }
+    found.push(Segment::Words(sentence));
+    found
+}
+
+/// The clause with a capital and a full stop.
+pub(crate) fn sentence(clause: &str) -> String {
+    let stop = if clause.ends_with(['.', '!', '?']) { "" } else { "." };
+    capitalised(clause) + stop
+}
+
+pub(crate) fn capitalised(clause: &str) -> String {
+    let mut characters = clause.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}
+
 pub(crate) fn code(text: &str) -> String {
     format!("`{}`", one_line(text, LITERAL_CHARACTERS))
 }
 
 pub(crate) fn place(rule: &Rule) -> String {
     format!("{}:{}", rule.file, rule.position.line)
+}
+
+pub(crate) fn diagnostic_place(diagnostic: &Diagnostic) -> Option<String> {
+    let numbers = [diagnostic.line, diagnostic.column].into_iter().flatten();
+    let file = diagnostic.file.as_ref()?.to_string();
+    Some(numbers.fold(file, |place, number| format!("{place}:{number}")))
 }
 
 fn list(items: &[String], suffix: &str, separator: &str) -> String {
@@ -158,6 +201,25 @@ pub(crate) fn allow_comment(id: Id) -> String {
     format!("% rulewarden: allow {id} REASON")
 }
 
+/// The witness, the verdict and what else is known of a conflict, a sentence each.
+pub(crate) fn details(conflict: &Conflict) -> Vec<String> {
+    let mut details = Vec::new();
+    if let Some(witness) = &conflict.witness {
+        let input =
+            if witness.is_empty() { facts(witness) } else { format!("`{}`", facts(witness)) };
+        details.push(capitalised(&format!("{}: {input}", witness_label(conflict))));
+    }
+    details.push(capitalised(&format!("{}: {}", verdict(conflict.verdict), conflict.reason)));
+    details.extend(conflict.causes.iter().take(CAUSES_SHOWN).map(|edit| sentence(&cause(edit))));
+    details.extend(assume_line(conflict).map(|line| {
+        format!("If no real input is like that, say so in `rulewarden.toml`: `{line}`")
+    }));
+    let held_back = conflict.held_back.iter();
+    details.extend(held_back.map(|why| sentence(&format!("not repaired by the policy: {why}"))));
+    details.extend(allowed(conflict).map(|clause| sentence(&clause)));
+    details
+}
+
 pub(crate) fn data_warning(warning: &DataWarning<'_>) -> String {
     let others = match warning.count - 1 {
         0 => String::new(),
@@ -200,6 +262,11 @@ pub(crate) fn merits(proposal: &Proposal) -> String {
     format!("effect {}, {answers}{safety}", proposal.effect)
 }
 
+/// A proposal in a line: where, what, and at what cost.
+pub(crate) fn proposal_summary(proposal: &Proposal) -> String {
+    format!("at {}, {} ({})", place(&proposal.rule), action(proposal), merits(proposal))
+}
+
 /// Words as a shell reads them back.
 pub(crate) fn shell_words<'a>(words: impl IntoIterator<Item = &'a String>) -> String {
     let quote = |word: &'a String| shlex::try_quote(word).unwrap_or(Cow::Borrowed("''"));
@@ -240,4 +307,14 @@ pub(crate) fn summary(outline: &Outline<'_>) -> String {
     let errors = report.diagnostics.iter().filter(|found| found.level == Level::Error).count();
     add(errors, format!("{} in the input", count(errors, "error")));
     parts.join(", ")
+}
+
+/// One part of a URL's path.
+pub(crate) fn percent_encoded(part: &str) -> String {
+    let encoded = part.bytes().map(|byte| match byte {
+        b'-' | b'.' | b'_' | b'~' => char::from(byte).to_string(),
+        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    });
+    encoded.collect()
 }

@@ -6,12 +6,11 @@ use rustc_hash::FxHashSet;
 use super::excerpt::{self, Mark};
 use super::{MESSAGE_CHARACTERS, proposal_summary, title};
 use crate::report::outline::DataWarning;
-use crate::report::wording::{self, clip, count, visible, visible_lines};
+use crate::report::wording::{self, CAUSES_SHOWN, clip, count, visible, visible_lines};
 use crate::report::{
     Age, Conflict, ConflictKind, Hints, Id, Level, Outline, Proposal, Rule, Scope,
 };
 
-const CAUSES_SHOWN: usize = 5;
 const FURTHER_PROPOSALS_SHOWN: usize = 8;
 
 fn note(text: &str) -> Message<'static> {

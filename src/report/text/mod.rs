@@ -66,8 +66,7 @@ pub(crate) fn proposal(proposal: &Proposal, conflict: &Conflict) -> String {
 
 /// One proposal in a line, with no styles: where, what, and at what cost.
 pub(crate) fn proposal_summary(proposal: &Proposal) -> String {
-    let (action, merits) = (wording::action(proposal), wording::merits(proposal));
-    visible(&format!("at {}, {action} ({merits})", wording::place(&proposal.rule)))
+    visible(&wording::proposal_summary(proposal))
 }
 
 const GOOD: Style = AnsiColor::BrightGreen.on_default().bold();
