@@ -3,6 +3,7 @@
 mod clingo;
 mod command;
 mod config;
+mod forge;
 mod load;
 mod program;
 mod report;

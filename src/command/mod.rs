@@ -8,6 +8,7 @@ mod hook;
 mod logging;
 mod output;
 mod patches;
+mod pr;
 mod review;
 mod session;
 mod state;
@@ -46,6 +47,7 @@ enum Command {
     Review(review::Args),
     Explain(explain::Args),
     Hook(hook::Args),
+    Pr(pr::Args),
     Completions(completions::Args),
 }
 
@@ -76,6 +78,7 @@ impl Command {
             Self::Review(args) => args.run(),
             Self::Explain(args) => args.run(),
             Self::Hook(args) => args.run(),
+            Self::Pr(args) => args.run(),
             Self::Completions(args) => args.run(),
         }
     }

@@ -37,12 +37,10 @@ impl Rule {
     /// Anywhere else they would edit the wrong bytes.
     pub(super) fn is_stored_as_shown(&self) -> bool {
         let (stored, shown) = (self.source.bytes(), self.source.as_str().as_bytes());
-        let stored = match stored.strip_prefix("\u{feff}".as_bytes()) {
-            Some(_) if self.position.line == 1 => return false,
-            Some(rest) => rest,
-            None => stored,
-        };
-        std::ptr::eq(stored, shown) || stored == shown
+        match stored.strip_prefix("\u{feff}".as_bytes()) {
+            Some(rest) => self.position.line > 1 && rest == shown,
+            None => std::ptr::eq(stored, shown) || stored == shown,
+        }
     }
 
     /// What stands before the rule on its first line.

@@ -9,6 +9,7 @@ use super::{
     ProposalKind, Rule, Scope, Status, Verdict,
 };
 
+pub(crate) const ZERO_WIDTH_SPACE: char = '\u{200b}';
 const LITERAL_CHARACTERS: usize = 200;
 pub(crate) const CAUSES_SHOWN: usize = 5;
 const LIST_ITEMS: usize = 60;
@@ -49,6 +50,16 @@ pub(crate) fn visible(text: &str) -> String {
 pub(crate) fn visible_lines(text: &str) -> String {
     let keep = |c| if matches!(c, '\n' | '\t') { c } else { visible_char(c) };
     text.replace("\r\n", "\n").chars().map(keep).collect()
+}
+
+/// Breaks, invisibly, what the log of a GitHub job would take for a workflow command.
+pub(crate) fn without_commands(text: &str) -> String {
+    let lines = text.split_inclusive('\n').map(|line| match line.trim_start().strip_prefix("::") {
+        Some(rest) if !rest.starts_with(':') => format!("{ZERO_WIDTH_SPACE}{line}"),
+        _ => line.into(),
+    });
+    // The older form counts anywhere in a line.
+    lines.collect::<String>().replace("##[", &format!("##{ZERO_WIDTH_SPACE}["))
 }
 
 /// A stretch of a sentence.

@@ -1,10 +1,11 @@
 //! Users' text in Markdown. A backslash does not stop a mention or a reference, so whatever is
 //! not an ordinary word goes into a code span, where nothing is markup.
 
-use crate::report::wording::{Segment, clip, segments, visible, visible_lines};
+use crate::report::wording::{
+    Segment, ZERO_WIDTH_SPACE, clip, segments, visible, visible_lines, without_commands,
+};
 
 const SENTENCE_CHARACTERS: usize = 3_000;
-const ZERO_WIDTH_SPACE: char = '\u{200b}';
 
 /// Enough backticks to hold the text.
 fn fence(text: &str, at_least: usize) -> String {
@@ -13,7 +14,7 @@ fn fence(text: &str, at_least: usize) -> String {
 }
 
 pub(crate) fn code(text: &str) -> String {
-    let text = defuse_line(&visible(text));
+    let text = without_commands(&visible(text));
     let fence = fence(&text, 1);
     let touches = text.is_empty() || text.starts_with(['`', ' ']) || text.ends_with(['`', ' ']);
     let padding = if touches { " " } else { "" };
@@ -37,23 +38,13 @@ pub(crate) fn inert(text: &str) -> bool {
     defuse(&visible_lines(text)) == text.replace("\r\n", "\n")
 }
 
-/// Breaks, invisibly, what a CI log takes for a workflow command and GitLab for a quick action.
-pub(crate) fn defuse(text: &str) -> String {
-    let defused = text.split_inclusive('\n').map(|line| {
-        let action =
-            line.strip_prefix('/').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
-        if action || line.trim_start().starts_with("::") {
-            format!("{ZERO_WIDTH_SPACE}{}", defuse_line(line))
-        } else {
-            defuse_line(line)
-        }
+/// Also breaks what GitLab may take for a quick action, such as `/merge`.
+fn defuse(text: &str) -> String {
+    let lines = text.split_inclusive('\n').map(|line| match line.strip_prefix('/') {
+        Some(rest) if rest.starts_with(char::is_alphabetic) => format!("{ZERO_WIDTH_SPACE}{line}"),
+        _ => line.into(),
     });
-    defused.collect()
-}
-
-/// The older form of workflow command counts anywhere in a line.
-fn defuse_line(line: &str) -> String {
-    line.replace("##[", &format!("##{ZERO_WIDTH_SPACE}["))
+    without_commands(&lines.collect::<String>())
 }
 
 /// A sentence with clingo text between backticks, as one line that may follow other words.

@@ -51,7 +51,7 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
     }));
     blocks.push(closing(&outline));
     blocks.retain(|block| !block.is_empty());
-    blocks.join("\n")
+    wording::without_commands(&blocks.join("\n"))
 }
 
 /// One conflict with its witness, and without its proposals.
