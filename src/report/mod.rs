@@ -68,5 +68,7 @@ pub(crate) fn json_line(report: &Report) -> String {
 }
 
 fn json(value: &impl serde::Serialize) -> String {
-    serde_json::to_string_pretty(value).expect("a report has only string keys") + "\n"
+    let text = serde_json::to_string_pretty(value).expect("a report has only string keys");
+    // The same string, spelt so that a CI log does not take it for a workflow command.
+    text.replace("##[", r"##\u005b") + "\n"
 }

@@ -3,4 +3,6 @@
 
 mod support;
 
+mod formats;
 mod harness;
+mod pull_requests;

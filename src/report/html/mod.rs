@@ -62,10 +62,10 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
         refuted => entries(&outline.refuted, pair),
         left_out => entries(&left_out, |text| context! { text => prose(text) }),
     };
-    Environment::new()
+    let page = Environment::new()
         .render_named_str("page.html", include_str!("page.html"), values)
-        .expect("the template is fixed, and takes any text")
-        + "\n"
+        .expect("the template is fixed, and takes any text");
+    wording::without_commands(&page) + "\n"
 }
 
 fn entries<T>(all: &[T], view: impl Fn(&T) -> Value) -> Value {

@@ -33,7 +33,8 @@ impl Page {
     }
 
     fn line(&mut self, indent: usize, text: &str) {
-        for line in visible_lines(&clip(text, MESSAGE_CHARACTERS)).lines() {
+        let text = visible_lines(&clip(text, MESSAGE_CHARACTERS));
+        for line in wording::without_commands(&text).lines() {
             self.0 += &format!("{:indent$}{line}\n", "");
         }
     }
