@@ -24,15 +24,15 @@ pub(crate) enum Dialect {
 impl fmt::Display for Dialect {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
-            Self::Sparc => "written in the SPARC dialect",
-            Self::Dlv => "written in the DLV dialect",
-            Self::Gringo3 => "written in the gringo 3 (lparse) dialect",
-            Self::Prolog => "written in Prolog",
+            Self::Sparc => "in the SPARC dialect",
+            Self::Dlv => "in the DLV dialect",
+            Self::Gringo3 => "in the gringo 3 (lparse) dialect",
+            Self::Prolog => "in Prolog",
             Self::WebPage => "a web page (classic ASP or HTML)",
             Self::LinearProgram => "a linear program in LP format",
             Self::Ground => "a ground program in aspif or smodels format",
             Self::LfsPointer => "a Git LFS pointer",
-            Self::Binary => "binary",
+            Self::Binary => "binary data",
         })
     }
 }
@@ -53,8 +53,12 @@ impl Dialect {
                 "this file is {self}, not the rules that it stands for; fetch them with \
                  `git lfs pull`, or keep rule files out of LFS"
             ),
+            Self::Ground => format!(
+                "this file is {self}, so it has no rules to review; to skip it, add it to \
+                 `exclude` in rulewarden.toml"
+            ),
             _ => format!(
-                "this file is {self}, not in clingo 5's language; to skip it, add it to `exclude` \
+                "this file is {self}, which clingo 5 cannot read; to skip it, add it to `exclude` \
                  in rulewarden.toml"
             ),
         }
@@ -91,6 +95,7 @@ fn by_signature(text: &str, first_broken: &str) -> Option<Dialect> {
     let has_line = |words: &[&str]| {
         lines().any(|line| words.iter().any(|word| line.eq_ignore_ascii_case(word)))
     };
+    let has_name = |name| Lexer::new(text, 0).any(|token| token.span.of(text) == name);
     let is_numbers = |line: &str| {
         line.contains(' ') && line.bytes().all(|byte| byte.is_ascii_digit() || byte == b' ')
     };
@@ -102,7 +107,7 @@ fn by_signature(text: &str, first_broken: &str) -> Option<Dialect> {
         })
     };
     // lp_solve has no section names, and ends each line in `;`.
-    let is_lp_solve = || broken.contains(';') && !text.contains(":-") && !broken.ends_with('.');
+    let is_lp_solve = || broken.contains(';') && !broken.ends_with('.');
 
     Some(if start.starts_with("version https://git-lfs") {
         Dialect::LfsPointer
@@ -117,9 +122,10 @@ fn by_signature(text: &str, first_broken: &str) -> Option<Dialect> {
         .any(|tag| broken.starts_with(tag))
     {
         Dialect::WebPage
-    } else if has_line(&["sorts", "predicates"]) && has_line(&["rules"]) {
+    } else if has_line(&["sorts", "predicates"]) && has_line(&["rules"]) && has_name("rules") {
         Dialect::Sparc
-    } else if has_objective()
+    } else if !text.contains(":-")
+        && has_objective()
         && (has_line(&["subject to", "such that", "st", "s.t.", "bounds", "end"]) || is_lp_solve())
     {
         Dialect::LinearProgram
@@ -138,7 +144,7 @@ pub(super) struct Construct {
 
 impl fmt::Display for Construct {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} is {}: {}", self.form, self.dialect, self.advice)
+        write!(formatter, "{} exists {}, but {}", self.form, self.dialect, self.advice)
     }
 }
 
@@ -146,46 +152,48 @@ impl fmt::Display for Construct {
 pub(super) fn foreign_construct(statement: &str) -> Option<Construct> {
     use Dialect::{Dlv, Gringo3, Prolog};
     const TOKENS_TO_LOOK_AT: usize = 500;
-    const NONE_SUCH: &str = "clingo 5 has no such thing";
+    const NONE_SUCH: &str = "not in clingo 5";
     let tokens: Vec<Token> = Lexer::new(statement, 0).take(TOKENS_TO_LOOK_AT).collect();
     let words: Vec<(Kind, &str)> = tokens.iter().map(|t| (t.kind, t.span.of(statement))).collect();
     let is_weak = matches!(words.first(), Some((Kind::WeakIf, _)));
     let mut tails = (0..words.len()).filter_map(|index| Some((index, words.get(index..)?)));
     tails.find_map(|(index, tail)| {
         let (dialect, form, advice) = match tail {
-            [(_, "#hide"), ..] => (Gringo3, "`#hide`", "use `#show`"),
-            [(_, "hide"), (Kind::Name, _), ..] => (Gringo3, "`hide`", "use `#show`"),
-            [(_, "#domain"), ..] => (Gringo3, "`#domain`", "add the atom to each body"),
+            [(_, "#hide"), ..] => (Gringo3, "`#hide`", "clingo 5 uses `#show`"),
+            [(_, "hide"), (Kind::Name, _), ..] => (Gringo3, "`hide`", "clingo 5 uses `#show`"),
+            [(_, "#domain"), ..] => (Gringo3, "`#domain`", "clingo 5 needs the atom in each body"),
             [(_, "#base" | "#cumulative" | "#volatile"), ..] => {
-                (Gringo3, "this kind of part", "use `#program`")
+                (Gringo3, "this kind of part", "clingo 5 uses `#program`")
             }
-            [(_, "#begin_lua"), ..] => (Gringo3, "`#begin_lua`", "use `#script (lua)`"),
+            [(_, "#begin_lua"), ..] => (Gringo3, "`#begin_lua`", "clingo 5 uses `#script (lua)`"),
             [(_, "#compute" | "#even" | "#odd" | "#avg"), ..] => (Gringo3, "this word", NONE_SUCH),
             [(_, "#abs" | "#mod" | "#div" | "#pow"), ..] => {
-                (Gringo3, "this operator", "use `|X|`, `\\`, `/` or `**`")
+                (Gringo3, "this operator", "clingo 5 uses `|X|`, `\\`, `/` or `**`")
             }
             [(Kind::Optimize | Kind::Sum | Kind::Min | Kind::Max, _), (_, "["), ..] => {
-                (Gringo3, "an aggregate in square brackets", "use braces")
+                (Gringo3, "an aggregate in square brackets", "clingo 5 uses braces")
             }
             [(_, "#maxint" | "#int" | "#succ" | "#prec"), ..] => {
-                (Dlv, "this built-in", "use an interval or arithmetic")
+                (Dlv, "this built-in", "clingo 5 uses an interval or arithmetic")
             }
             [(last, _), (_, "v"), (Kind::Name | Kind::Minus, _), ..] if last.ends_term() => {
-                (Dlv, "`v` for a disjunction", "use `;`")
+                (Dlv, "`v` for a disjunction", "clingo 5 uses `;`")
             }
-            [(_, "["), _, (_, ":"), ..] if is_weak => (Dlv, "`[weight:level]`", "use `@`"),
+            [(_, "["), _, (_, ":"), ..] if is_weak => {
+                (Dlv, "`[weight:level]`", "clingo 5 uses `@`")
+            }
             [(last, _), (_, "?")] if last.ends_term() => (Dlv, "a query", NONE_SUCH),
-            [(_, "\\"), (_, "+"), ..] => (Prolog, "`\\+`", "use `not`"),
-            [(_, "\\"), (Kind::Equal, _), ..] => (Prolog, "`\\=`", "use `!=`"),
-            [(_, "="), (_, ":"), (_, "="), ..] => (Prolog, "`=:=`", "use `=`"),
-            [(Kind::Variable, _), (_, "is"), ..] => (Prolog, "`is`", "use `=`"),
+            [(_, "\\"), (_, "+"), ..] => (Prolog, "`\\+`", "clingo 5 uses `not`"),
+            [(_, "\\"), (Kind::Equal, _), ..] => (Prolog, "`\\=`", "clingo 5 uses `!=`"),
+            [(_, "="), (_, ":"), (_, "="), ..] => (Prolog, "`=:=`", "clingo 5 uses `=`"),
+            [(Kind::Variable, _), (_, "is"), ..] => (Prolog, "`is`", "clingo 5 uses `=`"),
             [(_, "," | ":-"), (_, "!"), (_, "," | "."), ..] => (Prolog, "the cut", NONE_SUCH),
             [(_, "?"), (_, "-"), ..] if index == 0 => (Prolog, "a query", NONE_SUCH),
             [(_, "-"), (_, "-"), (_, ">"), ..] => (Prolog, "a grammar rule", NONE_SUCH),
             [(_, ":-"), (_, "dynamic" | "discontiguous" | "table"), (Kind::Name, _), ..] => {
-                (Prolog, "this declaration", "use `#defined`")
+                (Prolog, "this declaration", "clingo 5 uses `#defined`")
             }
-            [(_, "(" | ","), (_, "["), ..] => (Prolog, "a list", "use a tuple"),
+            [(_, "(" | ","), (_, "["), ..] => (Prolog, "a list", "clingo 5 uses a tuple"),
             _ => return None,
         };
         Some(Construct { dialect, form, advice })

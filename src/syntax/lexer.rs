@@ -16,6 +16,8 @@ pub(super) enum Mode {
 #[derive(Clone, Debug)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
+    /// Where the last token starts.
+    start: usize,
     position: usize,
     pub mode: Mode,
 }
@@ -33,24 +35,40 @@ const IN_NAME: [bool; 256] = {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, position: usize) -> Self {
-        Self { text, position, mode: Mode::Normal }
+        Self { text, start: position, position, mode: Mode::Normal }
     }
 
-    #[inline]
-    pub fn token(&mut self) -> Token {
-        self.token_after(|_| {})
+    /// Moves to the next token. Its span is asked for apart, which keeps this in registers.
+    #[inline(always)]
+    pub fn advance(&mut self) -> Kind {
+        // Half of all tokens are these, and need no call.
+        let kind = match self.peek() {
+            Some(b'(') => Kind::OpenParen,
+            Some(b')') => Kind::CloseParen,
+            Some(b',') => Kind::Comma,
+            _ => return self.advance_past(|_| {}),
+        };
+        self.start = self.position;
+        self.position += 1;
+        kind
     }
 
-    /// The next token, after telling `comment` of each comment before it.
+    /// Of the last token.
     #[inline]
-    pub fn token_after(&mut self, mut comment: impl FnMut(Span)) -> Token {
+    pub fn span(&self) -> Span {
+        Span::new(self.start, self.position)
+    }
+
+    /// Like `advance`, but tells `comment` of each comment on the way.
+    #[inline(never)]
+    pub fn advance_past(&mut self, mut comment: impl FnMut(Span)) -> Kind {
         loop {
+            self.position += usize::from(self.peek() == Some(b' '));
             let start = self.position;
-            let Some(byte) = self.peek() else {
-                return Token { kind: Kind::End, span: Span::new(start, start) };
-            };
+            self.start = start;
+            let Some(byte) = self.peek() else { return Kind::End };
             self.position += 1;
-            let kind = match byte {
+            return match byte {
                 b' ' | b'\t' | b'\n' | b'\r' => continue,
                 b'a'..=b'z' => self.name(start),
                 b'A'..=b'Z' => self.variable(),
@@ -66,7 +84,7 @@ impl<'a> Lexer<'a> {
                         b'%' if self.eat(b'*') => self.block_comment(),
                         _ => self.line_comment(),
                     };
-                    comment(self.span_from(start));
+                    comment(self.span());
                     match fault {
                         Some(kind) => kind,
                         None => continue,
@@ -81,12 +99,7 @@ impl<'a> Lexer<'a> {
                 }
                 _ => self.punctuation(byte),
             };
-            return Token { kind, span: self.span_from(start) };
         }
-    }
-
-    fn span_from(&self, start: usize) -> Span {
-        Span::new(start, self.position)
     }
 
     fn peek(&self) -> Option<u8> {
@@ -138,8 +151,7 @@ impl<'a> Lexer<'a> {
     fn number(&mut self, first: u8) -> Kind {
         let is_digit: fn(u8) -> bool = match (first, self.peek()) {
             (b'0', Some(b'x')) => |byte| byte.is_ascii_hexdigit(),
-            // clingo knows no octal digit 0.
-            (b'0', Some(b'o')) => |byte| matches!(byte, b'1'..=b'7'),
+            (b'0', Some(b'o')) => |byte| matches!(byte, b'0'..=b'7'),
             (b'0', Some(b'b')) => |byte| matches!(byte, b'0' | b'1'),
             (b'0', _) => return Kind::Number,
             _ => {
@@ -154,6 +166,7 @@ impl<'a> Lexer<'a> {
         Kind::Number
     }
 
+    #[inline(never)]
     fn string(&mut self) -> Kind {
         let mut kind = Kind::String;
         loop {
@@ -170,6 +183,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    #[inline(never)]
     fn keyword(&mut self) -> Kind {
         let start = self.position;
         self.eat_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
@@ -178,6 +192,13 @@ impl<'a> Lexer<'a> {
             Some((_, Kind::Sum)) if self.eat(b'+') => Kind::SumPlus,
             Some(&(_, kind)) => kind,
             None if word == b"script" => self.script(),
+            // clingo needs no space in `#showp/1`.
+            None if matches!(word, [b's', b'h', b'o', b'w', b'a'..=b'z' | b'_', ..])
+                && self.rest().trim_ascii_start().starts_with(b"/") =>
+            {
+                self.position = start + "show".len();
+                Kind::Show
+            }
             None => Kind::UnknownKeyword,
         }
     }
@@ -195,11 +216,12 @@ impl<'a> Lexer<'a> {
         let mut header = Lexer::new(code, 0);
         let named = [Kind::OpenParen, Kind::Name, Kind::CloseParen]
             .iter()
-            .all(|&kind| header.token().kind == kind);
+            .all(|&kind| header.advance() == kind);
         if named { Kind::Script } else { Kind::BadScript }
     }
 
     /// Stops before the line end. Gives a token if the comment is at fault.
+    #[inline(never)]
     fn line_comment(&mut self) -> Option<Kind> {
         let rest = self.rest();
         let (line, _) = rest.split_at(memchr(b'\n', rest).unwrap_or(rest.len()));
@@ -214,6 +236,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Gives a token if the comment is at fault.
+    #[inline(never)]
     fn block_comment(&mut self) -> Option<Kind> {
         let mut depth = 1_usize;
         while let Some(offset) = memchr2(b'%', b'*', self.rest()) {
@@ -241,6 +264,7 @@ impl<'a> Lexer<'a> {
         (!is_foreign_space(character)).then_some(Kind::Stray)
     }
 
+    #[inline(never)]
     fn theory_operator(&mut self, start: usize) -> Kind {
         self.eat_while(is_theory_operator);
         match self.since(start) {
@@ -296,7 +320,8 @@ impl Iterator for Lexer<'_> {
     type Item = Token;
 
     fn next(&mut self) -> Option<Token> {
-        Some(self.token()).filter(|token| token.kind != Kind::End)
+        let kind = self.advance();
+        (kind != Kind::End).then(|| Token { kind, span: self.span() })
     }
 }
 

@@ -4,6 +4,7 @@ use super::MAX_DEPTH;
 use super::ast::Span;
 use super::character::lookalike;
 use super::dialect::foreign_construct;
+use super::lexer::Lexer;
 use super::parser::{Cause, Fault};
 use super::recovery::merge_marker;
 use super::token::{KEYWORDS, Kind, Token};
@@ -114,17 +115,21 @@ fn likely_cause(text: &str, statement: Span, fault: &Fault, expected: &str) -> O
     let adjacent = previous.span.end == found.span.start;
     let read = Span { start: statement.start, end: found.span.start }.of(text);
     let cause = match (previous.kind, found.kind) {
+        (Kind::End, Kind::Dot) => "is there a full stop too many?",
         (_, Kind::UnknownKeyword) => return nearest_keyword(word),
         (_, Kind::Stray) if word.chars().any(char::is_alphabetic) => {
             "a name holds only ASCII letters, digits, `_` and `'`; other text goes in a string"
         }
-        (Kind::Name, Kind::Stray) if word == "'" => "a string goes in double quotes",
+        _ if word.starts_with('\'') || before.starts_with('\'') => "a string goes in double quotes",
         (_, Kind::Stray) if word == "!" => "negation is `not` or `-`, and inequality is `!=`",
         (_, Kind::Slash) if rest.starts_with("//") || rest.starts_with("/*") => {
             "a comment starts with `%`"
         }
         (_, Kind::Star) if rest.starts_with("*%") => "no block comment is open here",
-        (Kind::Number, Kind::Dot) if rest.as_bytes().get(1).is_some_and(u8::is_ascii_digit) => {
+        _ if [found.span.start, statement.start.saturating_sub(1)]
+            .iter()
+            .any(|&position| is_decimal_point(text, position as usize)) =>
+        {
             "clingo has no decimal fractions, only integers"
         }
         (Kind::Number, Kind::Number) if adjacent => "a number cannot start with 0",
@@ -153,6 +158,9 @@ fn likely_cause(text: &str, statement: Span, fault: &Fault, expected: &str) -> O
         _ if expected.starts_with("a comparison") && read.contains("--") => {
             "an atom takes at most one `-`"
         }
+        _ if expected.starts_with("a comparison") && minus_follows_atom(read) => {
+            "is a comma or a full stop missing before the `-`?"
+        }
         (_, Kind::Name) if matches!(word, "and" | "or") => {
             "a comma means \"and\"; for \"or\", write two rules"
         }
@@ -160,6 +168,17 @@ fn likely_cause(text: &str, statement: Span, fault: &Fault, expected: &str) -> O
         _ => return None,
     };
     Some(cause.to_owned())
+}
+
+fn is_decimal_point(text: &str, position: usize) -> bool {
+    let around = text.as_bytes().get(position.saturating_sub(1)..position + 2);
+    matches!(around, Some([b'0'..=b'9', b'.', b'0'..=b'9']))
+}
+
+/// Whether `read` holds `p -q`, which was taken for a subtraction.
+fn minus_follows_atom(read: &str) -> bool {
+    let kinds: Vec<_> = Lexer::new(read, 0).map(|token| token.kind).collect();
+    kinds.windows(3).any(|w| matches!(w, [Kind::Name | Kind::CloseParen, Kind::Minus, Kind::Name]))
 }
 
 fn nearest_keyword(word: &str) -> Option<String> {

@@ -9,6 +9,9 @@ mod parser;
 mod reader;
 mod recovery;
 mod safety;
+mod salvage;
+#[cfg(test)]
+mod tests;
 mod token;
 mod warning;
 
@@ -49,7 +52,7 @@ pub(crate) fn comments(text: &str) -> Vec<Span> {
     let mut comments = Vec::new();
     if memchr::memchr2(b'%', b'#', text.as_bytes()).is_some() {
         let mut lexer = Lexer::new(text, 0);
-        while lexer.token_after(|comment| comments.push(comment)).kind != Kind::End {}
+        while lexer.advance_past(|comment| comments.push(comment)) != Kind::End {}
     }
     comments
 }

@@ -7,7 +7,8 @@ use super::ast::{Span, Statement};
 use super::dialect::{Dialect, dialect};
 use super::message::describe;
 use super::parser::{Fault, Parser};
-use super::recovery::{may_derive, skipped};
+use super::recovery::skipped;
+use super::salvage::may_derive;
 
 /// A file's errors beyond this many are counted in one.
 const MAX_ERRORS: usize = 1000;

@@ -25,19 +25,25 @@ pub(super) fn unsafe_variables<'a>(rule: &Rule<'a>) -> Vec<&'a str> {
     }
     match &rule.head {
         Head::Literal(literal) => global.derive(literal),
-        Head::Aggregate(aggregate) => aggregate.guards.iter().for_each(|(_, t)| global.need(t)),
+        Head::Aggregate(aggregate) => match (&aggregate.elements[..], &aggregate.guards[..]) {
+            // clingo moves this condition into the body.
+            ([element], []) => {
+                element.condition.iter().for_each(|l| global.read(l, &mut equations))
+            }
+            (_, guards) => guards.iter().for_each(|(_, term)| global.need(term)),
+        },
         Head::Empty | Head::Disjunction(_) | Head::Theory(_) => {}
     }
     global.solve(&equations);
     read_elements(rule, &mut global);
 
-    if global.undecided || global.variables.iter().all(|variable| variable.is_bound()) {
+    if global.undecided || global.variables.iter().all(|variable| variable.is_bound) {
         return Vec::new();
     }
     if may_be_dropped(rule) {
         return Vec::new();
     }
-    global.variables.iter().filter(|variable| !variable.is_bound()).map(|v| v.name).collect()
+    global.variables.iter().filter(|variable| !variable.is_bound).map(|v| v.name).collect()
 }
 
 /// Judges each element in a scope of its own, and adds its unbound variables to `global`.
@@ -75,17 +81,17 @@ fn read_elements<'a>(rule: &Rule<'a>, global: &mut Scope<'a>) {
 #[derive(Clone, Copy, Debug)]
 struct Variable<'a> {
     name: &'a str,
-    /// A match binds from both sides, a comparison or an interval from one.
-    sides: u8,
+    is_limited: bool,
+    is_bound: bool,
 }
 
-const ONE_SIDE: u8 = 1;
-const BOTH_SIDES: u8 = 2;
-
-impl Variable<'_> {
-    fn is_bound(self) -> bool {
-        self.sides >= BOTH_SIDES
-    }
+/// What one occurrence does for a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Support {
+    Nothing,
+    /// It stands in a comparison or an interval, which limits it from one side.
+    Limited,
+    Bound,
 }
 
 /// The equations among literals that hold together.
@@ -94,41 +100,59 @@ type Equations<'r, 'a> = Vec<[&'r Term<'a>; 2]>;
 #[derive(Clone, Debug, Default)]
 struct Scope<'a> {
     variables: SmallVec<[Variable<'a>; 8]>,
+    /// Whether the limits may enclose a variable, or contradict each other. clingo takes the
+    /// second to bind every limited variable.
+    limits_may_bind: bool,
     undecided: bool,
 }
 
 impl<'a> Scope<'a> {
-    fn note(&mut self, name: &'a str, sides: u8) {
+    fn note(&mut self, name: &'a str, support: Support) {
         if let Some(variable) = self.variables.iter_mut().find(|variable| variable.name == name) {
-            variable.sides = variable.sides.saturating_add(sides);
+            self.limits_may_bind |= support == Support::Limited && variable.is_limited;
+            variable.is_limited |= support == Support::Limited;
+            variable.is_bound |= support == Support::Bound;
         } else if self.variables.len() < MAX_VARIABLES {
-            self.variables.push(Variable { name, sides });
+            self.variables.push(Variable {
+                name,
+                is_limited: support == Support::Limited,
+                is_bound: support == Support::Bound,
+            });
         } else {
             self.undecided = true;
         }
     }
 
-    fn note_all(&mut self, term: &Term<'a>, sides: u8) {
+    fn note_all(&mut self, term: &Term<'a>, support: Support) {
         match term {
-            Term::Variable(name) => self.note(name, sides),
-            Term::Interval(ends) => ends.iter().for_each(|t| self.note_all(t, sides.max(ONE_SIDE))),
-            _ => for_subterms(term, |subterm| self.note_all(subterm, sides)),
+            Term::Variable(name) => self.note(name, support),
+            Term::Interval(ends) => {
+                self.limits_may_bind = true;
+                ends.iter().for_each(|end| self.note_all(end, support.max(Support::Limited)));
+            }
+            _ => {
+                // As in `3*X = 1`.
+                self.limits_may_bind |= support == Support::Limited
+                    && matches!(term, Term::Binary(BinaryOperator::Multiply, _));
+                for_subterms(term, |subterm| self.note_all(subterm, support));
+            }
         }
     }
 
     fn need(&mut self, term: &Term<'a>) {
-        self.note_all(term, 0);
+        self.note_all(term, Support::Nothing);
     }
 
     /// Binds what matching `term` against a value can solve for.
     fn match_against(&mut self, term: &Term<'a>) {
         use BinaryOperator::{Add, Multiply, Subtract};
         match term {
-            Term::Variable(name) => self.note(name, BOTH_SIDES),
+            Term::Variable(name) => self.note(name, Support::Bound),
             Term::Binary(Add | Subtract | Multiply, operands)
                 if operands.iter().all(|operand| any_within(operand, &is_variable)) =>
             {
-                self.need(term);
+                // clingo turns it into an equation.
+                self.note_all(term, Support::Limited);
             }
             Term::Function(..)
             | Term::Pool(_)
@@ -145,7 +169,7 @@ impl<'a> Scope<'a> {
         for term in arguments(atom) {
             self.need(term);
             if any_within(term, &|term| matches!(term, Term::Anonymous)) {
-                self.note("_", 0);
+                self.note("_", Support::Nothing);
             }
         }
     }
@@ -171,9 +195,15 @@ impl<'a> Scope<'a> {
                 for (relation, right) in links {
                     let holds =
                         if literal.naf == Naf::Not { relation.negated() } else { *relation };
-                    let sides = if holds == Relation::NotEqual { 0 } else { ONE_SIDE };
-                    self.note_all(left, sides);
-                    self.note_all(right, sides);
+                    let support = if holds == Relation::NotEqual {
+                        Support::Nothing
+                    } else {
+                        Support::Limited
+                    };
+                    self.limits_may_bind |= support == Support::Limited
+                        && ![left, right].iter().any(|side| any_within(side, &is_variable));
+                    self.note_all(left, support);
+                    self.note_all(right, support);
                     if holds == Relation::Equal {
                         equations.push([left, right]);
                     }
@@ -187,7 +217,7 @@ impl<'a> Scope<'a> {
     fn read_guards(&mut self, naf: Naf, aggregate: &Aggregate<'a>) {
         for (relation, term) in &aggregate.guards {
             let assigns = naf == Naf::Plain && *relation == Relation::Equal;
-            self.note_all(term, if assigns { BOTH_SIDES } else { 0 });
+            self.note_all(term, if assigns { Support::Bound } else { Support::Limited });
         }
     }
 
@@ -197,17 +227,20 @@ impl<'a> Scope<'a> {
             self.undecided = true;
             return;
         }
+        if self.limits_may_bind {
+            self.variables.iter_mut().for_each(|variable| variable.is_bound |= variable.is_limited);
+        }
         let mut open = equations.to_vec();
         while let Some(index) = open.iter().position(|sides| sides.iter().any(|t| self.knows(t))) {
             for side in open.swap_remove(index) {
-                self.note_all(side, BOTH_SIDES);
+                self.note_all(side, Support::Bound);
             }
         }
     }
 
     fn knows(&self, term: &Term<'a>) -> bool {
         !any_within(term, &|term| match term {
-            Term::Variable(name) => self.variables.iter().any(|v| v.name == *name && !v.is_bound()),
+            Term::Variable(name) => self.variables.iter().any(|v| v.name == *name && !v.is_bound),
             _ => false,
         })
     }
@@ -223,12 +256,15 @@ impl<'a> Scope<'a> {
         let mut local = self.clone();
         let mut equations = Equations::new();
         tuple.iter().for_each(|term| local.need(term));
-        derived.into_iter().for_each(|literal| local.derive(literal));
+        match derived.map(|literal| &literal.kind) {
+            Some(LiteralKind::Atom(atom)) => arguments(atom).for_each(|term| local.need(term)),
+            _ => derived.into_iter().for_each(|literal| local.derive(literal)),
+        }
         condition.into_iter().for_each(|literal| local.read(literal, &mut equations));
         local.solve(&equations);
         self.undecided |= local.undecided;
-        for variable in local.variables.iter().filter(|variable| !variable.is_bound()) {
-            self.note(variable.name, 0);
+        for variable in local.variables.iter().filter(|variable| !variable.is_bound) {
+            self.note(variable.name, Support::Nothing);
         }
     }
 }

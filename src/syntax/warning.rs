@@ -34,9 +34,9 @@ pub(super) fn foreign_space(text: &str) -> Option<SyntaxWarning> {
     };
     let mut lexer = Lexer::new(text, 0);
     loop {
-        let token = lexer.token_after(&mut look_before);
-        look_before(token.span);
-        if token.kind == Kind::End {
+        let kind = lexer.advance_past(&mut look_before);
+        look_before(lexer.span());
+        if kind == Kind::End {
             break;
         }
     }

@@ -1,13 +1,13 @@
 //! Statements that start with `#`, and weak constraints.
 
 use super::term::{number, unquoted};
-use super::{Cause, Fault, Parsed, Parser};
+use super::{Cause, Parsed, Parser};
 use crate::syntax::ast::{Arguments, StatementKind, Term};
-use crate::syntax::token::{Kind, Token};
+use crate::syntax::token::Kind;
 
 impl<'a> Parser<'a> {
     pub(super) fn directive(&mut self) -> Parsed<StatementKind<'a>> {
-        let keyword = self.token.kind;
+        let keyword = self.kind;
         self.advance();
         match keyword {
             Kind::Const => return self.constant(),
@@ -35,11 +35,12 @@ impl<'a> Parser<'a> {
     fn constant(&mut self) -> Parsed<StatementKind<'a>> {
         let name = self.expect_text(Kind::Name, "a constant's name")?;
         self.expect(Kind::Equal, "`=`")?;
-        let (first, previous) = (self.token, self.previous);
+        let start = self.lexer.span().start;
         let value = self.term()?;
         if !is_constant(&value) {
-            let found = Token { kind: first.kind, span: self.span_from(first.span.start) };
-            return Err(Box::new(Fault { found, previous, cause: Cause::NotConstant }));
+            let mut fault = self.fault(Cause::NotConstant);
+            fault.found.span = self.span_from(start);
+            return Err(fault);
         }
         self.full_stop()?;
         if self.eat(Kind::OpenBracket) {
@@ -74,9 +75,13 @@ impl<'a> Parser<'a> {
 
     fn include(&mut self) -> Parsed<StatementKind<'a>> {
         let kind = if self.eat(Kind::Less) {
-            self.expect(Kind::Name, "a built-in program such as `incmode`")?;
+            let name = self.expect_text(Kind::Name, "a built-in program such as `incmode`")?;
             self.expect(Kind::Greater, "`>`")?;
-            StatementKind::Inert
+            match name {
+                "incmode" => StatementKind::Inert,
+                // clingo has no other, so it is a missing file like any.
+                _ => StatementKind::Include(format!("<{name}>")),
+            }
         } else {
             let path = self.expect_text(Kind::String, "a path in double quotes")?;
             StatementKind::Include(unescaped(unquoted(path)))
@@ -129,7 +134,7 @@ impl<'a> Parser<'a> {
 
     fn project(&mut self) -> Parsed<()> {
         self.atom()?;
-        if self.previous.kind == Kind::Name && self.at(Kind::Slash) {
+        if self.previous_kind == Kind::Name && self.at(Kind::Slash) {
             self.arity()?;
             return self.full_stop();
         }

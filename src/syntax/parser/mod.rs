@@ -31,31 +31,41 @@ type Parsed<T> = Result<T, Box<Fault>>;
 pub(super) struct Parser<'a> {
     text: &'a str,
     lexer: Lexer<'a>,
-    token: Token,
-    previous: Token,
+    /// Of the token at hand, whose span the lexer knows.
+    kind: Kind,
+    previous_kind: Kind,
+    previous_start: u32,
+    previous_end: u32,
     nesting: term::Nesting,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, position: usize) -> Self {
         let mut lexer = Lexer::new(text, position);
-        let token = lexer.token();
-        Self { text, lexer, token, previous: token, nesting: term::Nesting::default() }
+        let kind = lexer.advance();
+        let nesting = term::Nesting::default();
+        Self {
+            text,
+            lexer,
+            kind,
+            previous_kind: Kind::End,
+            previous_start: 0,
+            previous_end: 0,
+            nesting,
+        }
     }
 
     /// Where the next statement starts, if there is one.
-    pub fn next_start(&mut self) -> Option<usize> {
-        // A full stop on its own is an empty statement.
-        while self.eat(Kind::Dot) {}
-        (!self.at(Kind::End)).then_some(self.token.span.start as usize)
+    pub fn next_start(&self) -> Option<usize> {
+        (!self.at(Kind::End)).then_some(self.lexer.span().start as usize)
     }
 
     /// After a fault, the parser is spent.
     #[inline]
     pub fn statement(&mut self) -> Parsed<Statement<'a>> {
-        let start = self.token.span.start;
-        self.previous = Token { kind: Kind::End, span: Span { start, end: start } };
-        let kind = if self.token.kind.is_directive() || self.at(Kind::WeakIf) {
+        let start = self.lexer.span().start;
+        (self.previous_kind, self.previous_start, self.previous_end) = (Kind::End, start, start);
+        let kind = if self.kind.is_directive() || self.at(Kind::WeakIf) {
             self.directive()?
         } else {
             StatementKind::Rule(self.rule()?)
@@ -64,28 +74,30 @@ impl<'a> Parser<'a> {
     }
 
     fn span_from(&self, start: u32) -> Span {
-        Span { start, end: self.previous.span.end }
+        Span { start, end: self.previous_end }
     }
 
+    #[inline(always)]
     fn advance(&mut self) {
-        self.previous = self.token;
-        self.token = self.lexer.token();
+        Span { start: self.previous_start, end: self.previous_end } = self.lexer.span();
+        self.previous_kind = self.kind;
+        self.kind = self.lexer.advance();
     }
 
     /// Advances, and gives the text that was passed.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self) -> &'a str {
-        let text = self.token.span.of(self.text);
+        let text = self.lexer.span().of(self.text);
         self.advance();
         text
     }
 
     #[inline]
     fn at(&self, kind: Kind) -> bool {
-        self.token.kind == kind
+        self.kind == kind
     }
 
-    #[inline]
+    #[inline(always)]
     fn eat(&mut self, kind: Kind) -> bool {
         let found = self.at(kind);
         if found {
@@ -105,7 +117,7 @@ impl<'a> Parser<'a> {
 
     /// A name that is a keyword only here.
     fn expect_word(&mut self, words: &[&str], expected: &'static str) -> Parsed<&'a str> {
-        if words.contains(&self.token.span.of(self.text)) {
+        if words.contains(&self.lexer.span().of(self.text)) {
             Ok(self.take())
         } else {
             Err(self.expected(expected))
@@ -146,6 +158,16 @@ impl<'a> Parser<'a> {
 
     #[cold]
     fn fault(&self, cause: Cause) -> Box<Fault> {
-        Box::new(Fault { found: self.token, previous: self.previous, cause })
+        let found = Token { kind: self.kind, span: self.lexer.span() };
+        let previous =
+            Token { kind: self.previous_kind, span: self.span_from(self.previous_start) };
+        Box::new(Fault { found, previous, cause })
     }
+}
+
+/// Builds the item in the vector's own memory. `push` builds it on the stack and copies it, which
+/// stalls the processor for longer than parsing the item took.
+#[inline(always)]
+fn push_with<T>(items: &mut Vec<T>, build: impl FnOnce() -> T) {
+    items.extend(std::iter::once_with(build));
 }

@@ -1,6 +1,6 @@
 //! Rules: heads, bodies, literals and aggregates.
 
-use super::{Parsed, Parser};
+use super::{Parsed, Parser, push_with};
 use crate::syntax::ast::{
     Aggregate, Atom, BodyLiteral, Conditional, Element, Head, Literal, LiteralKind, Naf, Relation,
     Rule, Sign, Span, Term, UnaryOperator,
@@ -16,7 +16,14 @@ enum Place {
     Inner,
 }
 
-/// How a formula starts. Only what follows tells `p(X)` from the term in `p(X) < 3`.
+/// The first tokens of a formula. Only what follows tells `p(X)` from the term in `p(X) < 3`.
+enum Start<'a> {
+    Atom(Atom<'a>),
+    /// No name is next, and this is all that was read.
+    Sign(Sign),
+}
+
+/// A formula, up to its condition or its aggregate.
 enum Opening<'a> {
     Literal(LiteralKind<'a>),
     /// An aggregate is next, and this is its left guard.
@@ -26,7 +33,7 @@ enum Opening<'a> {
 impl<'a> Parser<'a> {
     #[inline]
     pub(super) fn rule(&mut self) -> Parsed<Rule<'a>> {
-        let start = self.token.span.start;
+        let start = self.lexer.span().start;
         let head = if self.at(Kind::If) { Head::Empty } else { self.head()? };
         let head_span = self.span_from(start);
         let body = if self.eat(Kind::If) {
@@ -45,9 +52,15 @@ impl<'a> Parser<'a> {
         }
         let naf = self.naf();
         let place = if naf == Naf::Plain { Place::Head } else { Place::Inner };
-        match self.opening(place)? {
+        let start = match self.start()? {
+            Start::Atom(atom) if matches!(self.kind, Kind::If | Kind::Dot) => {
+                return Ok(Head::Literal(Literal { naf, kind: LiteralKind::Atom(atom) }));
+            }
+            other => other,
+        };
+        match self.opening(start, place)? {
             Opening::Aggregate(guard) => self.aggregate(guard, place).map(Head::Aggregate),
-            Opening::Literal(kind) => match self.token.kind {
+            Opening::Literal(kind) => match self.kind {
                 Kind::Colon | Kind::Semicolon | Kind::Bar | Kind::Comma => {
                     self.disjunction(Literal { naf, kind }).map(Head::Disjunction)
                 }
@@ -61,7 +74,7 @@ impl<'a> Parser<'a> {
         loop {
             let by_comma = self.at(Kind::Comma);
             elements.push(Conditional { literal, condition: self.condition()? });
-            if !by_comma && !matches!(self.token.kind, Kind::Semicolon | Kind::Bar) {
+            if !by_comma && !matches!(self.kind, Kind::Semicolon | Kind::Bar) {
                 return Ok(elements);
             }
             self.advance();
@@ -79,32 +92,40 @@ impl<'a> Parser<'a> {
     pub(super) fn body(&mut self) -> Parsed<Vec<(BodyLiteral<'a>, Span)>> {
         let mut body = Vec::with_capacity(6);
         loop {
-            let start = self.token.span.start;
-            let literal = self.body_literal()?;
-            let conditional = matches!(literal, BodyLiteral::Conditional(_));
-            body.push((literal, self.span_from(start)));
-            match self.token.kind {
-                Kind::Comma if conditional => return Err(self.expected("a literal, `;` or `.`")),
-                Kind::Comma | Kind::Semicolon => self.advance(),
-                _ => break,
+            let start = self.lexer.span().start;
+            let naf = self.naf();
+            match self.start()? {
+                Start::Atom(atom) if matches!(self.kind, Kind::Comma | Kind::Dot) => {
+                    let span = self.span_from(start);
+                    push_with(&mut body, || {
+                        (BodyLiteral::Literal(Literal { naf, kind: LiteralKind::Atom(atom) }), span)
+                    });
+                }
+                other => body.push((self.body_literal(naf, other)?, self.span_from(start))),
             }
+            if !matches!(self.kind, Kind::Comma | Kind::Semicolon) {
+                break;
+            }
+            self.advance();
         }
         self.expect(Kind::Dot, "`,` or `.`")?;
         Ok(body)
     }
 
-    #[inline]
-    fn body_literal(&mut self) -> Parsed<BodyLiteral<'a>> {
-        let naf = self.naf();
-        if self.at(Kind::Ampersand) {
+    #[inline(never)]
+    fn body_literal(&mut self, naf: Naf, start: Start<'a>) -> Parsed<BodyLiteral<'a>> {
+        if matches!(start, Start::Sign(Sign::Positive)) && self.at(Kind::Ampersand) {
             return Ok(BodyLiteral::Theory(naf, self.theory_atom()?));
         }
-        Ok(match self.opening(Place::Body)? {
+        Ok(match self.opening(start, Place::Body)? {
             Opening::Aggregate(guard) => {
                 BodyLiteral::Aggregate(naf, self.aggregate(guard, Place::Body)?)
             }
             Opening::Literal(kind) if self.at(Kind::Colon) => {
                 let (literal, condition) = (Literal { naf, kind }, self.condition()?);
+                if self.at(Kind::Comma) {
+                    return Err(self.expected("a literal, `;` or `.`"));
+                }
                 BodyLiteral::Conditional(Box::new(Conditional { literal, condition }))
             }
             Opening::Literal(kind) => BodyLiteral::Literal(Literal { naf, kind }),
@@ -113,7 +134,7 @@ impl<'a> Parser<'a> {
 
     /// `: literal, ...`, if there is one. It may be empty.
     pub(super) fn condition(&mut self) -> Parsed<Vec<Literal<'a>>> {
-        if self.eat(Kind::Colon) && self.token.kind.starts_literal() {
+        if self.eat(Kind::Colon) && self.kind.starts_literal() {
             self.separated(Kind::Comma, Self::literal)
         } else {
             Ok(Vec::new())
@@ -122,13 +143,14 @@ impl<'a> Parser<'a> {
 
     fn literal(&mut self) -> Parsed<Literal<'a>> {
         let naf = self.naf();
-        match self.opening(Place::Inner)? {
+        let start = self.start()?;
+        match self.opening(start, Place::Inner)? {
             Opening::Literal(kind) => Ok(Literal { naf, kind }),
             Opening::Aggregate(_) => Err(self.expected("a literal")),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn naf(&mut self) -> Naf {
         if !self.eat(Kind::Not) {
             Naf::Plain
@@ -139,14 +161,21 @@ impl<'a> Parser<'a> {
         }
     }
 
-    #[inline]
-    fn opening(&mut self, place: Place) -> Parsed<Opening<'a>> {
+    #[inline(always)]
+    fn start(&mut self) -> Parsed<Start<'a>> {
         let sign = self.sign();
         if !self.at(Kind::Name) {
-            return self.opening_without_name(sign, place);
+            return Ok(Start::Sign(sign));
         }
-        let atom = Atom { sign, name: self.take(), arguments: self.arguments()? };
-        let next = self.token.kind;
+        Ok(Start::Atom(Atom { sign, name: self.take(), arguments: self.arguments()? }))
+    }
+
+    fn opening(&mut self, start: Start<'a>, place: Place) -> Parsed<Opening<'a>> {
+        let atom = match start {
+            Start::Atom(atom) => atom,
+            Start::Sign(sign) => return self.opening_without_name(sign, place),
+        };
+        let next = self.kind;
         if next.infix().is_none() && next.relation().is_none() && !next.starts_aggregate() {
             return Ok(Opening::Literal(LiteralKind::Atom(atom)));
         }
@@ -155,7 +184,7 @@ impl<'a> Parser<'a> {
     }
 
     fn atom_as_term(&mut self, atom: Atom<'a>) -> Parsed<Term<'a>> {
-        if self.previous.kind == Kind::CloseParen {
+        if self.previous_kind == Kind::CloseParen {
             self.grow()?;
         }
         let function = Term::Function(atom.name, atom.arguments);
@@ -167,7 +196,7 @@ impl<'a> Parser<'a> {
     }
 
     fn opening_without_name(&mut self, sign: Sign, place: Place) -> Parsed<Opening<'a>> {
-        let term = match self.token.kind {
+        let term = match self.kind {
             _ if sign == Sign::Negative => self.unary(UnaryOperator::Minus)?,
             kind @ (Kind::True | Kind::False) => {
                 self.advance();
@@ -187,7 +216,7 @@ impl<'a> Parser<'a> {
     fn opening_from(&mut self, operand: Term<'a>, place: Place) -> Parsed<Opening<'a>> {
         let first = self.operations(operand, 0)?;
         let mut relation = self.relation();
-        if self.token.kind.starts_aggregate() && place != Place::Inner {
+        if self.kind.starts_aggregate() && place != Place::Inner {
             let relation = relation.unwrap_or(Relation::LessEqual).mirrored();
             return Ok(Opening::Aggregate(Some((relation, first))));
         }
@@ -203,10 +232,10 @@ impl<'a> Parser<'a> {
     }
 
     fn relation(&mut self) -> Option<Relation> {
-        self.token.kind.relation().inspect(|_| self.advance())
+        self.kind.relation().inspect(|_| self.advance())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn sign(&mut self) -> Sign {
         if self.eat(Kind::Minus) { Sign::Negative } else { Sign::Positive }
     }
@@ -222,7 +251,7 @@ impl<'a> Parser<'a> {
         left_guard: Option<(Relation, Term<'a>)>,
         place: Place,
     ) -> Parsed<Box<Aggregate<'a>>> {
-        let function = self.token.kind.aggregate_function().inspect(|_| self.advance());
+        let function = self.kind.aggregate_function().inspect(|_| self.advance());
         let elements = self.braced(|parser| {
             let has_tuple = function.is_some() && !parser.at(Kind::Colon);
             let tuple = if has_tuple { parser.terms()? } else { Vec::new() };
@@ -238,7 +267,7 @@ impl<'a> Parser<'a> {
         })?;
         let mut guards = Vec::from_iter(left_guard);
         let relation = self.relation();
-        if relation.is_some() || self.token.kind.starts_term() {
+        if relation.is_some() || self.kind.starts_term() {
             guards.push((relation.unwrap_or(Relation::LessEqual), self.term()?));
         }
         Ok(Box::new(Aggregate { function, elements, guards }))

@@ -1,6 +1,6 @@
 //! Terms, and the limit on their depth.
 
-use super::{Cause, Parsed, Parser};
+use super::{Cause, Parsed, Parser, push_with};
 use crate::syntax::MAX_DEPTH;
 use crate::syntax::ast::{Arguments, BinaryOperator, Term, UnaryOperator};
 use crate::syntax::token::{Infix, Kind};
@@ -21,7 +21,7 @@ impl<'a> Parser<'a> {
     #[inline]
     pub(super) fn term(&mut self) -> Parsed<Term<'a>> {
         let first = self.operand()?;
-        if self.token.kind.infix().is_none() { Ok(first) } else { self.operations(first, 0) }
+        if self.kind.infix().is_none() { Ok(first) } else { self.operations(first, 0) }
     }
 
     /// One or more terms, with commas between them.
@@ -31,7 +31,7 @@ impl<'a> Parser<'a> {
 
     /// Continues `left` with every operator that binds at least as tightly as `weakest`.
     pub(super) fn operations(&mut self, mut left: Term<'a>, weakest: u8) -> Parsed<Term<'a>> {
-        while let Some((infix, precedence)) = self.token.kind.infix()
+        while let Some((infix, precedence)) = self.kind.infix()
             && precedence >= weakest
         {
             let left_height = self.nesting.height;
@@ -54,7 +54,7 @@ impl<'a> Parser<'a> {
     #[inline]
     fn operand(&mut self) -> Parsed<Term<'a>> {
         self.nesting.height = 0;
-        match self.token.kind {
+        match self.kind {
             Kind::Variable => Ok(Term::Variable(self.take())),
             Kind::Name => self.function(Term::Function),
             Kind::Number => Ok(Term::Number(number(self.take()))),
@@ -68,8 +68,8 @@ impl<'a> Parser<'a> {
     }
 
     fn simple_term(&mut self) -> Parsed<Term<'a>> {
-        let term = match self.token.kind {
-            Kind::String => Term::String(unquoted(self.token.span.of(self.text))),
+        let term = match self.kind {
+            Kind::String => Term::String(unquoted(self.lexer.span().of(self.text))),
             Kind::Anonymous => Term::Anonymous,
             Kind::Infimum => Term::Infimum,
             Kind::Supremum => Term::Supremum,
@@ -101,47 +101,86 @@ impl<'a> Parser<'a> {
         }
     }
 
-    #[inline]
-    fn function(&mut self, build: impl Fn(&'a str, Arguments<'a>) -> Term<'a>) -> Parsed<Term<'a>> {
-        let name = self.take();
+    #[inline(never)]
+    fn function(&mut self, build: fn(&'a str, Arguments<'a>) -> Term<'a>) -> Parsed<Term<'a>> {
+        Ok(build(self.take(), self.function_arguments()?))
+    }
+
+    #[inline(always)]
+    fn function_arguments(&mut self) -> Parsed<Arguments<'a>> {
         if !self.at(Kind::OpenParen) {
-            return Ok(build(name, Arguments::Plain(Vec::new())));
+            return Ok(Arguments::Plain(Vec::new()));
         }
         self.descend()?;
         let arguments = self.arguments()?;
         self.ascend()?;
-        Ok(build(name, arguments))
+        Ok(arguments)
     }
 
     /// What follows a name: nothing, `(a,b)` or `(a,b;c)`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn arguments(&mut self) -> Parsed<Arguments<'a>> {
-        let (mut pool, mut terms, mut height) = (Vec::new(), Vec::new(), 0);
+        self.nesting.height = 0;
+        let mut terms = Vec::new();
         if self.eat(Kind::OpenParen) {
-            loop {
-                if !terms.is_empty()
-                    || !matches!(self.token.kind, Kind::CloseParen | Kind::Semicolon)
-                {
-                    if terms.is_empty() {
-                        terms = Vec::with_capacity(3);
-                    }
-                    terms.push(self.term()?);
-                    height = height.max(self.nesting.height);
-                }
-                if self.eat(Kind::Semicolon) {
-                    pool.push(std::mem::take(&mut terms));
-                } else if !self.eat(Kind::Comma) {
-                    break;
-                }
+            self.argument_list(&mut terms)?;
+            if self.at(Kind::Semicolon) {
+                return self.argument_pool(terms);
             }
             self.expect(Kind::CloseParen, "`,` or `)`")?;
         }
-        self.nesting.height = height;
-        if pool.is_empty() {
-            return Ok(Arguments::Plain(terms));
+        Ok(Arguments::Plain(terms))
+    }
+
+    #[inline(never)]
+    fn argument_pool(&mut self, first: Vec<Term<'a>>) -> Parsed<Arguments<'a>> {
+        let mut alternatives = vec![first];
+        while self.eat(Kind::Semicolon) {
+            let mut terms = Vec::new();
+            self.argument_list(&mut terms)?;
+            alternatives.push(terms);
         }
-        pool.push(terms);
-        Ok(Arguments::Pool(pool))
+        self.expect(Kind::CloseParen, "`,` or `)`")?;
+        Ok(Arguments::Pool(alternatives))
+    }
+
+    /// Most of a file is read here, so the commonest terms are built where they stay.
+    #[inline(always)]
+    fn argument_list(&mut self, terms: &mut Vec<Term<'a>>) -> Parsed<()> {
+        if matches!(self.kind, Kind::CloseParen | Kind::Semicolon) {
+            return Ok(());
+        }
+        *terms = Vec::with_capacity(3);
+        let mut height = self.nesting.height;
+        loop {
+            self.nesting.height = 0;
+            match self.kind {
+                Kind::Variable => {
+                    let name = self.take();
+                    push_with(terms, || Term::Variable(name));
+                }
+                Kind::Name => self.push_function(terms)?,
+                _ => terms.push(self.operand()?),
+            }
+            if self.kind.infix().is_some()
+                && let Some(left) = terms.pop()
+            {
+                terms.push(self.operations(left, 0)?);
+            }
+            height = height.max(self.nesting.height);
+            if !self.eat(Kind::Comma) {
+                self.nesting.height = height;
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn push_function(&mut self, terms: &mut Vec<Term<'a>>) -> Parsed<()> {
+        let name = self.take();
+        let arguments = self.function_arguments()?;
+        push_with(terms, || Term::Function(name, arguments));
+        Ok(())
     }
 
     /// `(a)`, `(a,b)`, or a pool of these.
@@ -158,7 +197,7 @@ impl<'a> Parser<'a> {
     fn tuple(&mut self) -> Parsed<Term<'a>> {
         let (mut terms, mut height) = (Vec::new(), 0);
         let mut more = !self.eat(Kind::Comma);
-        while more && !matches!(self.token.kind, Kind::CloseParen | Kind::Semicolon) {
+        while more && !matches!(self.kind, Kind::CloseParen | Kind::Semicolon) {
             let term = self.term()?;
             more = self.eat(Kind::Comma);
             if terms.is_empty() && !more {

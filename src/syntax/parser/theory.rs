@@ -11,7 +11,7 @@ use crate::syntax::token::Kind;
 impl<'a> Parser<'a> {
     /// `&name(arguments) { elements } operator term`
     pub(super) fn theory_atom(&mut self) -> Parsed<TheoryAtom<'a>> {
-        let start = self.token.span.start;
+        let start = self.lexer.span().start;
         self.advance();
         self.expect(Kind::Name, "a theory atom's name")?;
         self.arguments()?;
@@ -52,7 +52,7 @@ impl<'a> Parser<'a> {
     }
 
     fn theory_term(&mut self) -> Parsed<()> {
-        match self.token.kind {
+        match self.kind {
             Kind::Number | Kind::String | Kind::Infimum | Kind::Supremum | Kind::Variable => {
                 self.advance();
                 Ok(())
@@ -72,7 +72,7 @@ impl<'a> Parser<'a> {
     }
 
     fn theory_list(&mut self, closer: Kind, expected: &'static str) -> Parsed<()> {
-        let is_tuple = closer == Kind::CloseParen && self.previous.kind != Kind::Name;
+        let is_tuple = closer == Kind::CloseParen && self.previous_kind != Kind::Name;
         self.descend()?;
         self.advance();
         if !self.at(closer) {
