@@ -1,11 +1,12 @@
 //! Unified diffs that `git apply` and `patch -p1` take. They work on the stored bytes, so a
 //! file's encoding and line ends do not matter.
 
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use similar::{Algorithm, DiffOp};
 
-use super::{Proposal, Report, wording};
+use super::{Proposal, Report, Rule, wording};
 use crate::source::RelPath;
 
 const CONTEXT_LINES: usize = 3;
@@ -27,8 +28,34 @@ pub(crate) fn of(proposal: &Proposal, report: &Report) -> Vec<u8> {
 
 /// A proposal's diff alone.
 pub(crate) fn bare(proposal: &Proposal) -> Vec<u8> {
-    let source = &proposal.rule.source;
-    diff(&proposal.rule.file, source.bytes(), &source.edited(&proposal.edit()))
+    let (rule, source) = (&proposal.rule, &proposal.rule.source);
+    let around = neighbourhood(rule, usize::MAX).filter(|_| rule.is_plain_utf8());
+    let Some(around) = around else {
+        return diff(&rule.file, source.bytes(), &source.edited(&proposal.edit()));
+    };
+    // Here spans count stored bytes, so the rest of a large file need not be copied.
+    let (bytes, span) = (source.bytes(), rule.span.range());
+    let (before, after) = (&bytes[around.start..span.start], &bytes[span.end..around.end]);
+    let new = [before, proposal.replacement.as_bytes(), after].concat();
+    let skipped = source.position(around.start as u32).line as usize - 1;
+    diff_of_part(&rule.file, &bytes[around], &new, skipped)
+}
+
+/// Whether the lines that a proposal's patch shows are within about `limit` bytes.
+pub(crate) fn is_within(proposal: &Proposal, limit: usize) -> bool {
+    neighbourhood(&proposal.rule, limit).is_some_and(|around| around.len() <= limit)
+}
+
+/// A rule's lines with their context, unless that goes further than `reach` bytes from the rule.
+fn neighbourhood(rule: &Rule, reach: usize) -> Option<Range<usize>> {
+    let (text, span) = (rule.source.as_str().as_bytes(), rule.span.range());
+    let (from, to) =
+        (span.start.saturating_sub(reach), span.end.saturating_add(reach).min(text.len()));
+    let start = memchr::memrchr_iter(b'\n', text.get(from..span.start)?).nth(CONTEXT_LINES);
+    let end = memchr::memchr_iter(b'\n', text.get(span.end..to)?).nth(CONTEXT_LINES);
+    let start = start.map(|index| from + index + 1).or((from == 0).then_some(0))?;
+    let end = end.map(|index| span.end + index + 1).or((to == text.len()).then_some(to))?;
+    Some(start..end)
 }
 
 fn preface(proposal: &Proposal, report: &Report) -> Vec<String> {
@@ -57,6 +84,11 @@ fn preface(proposal: &Proposal, report: &Report) -> Vec<String> {
 
 /// The diff of one file; empty if nothing changed.
 pub(crate) fn diff(path: &RelPath, old: &[u8], new: &[u8]) -> Vec<u8> {
+    diff_of_part(path, old, new, 0)
+}
+
+/// `old` and `new` are whole lines, which come after `skipped` others.
+fn diff_of_part(path: &RelPath, old: &[u8], new: &[u8], skipped: usize) -> Vec<u8> {
     if old == new {
         return Vec::new();
     }
@@ -67,7 +99,7 @@ pub(crate) fn diff(path: &RelPath, old: &[u8], new: &[u8]) -> Vec<u8> {
         format!("diff --git {before} {after}\n--- {before}{tab}\n+++ {after}{tab}\n").into_bytes();
 
     let (start, tail) = shared_ends(old, new);
-    let skipped = memchr::memchr_iter(b'\n', &old[..start]).count();
+    let skipped = skipped + memchr::memchr_iter(b'\n', &old[..start]).count();
     let (old, new) = (lines(&old[start..old.len() - tail]), lines(&new[start..new.len() - tail]));
     for hunk in similar::group_diff_ops(operations(&old, &new), CONTEXT_LINES) {
         write_hunk(&mut out, &hunk, [&old, &new], skipped);
@@ -134,7 +166,7 @@ fn operations(old: &[&[u8]], new: &[&[u8]]) -> Vec<DiffOp> {
 
 fn write_hunk(out: &mut Vec<u8>, hunk: &[DiffOp], [old, new]: [&[&[u8]]; 2], skipped: usize) {
     let Some(first) = hunk.first() else { return };
-    let range = |side: fn(&DiffOp) -> std::ops::Range<usize>| {
+    let range = |side: fn(&DiffOp) -> Range<usize>| {
         let length: usize = hunk.iter().map(|operation| side(operation).len()).sum();
         // An empty range is named by the line before it.
         format!("{},{length}", skipped + side(first).start + usize::from(length > 0))
@@ -174,4 +206,46 @@ fn quoted(prefix: &str, path: &RelPath) -> String {
         _ => format!("\\{byte:03o}"),
     });
     format!("\"{prefix}{}\"", escaped.collect::<String>())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::process::Command;
+
+    use super::*;
+
+    #[test]
+    fn git_applies_the_diff_of_any_edits() {
+        const LINES: [&[u8]; 6] = [b"a.\n", b"a.\n", b"b.\r\n", b"\n", b"\xe9\r\0\n", b"-- c."];
+        let mut random = fastrand::Rng::with_seed(1);
+        let folder = tempfile::tempdir().unwrap();
+        let (mut patch, mut expected) = (Vec::new(), Vec::new());
+        for index in 0..300 {
+            let kinds = random.usize(1..=LINES.len());
+            let some_lines = |random: &mut fastrand::Rng, most| {
+                (0..random.usize(..most)).map(|_| LINES[random.usize(..kinds)]).collect::<Vec<_>>()
+            };
+            let old = some_lines(&mut random, 400);
+            let mut new = old.clone();
+            for _ in 0..random.usize(1..4) {
+                let start = random.usize(..=new.len());
+                let end = new.len().min(start + random.usize(..3));
+                new.splice(start..end, some_lines(&mut random, 4));
+            }
+            let name = format!("{index}.lp");
+            fs::write(folder.path().join(&name), old.concat()).unwrap();
+            patch.extend(diff(&RelPath::new(&name), &old.concat(), &new.concat()));
+            expected.push((name, new.concat()));
+        }
+        fs::write(folder.path().join("all.patch"), patch).unwrap();
+        let mut git = Command::new("git");
+        git.env_clear().env("PATH", std::env::var_os("PATH").unwrap());
+        git.env("GIT_CEILING_DIRECTORIES", folder.path().parent().unwrap());
+        let output = git.current_dir(&folder).args(["apply", "all.patch"]).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        for (name, new) in expected {
+            assert_eq!(fs::read(folder.path().join(&name)).unwrap(), new, "{name}");
+        }
+    }
 }

@@ -2,7 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Proposal, Rule};
+use super::{Proposal, Rule, patch};
+
+/// No service shows the diff of lines this long.
+const LONGEST_BYTES: usize = 100_000;
 
 /// Whole lines, and what takes their place.
 pub(crate) struct Suggestion<'a> {
@@ -16,7 +19,7 @@ pub(crate) struct Suggestion<'a> {
 impl<'a> Suggestion<'a> {
     pub fn of(proposal: &'a Proposal) -> Option<Self> {
         let rule = &proposal.rule;
-        if !rule.is_stored_as_shown() {
+        if !rule.is_stored_as_shown() || !patch::is_within(proposal, LONGEST_BYTES) {
             return None;
         }
         let text = rule.source.as_str();
@@ -33,13 +36,19 @@ impl<'a> Suggestion<'a> {
 }
 
 impl Rule {
+    /// Whether its file's stored bytes are the decoded text.
+    pub(super) fn is_plain_utf8(&self) -> bool {
+        let (stored, shown) = (self.source.bytes(), self.source.as_str().as_bytes());
+        std::ptr::eq(stored, shown) || stored == shown
+    }
+
     /// Review tools read and write UTF-8, and count a byte-order mark as part of the first line.
     /// Anywhere else they would edit the wrong bytes.
     pub(super) fn is_stored_as_shown(&self) -> bool {
         let (stored, shown) = (self.source.bytes(), self.source.as_str().as_bytes());
         match stored.strip_prefix("\u{feff}".as_bytes()) {
-            Some(rest) => self.position.line > 1 && rest == shown,
-            None => std::ptr::eq(stored, shown) || stored == shown,
+            Some(rest) => self.position.line > 1 && rest.len() == shown.len(),
+            None => self.is_plain_utf8(),
         }
     }
 

@@ -15,7 +15,7 @@ const LINE_HEIGHT: usize = 16;
 const PADDING: usize = 7;
 const ROW_GAP: usize = 12;
 /// A generous width for one character of a label.
-const CHARACTER_WIDTH: usize = 7;
+const CHARACTER_WIDTH: usize = 8;
 const LABEL_LINES: usize = 4;
 const DEPTH: usize = 3;
 const PREMISES_SHOWN: usize = 5;

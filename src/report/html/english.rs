@@ -14,26 +14,10 @@ use crate::syntax::statements;
 const CLAUSE_CHARACTERS: usize = 400;
 
 const AUXILIARIES: &[&str] = &["is", "was", "can", "may", "must", "shall", "should", "will"];
+#[rustfmt::skip]
 const VERBS: &[&str] = &[
-    "belongs",
-    "contains",
-    "earns",
-    "exceeds",
-    "flies",
-    "gets",
-    "has",
-    "knows",
-    "lives",
-    "meets",
-    "needs",
-    "owes",
-    "owns",
-    "pays",
-    "qualifies",
-    "receives",
-    "requires",
-    "takes",
-    "works",
+    "belongs", "contains", "earns", "exceeds", "flies", "gets", "has", "knows", "lives", "meets",
+    "needs", "owes", "owns", "pays", "qualifies", "receives", "requires", "takes", "works",
 ];
 const ADJECTIVE_ENDINGS: &[&str] = &["ed", "able", "ible"];
 const PREPOSITIONS: &[&str] = &["at", "by", "for", "from", "in", "of", "on", "to", "with"];
@@ -224,10 +208,10 @@ fn as_verb(name: &str, arguments: &[String], sign: Sign) -> Option<String> {
     let words = if AUXILIARIES.contains(&first) && !rest.is_empty() {
         format!("{subject} {first}{not} {rest}")
     } else if VERBS.contains(&first) && sign == Sign::Negative {
-        format!("it is false that {subject} {name}")
+        format!("{subject} does not {} {rest}", infinitive(first))
     } else if VERBS.contains(&first) {
         format!("{subject} {name}")
-    } else if adjective && takes_object == object.is_some() {
+    } else if (adjective || name.ends_with(" of")) && takes_object == object.is_some() {
         format!("{subject} is{not} {name}")
     } else {
         return None;
@@ -237,6 +221,14 @@ fn as_verb(name: &str, arguments: &[String], sign: Sign) -> Option<String> {
             .into_iter()
             .fold(words.trim_end().into(), |words, object| format!("{words} {object}")),
     )
+}
+
+fn infinitive(verb: &str) -> String {
+    match verb.strip_suffix("ies") {
+        Some(stem) => format!("{stem}y"),
+        None if verb == "has" => "have".into(),
+        None => verb.strip_suffix('s').unwrap_or(verb).into(),
+    }
 }
 
 #[cfg(test)]
@@ -249,6 +241,9 @@ mod tests {
             ("bird(X)", "“bird” holds for X"),
             ("-eligX", "“eligX” is ruled out"),
             ("takes(P,warfarin)", "P takes warfarin"),
+            ("-flies(X)", "X does not fly"),
+            ("-has_parent(X,Y)", "X does not have parent Y"),
+            ("child_of(X,Y)", "X is child of Y"),
             ("-may_take(P,D)", "P may not take D"),
             ("not insured(P)", "nothing shows that P is insured"),
             ("not -eligible_for(P,aid)", "nothing rules out that P is eligible for aid"),

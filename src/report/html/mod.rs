@@ -23,12 +23,13 @@ const CLAUSES_SHOWN: usize = 40;
 const FURTHER_PROPOSALS_SHOWN: usize = 8;
 const TEXT_CHARACTERS: usize = 4_000;
 const PATCH_BYTES: usize = 100_000;
-/// Making a patch copies its file. Past this much copying, the page gives only the command.
-const COPIED_BYTES: usize = 8 << 30;
+/// A patch for a file that is not plain UTF-8 converts all of it. Past this much of that, the page
+/// gives only the command.
+const CONVERTED_BYTES: usize = 1 << 30;
 
 pub(super) fn render(report: &Report, hints: &Hints) -> String {
     let outline = Outline::of(report);
-    let mut page = Page { outline: &outline, hints, copied: 0 };
+    let mut page = Page { outline: &outline, hints, converted: 0 };
     let shown = outline.live.iter().take(CONFLICTS_SHOWN);
     let conflicts: Vec<_> = shown.map(|conflict| page.conflict(conflict)).collect();
     let mut left_out = report.left_out.clone();
@@ -76,7 +77,7 @@ fn entries<T>(all: &[T], view: impl Fn(&T) -> Value) -> Value {
 struct Page<'a> {
     outline: &'a Outline<'a>,
     hints: &'a Hints,
-    copied: usize,
+    converted: usize,
 }
 
 impl Page<'_> {
@@ -150,11 +151,13 @@ impl Page<'_> {
     }
 
     fn patch(&mut self, proposal: &Proposal) -> Option<Value> {
-        self.copied = self.copied.saturating_add(proposal.rule.source.bytes().len());
-        let patch =
-            (self.copied <= COPIED_BYTES).then(|| patch::of(proposal, self.outline.report))?;
-        let encoded = || base64::engine::general_purpose::STANDARD.encode(&patch);
-        (patch.len() <= PATCH_BYTES).then(|| Value::from_safe_string(encoded()))
+        if !proposal.rule.is_plain_utf8() {
+            self.converted = self.converted.saturating_add(proposal.rule.source.bytes().len());
+        }
+        let is_affordable =
+            self.converted <= CONVERTED_BYTES && patch::is_within(proposal, PATCH_BYTES);
+        let patch = is_affordable.then(|| patch::of(proposal, self.outline.report))?;
+        Some(Value::from_safe_string(base64::engine::general_purpose::STANDARD.encode(patch)))
     }
 }
 

@@ -93,8 +93,9 @@ impl Document<'_> {
     /// The patch, or the new rule where a patch would not survive as text.
     fn edit(&self, proposal: &Proposal) -> String {
         let command = code(&wording::fix_command(proposal.id, self.hints));
-        match String::from_utf8(patch::bare(proposal)) {
-            Ok(diff) if diff.len() <= EDIT_BYTES && inert(&diff) => {
+        let diff = patch::is_within(proposal, EDIT_BYTES).then(|| patch::bare(proposal));
+        match diff.and_then(|diff| String::from_utf8(diff).ok()) {
+            Some(diff) if diff.len() <= EDIT_BYTES && inert(&diff) => {
                 format!(
                     "{}\nApply it with `git apply`, or with {command}.\n",
                     fenced("diff", &diff)

@@ -3,9 +3,9 @@
 
 use std::{ops::Range, sync::Arc};
 
-use annotate_snippets::{AnnotationKind, Element, Origin, Patch, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Level, Origin, Patch, Snippet};
 
-use crate::report::wording::{visible, visible_lines};
+use crate::report::wording::{code, visible, visible_lines};
 use crate::report::{Proposal, Rule};
 
 const RULE_LINES: usize = 12;
@@ -46,7 +46,8 @@ impl<'a> Window<'a> {
             None => end,
         };
         let after = &text[end..text.floor_char_boundary(end + MARGIN_BYTES)];
-        let to = end + after.find('\n').unwrap_or(after.len());
+        let is_last = end + after.len() == text.len();
+        let to = end + after.find('\n').unwrap_or(if is_last { after.len() } else { 0 });
         Self { rule, range: from..from + text[from..to].trim_end_matches('\r').len() }
     }
 
@@ -98,6 +99,9 @@ pub(super) fn rules(mut marks: Vec<Mark<'_>>) -> Vec<Element<'static>> {
 }
 
 fn annotated(window: &Window<'_>, marks: Vec<Mark<'_>>) -> Vec<Element<'static>> {
+    if !window.starts_a_line() {
+        return marks.iter().flat_map(quoted).collect();
+    }
     let mut snippet = window.snippet();
     for Mark { rule, kind, mut label } in marks {
         let own = Window::around(rule);
@@ -110,12 +114,13 @@ fn annotated(window: &Window<'_>, marks: Vec<Mark<'_>>) -> Vec<Element<'static>>
             .annotation(kind.span(shown(head.range())).label(visible(&label)))
             .annotation(AnnotationKind::Visible.span(shown(rule.span.range())));
     }
-    if window.starts_a_line() {
-        vec![snippet.path(visible(window.rule.file.as_str())).into()]
-    } else {
-        // The snippet would count columns from where the line was cut.
-        vec![origin(window.rule).into(), snippet.into()]
-    }
+    vec![snippet.path(visible(window.rule.file.as_str())).into()]
+}
+
+/// For a rule far into its line, where a snippet would count columns from the cut.
+fn quoted(mark: &Mark<'_>) -> [Element<'static>; 2] {
+    let text = visible(&format!("{}: {}", mark.label, code(&mark.rule.text)));
+    [origin(mark.rule).into(), Level::NOTE.no_name().message(text).into()]
 }
 
 pub(super) fn origin(rule: &Rule) -> Origin<'static> {
@@ -128,7 +133,8 @@ pub(super) fn origin(rule: &Rule) -> Origin<'static> {
 pub(super) fn edit(proposal: &Proposal) -> Option<Snippet<'static, Patch<'static>>> {
     let window = Window::around(&proposal.rule);
     let replacement = &proposal.replacement;
-    let readable = window.holds_whole_rule()
+    let readable = window.starts_a_line()
+        && window.holds_whole_rule()
         && replacement.len() <= 4 * RULE_BYTES
         && replacement.lines().count() <= REPLACEMENT_LINES;
     if !readable {
