@@ -9,6 +9,7 @@ mod program;
 mod report;
 mod review;
 mod source;
+mod survey;
 mod syntax;
 mod threads;
 mod verdict;

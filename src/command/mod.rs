@@ -5,6 +5,7 @@ mod completions;
 mod explain;
 mod flags;
 mod hook;
+mod init;
 mod logging;
 mod output;
 mod patches;
@@ -48,6 +49,7 @@ enum Command {
     Explain(explain::Args),
     Hook(hook::Args),
     Pr(pr::Args),
+    Init(init::Args),
     Completions(completions::Args),
 }
 
@@ -79,6 +81,7 @@ impl Command {
             Self::Explain(args) => args.run(),
             Self::Hook(args) => args.run(),
             Self::Pr(args) => args.run(),
+            Self::Init(args) => args.run(),
             Self::Completions(args) => args.run(),
         }
     }

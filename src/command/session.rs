@@ -9,6 +9,7 @@ use crate::program::Grouping;
 use crate::report::{Hints, Report};
 use crate::review::{self, Depth, Detail, Listing, Options};
 use crate::source::Workspace;
+use crate::survey;
 
 pub(super) struct Session {
     pub workspace: Workspace,
@@ -53,9 +54,11 @@ impl Session {
     }
 
     pub fn review(&self, change: &Change, contents: &Contents, detail: Detail) -> Report {
-        self.with_options(contents, |options| {
+        let mut report = self.with_options(contents, |options| {
             review::review(&change.new, &change.parents, Options { detail, ..options })
-        })
+        });
+        report.diagnostics.extend(survey::notes(&report, &change.new));
+        report
     }
 
     /// For a command that ends after this review, where freeing a large version would only cost

@@ -1,0 +1,68 @@
+//! `rulewarden init`
+
+mod draft;
+
+use std::fs;
+use std::io::Write;
+
+use draft::{Draft, Tally};
+
+use super::flags::{Analysis, Contents, Limit, Solver};
+use super::session::Session;
+use super::{Exit, output};
+use crate::config::{self, Config};
+use crate::load::{Change, Failure, Selection};
+use crate::program::Version;
+use crate::review::Detail;
+use crate::source::RelPath;
+use crate::survey::Survey;
+
+/// Write a commented rulewarden.toml that fits this repository
+///
+/// It groups the files into programs, leaves out other dialects, and says what it guessed. It
+/// never overwrites a configuration.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  rulewarden init && rulewarden check")]
+pub(super) struct Args {
+    #[command(flatten)]
+    solver: Solver,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit, Failure> {
+        let analysis =
+            Analysis { config: None, each: false, syntactic: false, solver: self.solver };
+        let mut session = Session::start(&analysis)?;
+        let path = session.workspace.root().join(config::FILE_NAME);
+        if path.symlink_metadata().is_ok() {
+            let cause = "it exists already; edit it, or move it away to get a new one";
+            return Err(Failure::at_path("write", &path, cause));
+        }
+
+        let version = load(&mut session, Config::default())?;
+        let mut draft = Draft { survey: Survey::of(&version), tally: Tally::default() };
+        draft.tally = try_out(&mut session, &draft)?;
+
+        let written = fs::File::create_new(&path)
+            .and_then(|mut file| file.write_all(draft.text().as_bytes()));
+        written.map_err(|error| Failure::at_path("write", &path, error))?;
+        let guesses: String = draft.guesses().iter().map(|guess| format!("- {guess}\n")).collect();
+        let next = "Read it and mend any wrong guess. Then run `rulewarden check`, and commit it.";
+        output::print(format!("Wrote {}\n{guesses}{next}\n", path.display()).as_bytes())?;
+        Ok(Exit::Clear)
+    }
+}
+
+fn load(session: &mut Session, config: Config) -> Result<Version, Failure> {
+    let snapshot = session.workspace.work_tree()?;
+    Ok(session.loader.version_under(config.into(), &snapshot, &Selection::root()))
+}
+
+/// How the conflicts are decided under the draft.
+fn try_out(session: &mut Session, draft: &Draft) -> Result<Tally, Failure> {
+    let config =
+        Config::parse(&RelPath::new(config::FILE_NAME), draft.text().into()).map_err(Failure)?;
+    let change = Change { new: load(session, config)?, parents: Vec::new() };
+    let contents = Contents { all: false, proposals: Limit(Some(0)) };
+    Ok(Tally::of(&session.last_review(change, &contents, Detail::Nowhere)))
+}

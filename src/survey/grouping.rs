@@ -1,0 +1,205 @@
+//! Groups files into programs. A missed conflict is not visible, so files stay together unless
+//! something speaks against it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Program;
+use super::profile::{Predicates, Profile};
+use super::variants::{self, Evidence};
+use crate::source::RelPath;
+
+const CHANCE_TIES: usize = 3;
+
+pub(super) fn programs(profiles: &[Profile<'_>]) -> Vec<Program> {
+    let files = Files::new(profiles);
+    // Samples are not compared with each other anyway.
+    if (0..profiles.len()).all(|file| profiles[file].is_sample || files.rivals[file].is_empty()) {
+        return Vec::new();
+    }
+    let mut covered = vec![false; profiles.len()];
+    let mut seeds: Vec<usize> = (0..profiles.len()).collect();
+    seeds.sort_by_key(|&file| {
+        (files.is_included(file), profiles[file].is_sample, files.rivals[file].is_empty())
+    });
+
+    let mut programs = Vec::new();
+    for seed in seeds {
+        if covered[seed] {
+            continue;
+        }
+        let members = files.grow(seed, &covered);
+        // Data that no rule can contradict needs no program.
+        let contradicts = |&file: &usize| {
+            file != seed && oppose(&profiles[seed].defines, &profiles[file].defines)
+        };
+        if profiles[seed].is_sample && !members.iter().any(contradicts) {
+            continue;
+        }
+        members.iter().for_each(|&file| covered[file] = true);
+        let apart = [seed].iter().chain(&members).find_map(|&file| {
+            let (&rival, &evidence) = files.rivals[file].first_key_value()?;
+            Some((profiles[file].path.clone(), profiles[rival].path.clone(), evidence))
+        });
+        let files = members.iter().map(|&file| profiles[file].path.clone()).collect();
+        programs.push(Program { seed: profiles[seed].path.clone(), files, apart });
+    }
+    programs.sort_by(|a, b| a.seed.cmp(&b.seed));
+    programs
+}
+
+/// The steps up and down from one folder to another.
+pub(super) fn distance(a: &RelPath, b: &RelPath) -> usize {
+    RelPath::between(a.as_path(), b.as_path()).as_path().components().count()
+}
+
+fn oppose(a: &Predicates<'_>, b: &Predicates<'_>) -> bool {
+    a.iter().any(|predicate| b.contains(&predicate.opposite()))
+}
+
+struct Files<'a> {
+    /// Sorted by path.
+    profiles: &'a [Profile<'a>],
+    included: BTreeSet<&'a RelPath>,
+    /// For each file, those that are never loaded with it.
+    rivals: Vec<BTreeMap<usize, Evidence>>,
+    folders: BTreeMap<RelPath, Folder<'a>>,
+}
+
+#[derive(Default)]
+struct Folder<'a> {
+    path: RelPath,
+    files: Vec<usize>,
+    holds_cases: bool,
+    defines: Predicates<'a>,
+    /// What its files read, and none of them defines.
+    needs: Predicates<'a>,
+    /// The folders that hold near-copies of its rules.
+    rivals: BTreeSet<RelPath>,
+}
+
+impl Folder<'_> {
+    fn goes_with(&self, other: &Self) -> bool {
+        let supplied = |a: &Self, b: &Self| a.defines.intersection(&b.needs).count();
+        let ties = supplied(self, other) + supplied(other, self);
+        let nested = self.path.is_within(&other.path) || other.path.is_within(&self.path);
+        if self.holds_cases && other.holds_cases && !nested {
+            // Examples share a few names by chance.
+            return ties > CHANCE_TIES && distance(&self.path, &other.path) <= 2;
+        }
+        let complete = self.needs.is_empty() && other.needs.is_empty();
+        ties > 0 || !complete && oppose(&self.defines, &other.defines)
+    }
+}
+
+impl<'a> Files<'a> {
+    fn new(profiles: &'a [Profile<'a>]) -> Self {
+        let mut files = Self {
+            profiles,
+            included: profiles.iter().flat_map(|profile| &profile.includes).collect(),
+            rivals: vec![BTreeMap::new(); profiles.len()],
+            folders: BTreeMap::new(),
+        };
+        for (a, profile) in profiles.iter().enumerate() {
+            let mut rival_folders = BTreeSet::new();
+            for (b, other) in profiles.iter().enumerate() {
+                let Some(evidence) = files.evidence(a, b) else { continue };
+                files.rivals[a].insert(b, evidence);
+                if evidence == Evidence::NearCopies
+                    && !profile.is_sample
+                    && other.path.folder() != profile.path.folder()
+                {
+                    rival_folders.insert(other.path.folder());
+                }
+            }
+            let folder = files.folders.entry(profile.path.folder()).or_default();
+            folder.path = profile.path.folder();
+            folder.files.push(a);
+            folder.holds_cases = variants::is_among_cases(&profile.path);
+            folder.defines.extend(&profile.defines);
+            folder.needs.extend(&profile.reads);
+            folder.rivals.extend(rival_folders);
+        }
+        for Folder { needs, defines, .. } in files.folders.values_mut() {
+            needs.retain(|predicate| !defines.contains(predicate));
+        }
+        files
+    }
+
+    fn is_included(&self, file: usize) -> bool {
+        self.included.contains(&self.profiles[file].path)
+    }
+
+    fn is_entry_point(&self, file: usize) -> bool {
+        !self.profiles[file].includes.is_empty() && !self.is_included(file)
+    }
+
+    fn evidence(&self, a: usize, b: usize) -> Option<Evidence> {
+        if a == b {
+            return None;
+        }
+        let (one, other) = (&self.profiles[a], &self.profiles[b]);
+        let entry_points = self.is_entry_point(a) && self.is_entry_point(b);
+        let evidence =
+            variants::evidence(one, other).or(entry_points.then_some(Evidence::EntryPoints))?;
+        let loads =
+            |main: &Profile<'_>, path: &RelPath| main.path == *path || main.includes.contains(path);
+        let joined = (self.is_included(a) || self.is_included(b))
+            && self.profiles.iter().any(|main| loads(main, &one.path) && loads(main, &other.path));
+        (!joined).then_some(evidence)
+    }
+
+    /// The file and what it includes.
+    fn closure(&self, file: usize) -> impl Iterator<Item = usize> {
+        let index = |path| self.profiles.binary_search_by_key(&path, |profile| &profile.path).ok();
+        self.profiles[file].includes.iter().filter_map(index).chain([file])
+    }
+
+    /// Whether the file gives what the members lack, or lacks what they give.
+    fn is_tied(&self, file: usize, members: &BTreeSet<usize>) -> bool {
+        let supplies = |a: &Profile<'_>, b: &Profile<'_>| {
+            b.reads.difference(&b.defines).any(|need| a.defines.contains(need))
+        };
+        let file = &self.profiles[file];
+        members.iter().map(|&member| &self.profiles[member]).any(|member| {
+            let alone = file.stands_alone() || member.stands_alone();
+            supplies(file, member)
+                || supplies(member, file)
+                || !alone && oppose(&file.defines, &member.defines)
+        })
+    }
+
+    /// Adds to `seed` what fits with it, nearest first.
+    fn grow(&self, seed: usize, covered: &[bool]) -> BTreeSet<usize> {
+        let home = self.profiles[seed].path.folder();
+        let own = &self.folders[&home];
+        let related =
+            self.folders.iter().filter(|(path, folder)| **path == home || own.goes_with(folder));
+        let mut related: Vec<_> = related.collect();
+        related.sort_by_cached_key(|(path, _)| distance(&home, path));
+
+        let mut members: BTreeSet<usize> = self.closure(seed).collect();
+        let mut barred = BTreeSet::new();
+        for (path, folder) in related {
+            if barred.contains(path) {
+                continue;
+            }
+            barred.extend(&folder.rivals);
+            let mut candidates = folder.files.clone();
+            candidates.sort_by_key(|&file| covered[file]);
+            // A file may be tied only to one that comes after it.
+            for file in candidates.repeat(2) {
+                // One of several samples would be taken for the only data there is. An included
+                // file comes with its includer.
+                let is_optional = self.profiles[file].is_sample && !self.rivals[file].is_empty();
+                let is_brought = self.is_included(file) && !self.profiles[seed].includes.is_empty();
+                let fits =
+                    |file: usize| self.rivals[file].keys().all(|rival| !members.contains(rival));
+                let is_wanted = !folder.holds_cases || self.is_tied(file, &members);
+                if is_wanted && !is_optional && !is_brought && self.closure(file).all(fits) {
+                    members.extend(self.closure(file));
+                }
+            }
+        }
+        members
+    }
+}

@@ -1,0 +1,89 @@
+//! Guesses how a repository's files are meant to be used. No verdict rests on a guess: they go
+//! into a configuration that a person reads, and into notes.
+
+mod grouping;
+mod profile;
+mod variants;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use profile::Profile;
+pub(crate) use variants::{Evidence, notes};
+
+use crate::program::{Member, Role, Version};
+use crate::source::RelPath;
+use crate::syntax::{self, Dialect};
+
+pub(crate) struct Survey {
+    /// The rule files that are written for clingo 5.
+    pub files: Vec<RelPath>,
+    pub foreign: Vec<(RelPath, Dialect)>,
+    /// Files for clingo 5 that have a syntax error.
+    pub broken: Vec<RelPath>,
+    /// Empty where nothing speaks against a single program.
+    pub programs: Vec<Program>,
+    /// Predicates that a rule derives and a sample gives, each with such a sample.
+    pub inputs: BTreeMap<String, RelPath>,
+}
+
+pub(crate) struct Program {
+    /// The file that it was built around.
+    pub seed: RelPath,
+    pub files: BTreeSet<RelPath>,
+    /// One of its files, a file that was kept out because of it, and why.
+    pub apart: Option<(RelPath, RelPath, Evidence)>,
+}
+
+impl Survey {
+    pub fn of(version: &Version) -> Self {
+        let (mut foreign, mut broken, mut profiles) = (Vec::new(), Vec::new(), Vec::new());
+        let in_scope = |(_, member): &(usize, &Member)| member.role != Role::Included;
+        for (index, member) in version.members.iter().enumerate().filter(in_scope) {
+            if !member.file.errors.is_empty() {
+                match syntax::dialect(member.file.text.as_str()) {
+                    // A pointer stands for rules that are only not fetched yet.
+                    None | Some(Dialect::LfsPointer) => broken.push(member.path.clone()),
+                    Some(dialect) => {
+                        foreign.push((member.path.clone(), dialect));
+                        continue;
+                    }
+                }
+            }
+            profiles.push(Profile::of(version, index));
+        }
+        Self {
+            files: profiles.iter().map(|profile| profile.path.clone()).collect(),
+            foreign,
+            broken,
+            programs: grouping::programs(&profiles),
+            inputs: inputs(&profiles),
+        }
+    }
+}
+
+/// Only those that are not far from a rule for them, lest unrelated examples meet by a name.
+fn inputs(profiles: &[Profile<'_>]) -> BTreeMap<String, RelPath> {
+    let mut derivers: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    let is_example =
+        |profile: &Profile<'_>| profile.stands_alone() && variants::is_among_cases(&profile.path);
+    for profile in profiles.iter().filter(|profile| !is_example(profile)) {
+        for predicate in &profile.derives {
+            derivers.entry(predicate).or_default().push(profile.path.folder());
+        }
+    }
+    let mut inputs = BTreeMap::new();
+    for sample in profiles.iter().filter(|profile| profile.is_sample) {
+        let near = |folder: &RelPath| {
+            let steps = if variants::is_among_cases(&sample.path) { 1 } else { 2 };
+            grouping::distance(folder, &sample.path.folder()) <= steps
+        };
+        for predicate in &sample.defines {
+            if derivers.get(predicate).is_some_and(|folders| folders.iter().any(near)) {
+                inputs
+                    .entry(predicate.signature().to_string())
+                    .or_insert_with(|| sample.path.clone());
+            }
+        }
+    }
+    inputs
+}

@@ -1,0 +1,138 @@
+//! What a file holds, as far as that tells how it is used.
+
+use std::collections::BTreeSet;
+
+use super::variants::Fingerprint;
+use crate::config::Signature;
+use crate::program::Version;
+use crate::source::RelPath;
+use crate::syntax;
+use crate::syntax::ast::{
+    Aggregate, Atom, BodyLiteral, Head, Literal, LiteralKind, Rule, Sign, StatementKind,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Predicate<'a> {
+    sign: Sign,
+    name: &'a str,
+    arity: usize,
+}
+
+pub(super) type Predicates<'a> = BTreeSet<Predicate<'a>>;
+
+impl Predicate<'_> {
+    pub fn opposite(self) -> Self {
+        Self { sign: self.sign.opposite(), ..self }
+    }
+
+    pub fn signature(self) -> Signature {
+        Signature { sign: self.sign, name: self.name.into(), arity: self.arity as u32 }
+    }
+}
+
+/// The predicates and constants are those of the file together with what it includes.
+#[derive(Default)]
+pub(super) struct Profile<'a> {
+    pub path: RelPath,
+    pub is_sample: bool,
+    /// What it includes, directly or not.
+    pub includes: BTreeSet<RelPath>,
+    pub fingerprint: Fingerprint,
+    /// In any head.
+    pub defines: Predicates<'a>,
+    /// In the head of a rule that is not a fact.
+    pub derives: Predicates<'a>,
+    pub reads: Predicates<'a>,
+    /// Only the file's own.
+    pub constants: BTreeSet<&'a str>,
+}
+
+impl<'a> Profile<'a> {
+    pub fn of(version: &'a Version, index: usize) -> Self {
+        let member = &version.members[index];
+        let mut profile = Self {
+            path: member.path.clone(),
+            fingerprint: Fingerprint::of(member.file.text.as_str(), usize::MAX),
+            ..Self::default()
+        };
+        let mut pending = vec![member];
+        while let Some(next) = pending.pop() {
+            for statement in syntax::statements(next.file.text.as_str()).flatten() {
+                match &statement.kind {
+                    StatementKind::Rule(rule) => profile.add_rule(rule),
+                    StatementKind::External(atom) => profile.defines.extend(predicates(atom)),
+                    StatementKind::Const { name, .. } if next.path == member.path => {
+                        profile.constants.insert(name);
+                    }
+                    _ => {}
+                }
+            }
+            let included = next.includes.iter().flatten().map(|&index| &version.members[index]);
+            pending.extend(included.filter(|other| {
+                other.path != member.path && profile.includes.insert(other.path.clone())
+            }));
+        }
+        // Directives, such as the `#const` of an instance, make no rule base of it.
+        profile.is_sample = profile.derives.is_empty() && profile.reads.is_empty();
+        profile
+    }
+
+    /// Whether it has rules, and all that they read.
+    pub fn stands_alone(&self) -> bool {
+        !self.is_sample && self.reads.is_subset(&self.defines)
+    }
+
+    fn add_rule(&mut self, rule: &Rule<'a>) {
+        let (mut heads, mut read) = (Vec::new(), Vec::new());
+        match &rule.head {
+            Head::Literal(literal) => heads.push(literal),
+            Head::Disjunction(elements) => {
+                heads.extend(elements.iter().map(|element| &element.literal));
+                read.extend(elements.iter().flat_map(|element| &element.condition));
+            }
+            Head::Aggregate(aggregate) => {
+                heads.extend(literals(aggregate));
+                read.extend(conditions(aggregate));
+            }
+            Head::Empty | Head::Theory(_) => {}
+        }
+        for (literal, _) in &rule.body {
+            match literal {
+                BodyLiteral::Literal(literal) => read.push(literal),
+                BodyLiteral::Conditional(part) => {
+                    read.extend(part.condition.iter().chain([&part.literal]))
+                }
+                BodyLiteral::Aggregate(_, aggregate) => {
+                    read.extend(literals(aggregate).chain(conditions(aggregate)))
+                }
+                BodyLiteral::Theory(..) => {}
+            }
+        }
+        let heads: Vec<_> = atoms(heads).flat_map(predicates).collect();
+        if !(rule.body.is_empty() && matches!(rule.head, Head::Literal(_))) {
+            self.derives.extend(&heads);
+        }
+        self.defines.extend(heads);
+        self.reads.extend(atoms(read).flat_map(predicates));
+    }
+}
+
+fn literals<'t, 'a>(aggregate: &'t Aggregate<'a>) -> impl Iterator<Item = &'t Literal<'a>> {
+    aggregate.elements.iter().flat_map(|element| &element.literal)
+}
+
+fn conditions<'t, 'a>(aggregate: &'t Aggregate<'a>) -> impl Iterator<Item = &'t Literal<'a>> {
+    aggregate.elements.iter().flat_map(|element| &element.condition)
+}
+
+fn atoms<'t, 'a>(literals: Vec<&'t Literal<'a>>) -> impl Iterator<Item = &'t Atom<'a>> {
+    literals.into_iter().filter_map(|literal| match &literal.kind {
+        LiteralKind::Atom(atom) => Some(atom),
+        LiteralKind::Comparison(..) | LiteralKind::Boolean(_) => None,
+    })
+}
+
+fn predicates<'a>(atom: &Atom<'a>) -> impl Iterator<Item = Predicate<'a>> {
+    let arities = atom.arguments.alternatives().iter().map(Vec::len);
+    arities.map(|arity| Predicate { sign: atom.sign, name: atom.name, arity })
+}
