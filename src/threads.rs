@@ -3,6 +3,8 @@
 use std::sync::Once;
 use std::thread;
 
+use rustix::process::{Resource, getrlimit};
+
 /// Only the part that is used takes memory.
 const STACK_SIZE: usize = 256 << 20;
 
@@ -10,8 +12,14 @@ const STACK_SIZE: usize = 256 << 20;
 pub(crate) fn start_pool() {
     static START: Once = Once::new();
     START.call_once(|| {
+        let mut pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE);
+        // Under `ulimit -v` unused stack counts too, so leave three quarters to the heap.
+        if let Some(limit) = getrlimit(Resource::As).current {
+            let cores = thread::available_parallelism().map_or(1, usize::from);
+            pool = pool.num_threads((limit as usize / 4 / STACK_SIZE).clamp(1, cores));
+        }
         // This fails if the pool is already there, and then it can be used as it is.
-        _ = rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).build_global();
+        _ = pool.build_global();
     });
 }
 

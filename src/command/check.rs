@@ -28,7 +28,7 @@ impl Args {
         output.reporting(Scope::Check, || {
             let mut session = Session::start(analysis)?;
             let selection = Selection::of(&session.workspace, &self.paths)?;
-            let mut new = session.loader.version(&session.workspace.work_tree()?, &selection)?;
+            let mut new = session.loader.version(&session.workspace.work_tree(), &selection)?;
             if new.members.is_empty()
                 && new.diagnostics.iter().all(|found| found.level != Level::Error)
             {

@@ -50,7 +50,7 @@ impl Args {
     /// Looks in the work tree, and then in the index, which is what the hook reports on.
     fn find(&self, session: &mut Session) -> Result<Report, Failure> {
         let selection = Selection::of(&session.workspace, &self.paths)?;
-        let new = session.loader.version(&session.workspace.work_tree()?, &selection)?;
+        let new = session.loader.version(&session.workspace.work_tree(), &selection)?;
         let contents = Contents { all: true, proposals: self.proposals };
         let mut change = Change { new, parents: Vec::new() };
         let mut report = session.review(&change, &contents, Detail::Only(self.id));

@@ -69,7 +69,7 @@ impl Args {
                 loader.branch(repo, &repo.commit(base)?, &repo.commit(head)?)
             }
             None if self.staged => loader.staged(repo),
-            None => loader.uncommitted(repo, &workspace.work_tree()?, &Selection::root()),
+            None => loader.uncommitted(repo, &workspace.work_tree(), &Selection::root()),
         }
     }
 }

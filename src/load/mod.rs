@@ -4,6 +4,8 @@ mod cache;
 mod change;
 mod members;
 mod selection;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 use std::sync::Arc;

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{GitError, RelPath, STATE_FOLDER};
 
@@ -42,30 +42,38 @@ pub(crate) struct Listing {
     pub failures: Vec<(RelPath, String)>,
 }
 
-/// Lists what git does not ignore below `folder`. Links to folders are not followed. With
-/// `submodules` given, any other repository inside is left out, as git leaves it out.
-pub(super) fn walk(root: &Path, folder: &RelPath, submodules: Option<Vec<RelPath>>) -> Listing {
+/// What a walk must know of the repository that it is in.
+pub(super) struct Tracking {
+    /// Any other repository inside is left out, as git leaves it out.
+    pub submodules: Vec<RelPath>,
+    pub excludes_file: Option<PathBuf>,
+}
+
+/// Lists what git does not ignore below `folder`. Links to folders are not followed.
+pub(super) fn walk(root: &Path, folder: &RelPath, tracking: Option<Tracking>) -> Listing {
     let start = root.join(folder.as_path());
     let start = start.canonicalize().unwrap_or(start);
+    let mut walker = ignore::WalkBuilder::new(&start);
+    walker.current_dir(root).hidden(false).ignore(false);
+    if let Some(file) = tracking.as_ref().and_then(|tracking| tracking.excludes_file.as_ref()) {
+        // Git takes a missing file for an empty one.
+        _ = walker.git_global(false).add_ignore(file);
+    }
     let top = root.to_owned();
     let is_foreign = move |path: &Path| {
-        submodules.as_ref().is_some_and(|submodules| {
-            path.join(".git").exists() && !is_within_any(&RelPath::between(&top, path), submodules)
+        tracking.as_ref().is_some_and(|tracking| {
+            path.join(".git").exists()
+                && !tracking.submodules.contains(&RelPath::between(&top, path))
         })
     };
-    let walker = ignore::WalkBuilder::new(&start)
-        .current_dir(root)
-        .hidden(false)
-        .ignore(false)
-        .filter_entry(move |entry| {
-            let is_folder = entry.file_type().is_some_and(|kind| kind.is_dir());
-            let name = entry.file_name();
-            name != ".git" && name != STATE_FOLDER && !(is_folder && is_foreign(entry.path()))
-        })
-        .build();
+    walker.filter_entry(move |entry| {
+        let is_folder = entry.file_type().is_some_and(|kind| kind.is_dir());
+        let name = entry.file_name();
+        name != ".git" && name != STATE_FOLDER && !(is_folder && is_foreign(entry.path()))
+    });
 
     let mut listing = Listing::default();
-    for entry in walker {
+    for entry in walker.build() {
         match entry {
             Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => {}
             Ok(entry) => listing.paths.push(RelPath::between(root, entry.path())),
@@ -81,10 +89,6 @@ pub(super) fn walk(root: &Path, folder: &RelPath, submodules: Option<Vec<RelPath
         }
     }
     listing
-}
-
-fn is_within_any(path: &RelPath, folders: &[RelPath]) -> bool {
-    folders.iter().any(|folder| path.is_within(folder))
 }
 
 fn place_of(error: &ignore::Error) -> Option<&Path> {

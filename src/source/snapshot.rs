@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
-use super::disk::{self, Listing};
+use super::disk::{self, Listing, Tracking};
 use super::git::{self, Blobs, Entries, Kind, Tracked};
 use super::{GitError, ObjectId, ReadError, RelPath, Repo};
 
@@ -165,9 +165,12 @@ impl<'a> Snapshot<'a> {
     pub fn list(&self, folder: &RelPath, wanted: impl Fn(&RelPath) -> bool) -> Listing {
         let mut listing = Listing::default();
         if self.medium == Medium::Disk {
-            let submodules = self.trees.iter().skip(1).map(|tree| tree.folder.clone());
-            let is_tracked = !self.trees.is_empty() && !folder.is_outside_root();
-            listing = disk::walk(&self.root, folder, is_tracked.then(|| submodules.collect()));
+            let tracking = self.trees.split_first().map(|(main, submodules)| Tracking {
+                submodules: submodules.iter().map(|tree| tree.folder.clone()).collect(),
+                excludes_file: main.repo().excludes_file(),
+            });
+            listing =
+                disk::walk(&self.root, folder, tracking.filter(|_| !folder.is_outside_root()));
             listing.paths.retain(&wanted);
         }
         let tracked = self.trees.iter().flat_map(|tree| {

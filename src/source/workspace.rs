@@ -28,7 +28,13 @@ impl Workspace {
     }
 
     fn new(repo: Result<Repo, GitError>, folder: PathBuf) -> Self {
-        Self { root: repo.as_ref().map_or(folder, |repo| repo.top().to_owned()), repo }
+        let root = match &repo {
+            Ok(repo) => repo.top(),
+            Err(GitError::NoRepository) => &folder,
+            // A repository that cannot be read still marks the root.
+            Err(_) => folder.ancestors().find(|top| top.join(".git").exists()).unwrap_or(&folder),
+        };
+        Self { root: root.to_owned(), repo }
     }
 
     /// Absolute, and free of symlinks.
@@ -41,11 +47,13 @@ impl Workspace {
     }
 
     /// The files as they are on disk now.
-    pub fn work_tree(&self) -> Result<Snapshot<'_>, GitError> {
-        match &self.repo {
-            Ok(repo) => Snapshot::work_tree(repo),
-            Err(_) => Ok(Snapshot::folder(&self.root)),
-        }
+    pub fn work_tree(&self) -> Snapshot<'_> {
+        self.repo().and_then(Snapshot::work_tree).unwrap_or_else(|error| {
+            if !matches!(error, GitError::NoRepository) {
+                tracing::warn!("only the files on disk that are not ignored count, since {error}");
+            }
+            Snapshot::folder(&self.root)
+        })
     }
 
     /// The path from the root to an existing file or folder that the user named.

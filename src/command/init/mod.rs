@@ -54,7 +54,7 @@ impl Args {
 }
 
 fn load(session: &mut Session, config: Config) -> Result<Version, Failure> {
-    let snapshot = session.workspace.work_tree()?;
+    let snapshot = session.workspace.work_tree();
     Ok(session.loader.version_under(config.into(), &snapshot, &Selection::root()))
 }
 

@@ -152,6 +152,16 @@ impl Repo {
         self.program.path(&["--git-path", "hooks"])
     }
 
+    /// The file that `core.excludesFile` names.
+    pub(super) fn excludes_file(&self) -> Option<PathBuf> {
+        const KEY: &str = "core.excludesFile";
+        let file = match &self.library {
+            Some(library) => library.config().ok()?.get_path(KEY).ok()?,
+            None => self.program.configured_path(KEY)?,
+        };
+        Some(self.top.join(file))
+    }
+
     pub fn commit(&self, revision: &str) -> Result<ObjectId, GitError> {
         match self.ask(|repo| library::commit(repo, revision)) {
             Some(id) => Ok(id),

@@ -71,6 +71,11 @@ impl Program {
         Ok(self.folder.join(OsStr::from_bytes(line.strip_suffix(b"\n").unwrap_or(&line))))
     }
 
+    pub fn configured_path(&self, key: &str) -> Option<PathBuf> {
+        let line = self.query(&["config", "--path", key]).ok()??;
+        Some(OsStr::from_bytes(line.trim_ascii_end()).into())
+    }
+
     pub fn commit(&self, revision: &str) -> Result<Option<ObjectId>, GitError> {
         if revision.starts_with('-') {
             return Ok(None);
