@@ -23,6 +23,18 @@ pub(crate) struct Report {
     /// How many rule files were read.
     #[serde(skip)]
     pub files: usize,
+    /// The rules of listed conflicts that the policy may never make yield.
+    #[serde(skip)]
+    pub barred: Vec<(Rule, Bar)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bar {
+    Fact,
+    /// By a `protect` comment, or by the policy's `protect`.
+    Protected,
+    /// It has no proposal that would ever let it fire again.
+    Smothered,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -252,6 +264,7 @@ impl Report {
             left_out: Vec::new(),
             scope,
             files: 0,
+            barred: Vec::new(),
         }
     }
 

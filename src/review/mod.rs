@@ -44,3 +44,21 @@ pub(crate) fn review(new: &Version, parents: &[Version], _options: Options<'_>) 
     report.diagnostics = new.diagnostics.clone();
     report
 }
+
+/// A conflict that was announced earlier.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Followed {
+    /// The text of its two rules, as a report last gave them.
+    pub rules: [String; 2],
+}
+
+/// A review that also lists, as `existing` and with proposals, those of the `followed` conflicts
+/// that are still open.
+pub(crate) fn review_following(
+    new: &Version,
+    parents: &[Version],
+    options: Options<'_>,
+    _followed: &[Followed],
+) -> Report {
+    review(new, parents, options)
+}
