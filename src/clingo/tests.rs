@@ -173,3 +173,37 @@ fn the_child_has_limits_of_its_own() {
     let (clingo, _folder) = scripted(&script, AMPLE);
     assert_eq!(clingo.solve("p(1..2000000000).", 1).unwrap_err(), SolverFailure::Capped);
 }
+
+/// The PATH and the current folder belong to the whole process, so this starts itself again.
+#[test]
+fn the_default_python_imports_nothing_from_the_current_folder() {
+    const INNER: &str = "RULEWARDEN_TEST_INNER";
+    if std::env::var_os(INNER).is_some() {
+        let clingo = Clingo::new(Choice::Default, AMPLE);
+        assert!(!fs::exists("calls").unwrap());
+        for _ in 0..2 {
+            assert_eq!(clingo.solve("a.", 1).unwrap_err(), SolverFailure::NotInstalled);
+        }
+        return;
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
+    let python = Command::new("python3").args(["-c", "import sys; print(sys.executable)"]).output();
+    let python = String::from_utf8(python.unwrap().stdout).unwrap();
+    // `-S` hides an installed clingo, but not the current folder.
+    let wrapper = format!("#!/bin/sh\necho >> \"$PATH/calls\"\nexec '{}' -S \"$@\"", python.trim());
+    fs::write(path("python3"), wrapper).unwrap();
+    fs::set_permissions(path("python3"), fs::Permissions::from_mode(0o755)).unwrap();
+    fs::write(path("clingo.py"), "raise SystemExit('imported')").unwrap();
+
+    let inner = Command::new(std::env::current_exe().unwrap())
+        .arg("the_default_python_imports_nothing_from_the_current_folder")
+        .current_dir(folder.path())
+        .env(INNER, "1")
+        .env("PATH", folder.path())
+        .env("PYTHONPATH", ".")
+        .output()
+        .unwrap();
+    assert!(inner.status.success(), "{}", String::from_utf8_lossy(&inner.stdout));
+    assert_eq!(fs::read_to_string(path("calls")).unwrap(), "\n", "it asks only once");
+}

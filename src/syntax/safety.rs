@@ -145,21 +145,27 @@ impl<'a> Scope<'a> {
 
     /// Binds what matching `term` against a value can solve for.
     fn match_against(&mut self, term: &Term<'a>) {
+        match term {
+            Term::Variable(name) => self.note(name, Support::Bound),
+            Term::Function(..) | Term::Pool(_) | Term::Unary(UnaryOperator::Minus, _) => {
+                for_subterms(term, |subterm| self.match_against(subterm));
+            }
+            // clingo turns it into an equation.
+            Term::Binary(..) if occurrences(term) > 1 && !any_within(term, &is_pool) => {
+                self.note_all(term, Support::Limited)
+            }
+            _ => self.invert(term),
+        }
+    }
+
+    /// Binds a term's one variable if the arithmetic around it can be undone.
+    fn invert(&mut self, term: &Term<'a>) {
         use BinaryOperator::{Add, Multiply, Subtract};
         match term {
             Term::Variable(name) => self.note(name, Support::Bound),
-            Term::Binary(Add | Subtract | Multiply, operands)
-                if operands.iter().all(|operand| any_within(operand, &is_variable)) =>
-            {
-                // clingo turns it into an equation.
-                self.note_all(term, Support::Limited);
-            }
-            Term::Function(..)
-            | Term::Pool(_)
+            Term::Binary(Add | Subtract | Multiply, _)
             | Term::Unary(UnaryOperator::Minus, _)
-            | Term::Binary(Add | Subtract | Multiply, _) => {
-                for_subterms(term, |subterm| self.match_against(subterm));
-            }
+            | Term::Pool(_) => for_subterms(term, |subterm| self.invert(subterm)),
             _ => self.need(term),
         }
     }
@@ -200,8 +206,8 @@ impl<'a> Scope<'a> {
                     } else {
                         Support::Limited
                     };
-                    self.limits_may_bind |= support == Support::Limited
-                        && ![left, right].iter().any(|side| any_within(side, &is_variable));
+                    self.limits_may_bind |=
+                        support == Support::Limited && occurrences(left) + occurrences(right) == 0;
                     self.note_all(left, support);
                     self.note_all(right, support);
                     if holds == Relation::Equal {
@@ -307,25 +313,42 @@ fn may_be_dropped(rule: &Rule<'_>) -> bool {
 
 fn may_be_undefined(term: &Term<'_>) -> bool {
     use BinaryOperator::{Divide, Modulo, Power};
-    let is_symbol = |term: &Term<'_>| {
-        matches!(term, Term::String(_) | Term::Infimum | Term::Supremum | Term::Function(..))
-    };
     match term {
         Term::Binary(Divide | Modulo | Power, operands)
             if !matches!(operands[1], Term::Variable(_) | Term::Number(1..)) =>
         {
             true
         }
-        Term::Unary(UnaryOperator::Minus, operand) if matches!(**operand, Term::Function(..)) => {
+        Term::Binary(_, operands) => operands.iter().any(may_be_no_number),
+        // `-a` is a symbol, and in a chain of signs only the last needs a look.
+        Term::Unary(UnaryOperator::Minus, operand)
+            if matches!(**operand, Term::Function(..) | Term::Unary(..)) =>
+        {
             false
         }
-        Term::Binary(..) | Term::Unary(..) => any_within(term, &is_symbol),
+        Term::Unary(_, operand) => may_be_no_number(operand),
         _ => false,
     }
 }
 
-fn is_variable(term: &Term<'_>) -> bool {
-    matches!(term, Term::Variable(_))
+fn may_be_no_number(term: &Term<'_>) -> bool {
+    match term {
+        Term::String(_) | Term::Infimum | Term::Supremum | Term::Function(..) => true,
+        Term::Unary(UnaryOperator::Minus, operand) => may_be_no_number(operand),
+        Term::Pool(terms) => terms.iter().any(may_be_no_number),
+        _ => false,
+    }
+}
+
+fn is_pool(term: &Term<'_>) -> bool {
+    matches!(term, Term::Pool(_))
+}
+
+/// How often a variable stands in `term`.
+fn occurrences(term: &Term<'_>) -> usize {
+    let mut count = usize::from(matches!(term, Term::Variable(_)));
+    for_subterms(term, |subterm| count += occurrences(subterm));
+    count
 }
 
 fn arguments<'r, 'a>(atom: &'r Atom<'a>) -> impl Iterator<Item = &'r Term<'a>> {
