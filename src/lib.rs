@@ -5,6 +5,7 @@ mod command;
 mod config;
 mod forge;
 mod load;
+mod policy;
 mod program;
 mod report;
 mod review;

@@ -10,6 +10,7 @@ mod logging;
 mod output;
 mod patches;
 mod pr;
+mod repairs;
 mod review;
 mod session;
 mod state;
