@@ -4,5 +4,6 @@
 mod support;
 
 mod formats;
+mod grammar;
 mod harness;
 mod pull_requests;
