@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
+use super::repairs::{self, Reach};
 use super::session::Session;
 use super::{Exit, flags, output, patches};
 use crate::load::{Change, Failure, Selection};
+use crate::program::Version;
 use crate::report::{Diagnostic, Level, Scope};
 
 /// Report every conflict in these files and folders
@@ -29,18 +31,25 @@ impl Args {
             let mut session = Session::start(analysis)?;
             let selection = Selection::of(&session.workspace, &self.paths)?;
             let mut new = session.loader.version(&session.workspace.work_tree(), &selection)?;
-            if new.members.is_empty()
-                && new.diagnostics.iter().all(|found| found.level != Level::Error)
-            {
-                new.diagnostics.push(no_rule_file(&new.config));
-            }
-            let change = Change { new, parents: Vec::new() };
+            require_rule_file(&mut new);
+            let change = Change { new: new.clone(), parents: Vec::new() };
             let mut report = session.last_review(change, contents, output.detail());
+            if repairs::are_called_for(&new, &report) {
+                let change = repairs::against_head(&mut session, new, &selection);
+                repairs::foresee(&session, &change, Reach::All, &mut report);
+            }
             if let Some(folder) = &output.patches {
                 patches::Folder::named(session.workspace.root(), folder).add(&mut report);
             }
             output::print_report(&report, output.format, &session.hints(&self.paths))
         })
+    }
+}
+
+pub(super) fn require_rule_file(version: &mut Version) {
+    let is_clean = version.diagnostics.iter().all(|found| found.level != Level::Error);
+    if version.members.is_empty() && is_clean {
+        version.diagnostics.push(no_rule_file(&version.config));
     }
 }
 

@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod explain;
+mod fix;
 mod flags;
 mod hook;
 mod init;
@@ -47,6 +48,7 @@ struct Cli {
 enum Command {
     Check(check::Args),
     Review(review::Args),
+    Fix(fix::Args),
     Explain(explain::Args),
     Hook(hook::Args),
     Pr(pr::Args),
@@ -79,6 +81,7 @@ impl Command {
         match self {
             Self::Check(args) => args.run(),
             Self::Review(args) => args.run(),
+            Self::Fix(args) => args.run(),
             Self::Explain(args) => args.run(),
             Self::Hook(args) => args.run(),
             Self::Pr(args) => args.run(),

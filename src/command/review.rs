@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::repairs::{self, Reach};
 use super::session::Session;
 use super::{Exit, flags, output, patches};
 use crate::load::{Change, Failure, Selection};
@@ -44,7 +45,10 @@ impl Args {
         output.reporting(Scope::Change, || {
             let mut session = Session::start(analysis)?;
             let change = self.change(&mut session)?;
-            let mut report = session.last_review(change, contents, output.detail());
+            let mut report = session.last_review(change.clone(), contents, output.detail());
+            if repairs::are_called_for(&change.new, &report) {
+                repairs::foresee(&session, &change, Reach::New, &mut report);
+            }
             if let Some(folder) = &output.patches {
                 let folder = patches::Folder::named(session.workspace.root(), folder);
                 if self.staged { folder.for_work_tree() } else { folder }.add(&mut report);

@@ -9,6 +9,7 @@ use crate::program::Version;
 use crate::source::{ObjectId, RelPath, Repo, Snapshot, Workspace};
 
 /// A version, and those that it is compared with.
+#[derive(Clone)]
 pub(crate) struct Change {
     pub new: Version,
     /// None for a check. Before the first commit, it is one empty version.

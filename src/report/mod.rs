@@ -13,6 +13,7 @@ mod suggestion;
 pub(crate) mod text;
 pub(crate) mod wording;
 
+pub(crate) use html::in_words;
 pub(crate) use model::*;
 pub(crate) use outline::Outline;
 pub(crate) use suggestion::Suggestion;

@@ -1,7 +1,9 @@
 //! `rulewarden hook`
 
 mod install;
+mod repair;
 mod run;
+mod staging;
 
 use super::Exit;
 use crate::load::Failure;

@@ -1,5 +1,6 @@
 //! The review of a commit that is about to be made.
 
+use super::repair;
 use crate::command::session::Session;
 use crate::command::{Exit, flags, output, patches};
 use crate::config;
@@ -21,19 +22,23 @@ impl Args {
         let output = &self.flags.output;
         output.reporting(Scope::Change, || {
             let mut session = Session::start(&self.flags.analysis)?;
-            let mut report = self.review(&mut session)?;
+            let (mut report, applied) = self.review(&mut session)?;
             let folder =
                 patches::Folder::or_default(session.workspace.root(), output.patches.as_deref());
             folder.for_work_tree().replace(&mut report);
-            self.announce(&report, &session)
+            match applied {
+                Some(applied) => applied.announce(&report, output.format, &session.hints(&[])),
+                None => self.announce(&report, &session),
+            }
         })
     }
 
-    fn review(&self, session: &mut Session) -> Result<Report, Failure> {
+    fn review(&self, session: &mut Session) -> Result<(Report, Option<repair::Applied>), Failure> {
         let change = session.loader.staged(session.workspace.repo()?)?;
         let unconfigured = change.new.config.path.is_none();
         let mut report =
-            session.last_review(change, &self.flags.contents, self.flags.output.detail());
+            session.last_review(change.clone(), &self.flags.contents, self.flags.output.detail());
+        let applied = repair::apply(session, &change, &self.flags, &mut report);
         if unconfigured
             && Exit::of(&report) != Exit::Clear
             && session.workspace.root().join(config::FILE_NAME).exists()
@@ -44,7 +49,7 @@ impl Args {
             );
             report.diagnostics.push(Diagnostic::general(Level::Note, message));
         }
-        Ok(report)
+        Ok((report, applied))
     }
 
     fn announce(&self, report: &Report, session: &Session) -> Result<Exit, Failure> {

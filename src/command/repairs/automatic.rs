@@ -11,7 +11,7 @@ use crate::load::Change;
 use crate::policy::{self, Place};
 use crate::program::Version;
 use crate::report::{Age, Report, Rule};
-use crate::review::{self, Depth, Options};
+use crate::review::{self, Depth, Detail, Options};
 use crate::source::RelPath;
 
 /// Which conflicts are repaired, and where.
@@ -48,6 +48,20 @@ impl Repaired {
         self.draft.steps().is_empty()
     }
 
+    /// The report after the repairs: a review against `change.parents`, annotated.
+    pub fn report(
+        &self,
+        session: &Session,
+        change: &Change,
+        contents: &Contents,
+        detail: Detail,
+    ) -> Report {
+        let after = Change { new: self.draft.version().clone(), parents: change.parents.clone() };
+        let mut report = session.review(&after, contents, detail);
+        self.annotate(&mut report);
+        report
+    }
+
     /// Completes a report on `draft.version()`: what was applied, and what was held back.
     pub fn annotate(&self, report: &mut Report) {
         self.explain(&self.draft, report);
@@ -69,7 +83,21 @@ pub(in crate::command) fn by_policy(
     change: &Change,
     terms: Terms<'_>,
 ) -> Repaired {
-    let draft = Draft::new(session.workspace.root(), &change.new);
+    run(Draft::new(session.workspace.root(), &change.new), session, change, terms)
+}
+
+/// Says in a report on `change.new` which conflicts the policy would not repair, and why.
+pub(in crate::command) fn foresee(
+    session: &Session,
+    change: &Change,
+    reach: Reach,
+    report: &mut Report,
+) {
+    let untouched = Draft::imagined(&change.new);
+    run(untouched.clone(), session, change, Terms::of(reach)).explain(&untouched, report);
+}
+
+fn run(draft: Draft, session: &Session, change: &Change, terms: Terms<'_>) -> Repaired {
     let policy = &change.new.config.policy;
     if policy.auto == Auto::Off {
         return Repaired { draft, held_back: FxHashMap::default() };

@@ -13,6 +13,8 @@ use crate::source::{Miss, RelPath, Snapshot, Text};
 #[derive(Clone)]
 pub(in crate::command) struct Draft {
     root: Arc<Path>,
+    /// False for a version that need not be on disk, and that is never saved.
+    is_on_disk: bool,
     version: Version,
     /// By the path that holds the content, which no link leads through.
     files: BTreeMap<RelPath, Edited>,
@@ -52,11 +54,17 @@ impl Draft {
     pub fn new(root: &Path, version: &Version) -> Self {
         Self {
             root: root.into(),
+            is_on_disk: true,
             version: version.clone(),
             files: BTreeMap::new(),
             targets: BTreeMap::new(),
             steps: Vec::new(),
         }
+    }
+
+    /// Only to see what repairs would do: each file counts as one that can be written.
+    pub fn imagined(version: &Version) -> Self {
+        Self { is_on_disk: false, ..Self::new(Path::new(""), version) }
     }
 
     pub fn root(&self) -> &Path {
@@ -78,6 +86,9 @@ impl Draft {
 
     /// The file that a write to `path` would change. The error says why there is none.
     pub fn target(&self, path: &RelPath) -> Result<RelPath, String> {
+        if !self.is_on_disk {
+            return Ok(path.clone());
+        }
         let found = Snapshot::folder(&self.root).file(path);
         found.map(|entry| entry.path).map_err(|miss| match miss {
             Miss::Absent => format!("`{path}` is not a file on disk"),

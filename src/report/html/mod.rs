@@ -200,6 +200,15 @@ fn conclusion(proposal: &Proposal, conflict: Id) -> Option<String> {
     })
 }
 
+/// A rule as one plain sentence; `None` where the text is no rule.
+pub(crate) fn in_words(rule: &str) -> Option<String> {
+    let english::Reading { conditions, conclusion } = english::rule(rule)?;
+    Some(match conditions.is_empty() {
+        true => format!("Always, {conclusion}."),
+        false => format!("If {}, then {conclusion}.", series(conditions, "and")),
+    })
+}
+
 fn rule(name: &str, rule: &Rule, scope: Scope) -> Value {
     let reading = english::rule(&rule.text).map(|reading| {
         let shown = reading.conditions.iter().take(CLAUSES_SHOWN);
