@@ -54,6 +54,10 @@ impl<'a> Folder<'a> {
         self.note(written, report);
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     fn note(&self, outcome: io::Result<()>, report: &mut Report) {
         if let Err(error) = outcome {
             let message = format!("cannot write patches to `{}`: {error}", self.path.display());
@@ -86,7 +90,10 @@ impl<'a> Folder<'a> {
                 (self.target == Target::WorkTree).then(|| self.moved(proposal, &mut on_disk));
             let patch = report::patch::of(moved.flatten().as_ref().unwrap_or(proposal), report);
             let name = format!("{}.patch", proposal.id);
-            state::write(&folder.join(&name), &patch)?;
+            let file = folder.join(&name);
+            if !holds(&file, &patch) {
+                state::write(&file, &patch)?;
+            }
             report.proposals[index].patch = Some(shown.join(name).display().to_string());
         }
         Ok(())
@@ -128,4 +135,10 @@ impl<'a> Folder<'a> {
         }
         Ok(())
     }
+}
+
+/// Whether `path` is a plain file with these bytes. Reading is much cheaper than replacing.
+fn holds(path: &Path, bytes: &[u8]) -> bool {
+    path.symlink_metadata().is_ok_and(|found| found.is_file() && found.len() == bytes.len() as u64)
+        && fs::read(path).is_ok_and(|found| found == bytes)
 }

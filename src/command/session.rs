@@ -30,13 +30,18 @@ impl Session {
     }
 
     pub fn start_in(workspace: Workspace, analysis: &Analysis) -> Result<Self, Failure> {
-        let mut loader = Loader::default();
+        let mut session = Self::unconfigured(workspace, analysis);
         if let Some(file) = &analysis.config {
-            loader.configure(&workspace, file)?;
+            session.loader.configure(&session.workspace, file)?;
         }
+        Ok(session)
+    }
+
+    /// For a caller that reads the configuration itself, `--config` included.
+    pub fn unconfigured(workspace: Workspace, analysis: &Analysis) -> Self {
         let Solver { clingo, time_limit } = analysis.solver.clone();
         let clingo = Clingo::new(clingo.unwrap_or_default(), time_limit);
-        Ok(Self { workspace, loader, analysis: analysis.clone(), clingo })
+        Self { workspace, loader: Loader::default(), analysis: analysis.clone(), clingo }
     }
 
     /// Calls `work` with the options that the flags ask for. Each call has the whole time limit.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::program::File;
-use crate::source::{Entry, ObjectId, ReadError, Snapshot, Text};
+use crate::source::{Entry, ObjectId, ReadError, RelPath, Snapshot, Text};
 
 /// Less than this is parsed before a pool of threads would have started.
 const PARALLEL_BYTES: usize = 64 << 10;
@@ -17,6 +17,8 @@ const PARALLEL_BYTES: usize = 64 << 10;
 pub(super) struct Cache {
     by_blob: FxHashMap<ObjectId, Weak<File>>,
     by_content: FxHashMap<u128, Weak<File>>,
+    /// Files that the caller knows to be as they were, for one load.
+    pub unchanged: FxHashMap<RelPath, Arc<File>>,
 }
 
 /// A file, and the hash of its content if the cache does not have it yet.
@@ -30,7 +32,10 @@ impl Cache {
         entries: &[Entry],
     ) -> Vec<Result<Arc<File>, ReadError>> {
         let read = snapshot.reader();
-        let known = |entry: &Entry| self.by_blob.get(entry.blob()?)?.upgrade();
+        let known = |entry: &Entry| match self.unchanged.get(&entry.path) {
+            Some(file) => Some(file.clone()),
+            None => self.by_blob.get(entry.blob()?)?.upgrade(),
+        };
 
         // The sizes are not known in advance, so read until it is clear that threads will pay.
         let mut size = 0;
@@ -54,18 +59,23 @@ impl Cache {
         };
 
         let keep = |(found, entry): (Found, &Entry)| {
-            let (file, hash) = found?;
-            let file = match hash {
-                Some(hash) => self.with_content(hash, file.text.bytes()).unwrap_or_else(|| {
-                    self.by_content.insert(hash, Arc::downgrade(&file));
-                    file
-                }),
-                None => file,
-            };
+            let file = self.keep(found?);
             self.by_blob.extend(entry.blob().map(|id| (id.clone(), Arc::downgrade(&file))));
             Ok(file)
         };
         found.into_iter().zip(entries).map(keep).collect()
+    }
+
+    pub fn file(&mut self, bytes: Vec<u8>) -> Arc<File> {
+        self.keep(self.parse(bytes))
+    }
+
+    fn keep(&mut self, (file, hash): (Arc<File>, Option<u128>)) -> Arc<File> {
+        let Some(hash) = hash else { return file };
+        self.with_content(hash, file.text.bytes()).unwrap_or_else(|| {
+            self.by_content.insert(hash, Arc::downgrade(&file));
+            file
+        })
     }
 
     fn parse(&self, bytes: Vec<u8>) -> (Arc<File>, Option<u128>) {

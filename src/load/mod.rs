@@ -15,7 +15,7 @@ pub(crate) use change::Change;
 pub(crate) use selection::Selection;
 
 use crate::config::{self, Config};
-use crate::program::Version;
+use crate::program::{File, Member, Version};
 use crate::report::{Diagnostic, Level};
 use crate::source::{self, GitError, Miss, Position, RelPath, Snapshot, Workspace};
 
@@ -70,15 +70,7 @@ impl Loader {
             return Ok(config.clone());
         }
         let path = folder.join(config::FILE_NAME);
-        let bytes = match snapshot.file(&RelPath::new(config::FILE_NAME)) {
-            Ok(entry) => snapshot.reader()(&entry).map_err(|error| error.to_string()),
-            Err(Miss::Absent) => return Ok(Arc::default()),
-            Err(Miss::Outside) => {
-                Err("it links to a place outside the root; name that with `--config`".into())
-            }
-            Err(Miss::Unreadable(error)) => Err(error.to_string()),
-        };
-        let bytes = bytes.map_err(|cause| Failure(vec![unreadable(&path, cause)]))?;
+        let Some(bytes) = config_bytes(snapshot, &path)? else { return Ok(Arc::default()) };
         Ok(Arc::new(Config::parse(&path, bytes).map_err(Failure)?))
     }
 
@@ -102,6 +94,42 @@ impl Loader {
         tracing::info!("loaded {} files", version.members.len());
         version
     }
+
+    /// The same, without reading the files that are known to be `unchanged`.
+    pub fn version_reusing<'a>(
+        &mut self,
+        config: Arc<Config>,
+        snapshot: &Snapshot<'_>,
+        selection: &Selection,
+        unchanged: impl Iterator<Item = &'a Member>,
+    ) -> Version {
+        self.cache.unchanged.extend(unchanged.map(|known| (known.path.clone(), known.file.clone())));
+        let version = self.version_under(config, snapshot, selection);
+        self.cache.unchanged.clear();
+        version
+    }
+
+    /// One file for each of these contents.
+    pub fn files(&mut self, contents: Vec<Vec<u8>>) -> Vec<Arc<File>> {
+        self.cache.evict();
+        contents.into_iter().map(|bytes| self.cache.file(bytes)).collect()
+    }
+}
+
+/// The snapshot's own configuration, if it has one. Errors call it `path`.
+pub(crate) fn config_bytes(
+    snapshot: &Snapshot<'_>,
+    path: &RelPath,
+) -> Result<Option<Vec<u8>>, Failure> {
+    let bytes = match snapshot.file(&RelPath::new(config::FILE_NAME)) {
+        Ok(entry) => snapshot.reader()(&entry).map_err(|error| error.to_string()),
+        Err(Miss::Absent) => return Ok(None),
+        Err(Miss::Outside) => {
+            Err("it links to a place outside the root; name that with `--config`".into())
+        }
+        Err(Miss::Unreadable(error)) => Err(error.to_string()),
+    };
+    bytes.map(Some).map_err(|cause| Failure(vec![unreadable(path, cause)]))
 }
 
 fn unreadable(path: &RelPath, cause: impl std::fmt::Display) -> Diagnostic {

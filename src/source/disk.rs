@@ -39,6 +39,8 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, ReadError> {
 #[derive(Default)]
 pub(crate) struct Listing {
     pub paths: Vec<RelPath>,
+    /// The folders that were searched on disk.
+    pub folders: Vec<RelPath>,
     pub failures: Vec<(RelPath, String)>,
 }
 
@@ -75,7 +77,9 @@ pub(super) fn walk(root: &Path, folder: &RelPath, tracking: Option<Tracking>) ->
     let mut listing = Listing::default();
     for entry in walker.build() {
         match entry {
-            Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => {}
+            Ok(entry) if entry.file_type().is_some_and(|kind| kind.is_dir()) => {
+                listing.folders.push(RelPath::between(root, entry.path()));
+            }
             Ok(entry) => listing.paths.push(RelPath::between(root, entry.path())),
             // The other errors are bad lines in ignore files, which git skips too.
             Err(error) => {
