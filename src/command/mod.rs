@@ -15,6 +15,7 @@ mod repairs;
 mod review;
 mod session;
 mod state;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -51,6 +52,7 @@ enum Command {
     Fix(fix::Args),
     Explain(explain::Args),
     Hook(hook::Args),
+    Watch(watch::Args),
     Pr(pr::Args),
     Init(init::Args),
     Completions(completions::Args),
@@ -84,6 +86,7 @@ impl Command {
             Self::Fix(args) => args.run(),
             Self::Explain(args) => args.run(),
             Self::Hook(args) => args.run(),
+            Self::Watch(args) => args.run(),
             Self::Pr(args) => args.run(),
             Self::Init(args) => args.run(),
             Self::Completions(args) => args.run(),

@@ -54,8 +54,13 @@ impl<'a> Folder<'a> {
         self.note(written, report);
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
+    /// Creates the folder, and gives its path without links.
+    pub fn create(&self) -> io::Result<PathBuf> {
+        match self.within_state() {
+            Some(path) => _ = state::create(self.root, path)?,
+            None => fs::create_dir_all(&self.path)?,
+        }
+        self.path.canonicalize()
     }
 
     fn note(&self, outcome: io::Result<()>, report: &mut Report) {
@@ -73,11 +78,7 @@ impl<'a> Folder<'a> {
         if report.proposals.iter().all(|proposal| proposal.applied) {
             return Ok(());
         }
-        match self.within_state() {
-            Some(path) => _ = state::create(self.root, path)?,
-            None => fs::create_dir_all(&self.path)?,
-        }
-        let folder = self.path.canonicalize()?;
+        let folder = self.create()?;
         let shown = folder.strip_prefix(self.root).unwrap_or(&folder);
 
         let mut on_disk = FxHashMap::default();

@@ -48,3 +48,12 @@ pub(super) fn write_with_mode(path: &Path, bytes: &[u8], mode: u32) -> io::Resul
     file.persist(path)?;
     Ok(())
 }
+
+/// Removes the files that a process was still writing in `folder` when it was killed.
+pub(super) fn remove_drafts(folder: &Path) {
+    for entry in folder.read_dir().into_iter().flatten().flatten() {
+        if entry.file_name().as_encoded_bytes().starts_with(b".tmp") {
+            _ = fs::remove_file(entry.path());
+        }
+    }
+}

@@ -103,7 +103,9 @@ impl Loader {
         selection: &Selection,
         unchanged: impl Iterator<Item = &'a Member>,
     ) -> Version {
-        self.cache.unchanged.extend(unchanged.map(|known| (known.path.clone(), known.file.clone())));
+        self.cache
+            .unchanged
+            .extend(unchanged.map(|known| (known.path.clone(), known.file.clone())));
         let version = self.version_under(config, snapshot, selection);
         self.cache.unchanged.clear();
         version
