@@ -2,18 +2,29 @@
 
 use std::sync::Arc;
 
+use super::marks::Marks;
+use super::outline::{Kind, Outline};
+use crate::logic::{Key, Name, Term, constant_value};
 use crate::source::Text;
-use crate::syntax::{
-    self,
-    ast::{Span, StatementKind},
-};
+use crate::syntax::ast::{Span, Statement, StatementKind};
+use crate::syntax::{self, SyntaxError, SyntaxWarning};
 
 /// What a file's content says, whatever its path. It can be kept and shared between versions.
 #[derive(Debug)]
 pub(crate) struct File {
     pub text: Arc<Text>,
     pub includes: Vec<Include>,
-    pub errors: Vec<syntax::SyntaxError>,
+    pub errors: Vec<SyntaxError>,
+    pub warnings: Vec<SyntaxWarning>,
+    pub outline: Outline,
+    pub constants: Vec<Constant>,
+    /// The predicates of its `#external` and `#defined` statements.
+    pub declared: Vec<(Key, Span)>,
+    pub marks: Marks,
+    /// Every statement but a rule that bears on what rules mean.
+    pub directives: Vec<Span>,
+    /// Each `#program` part, with the offset from which it is in force.
+    parts: Vec<(u32, Option<Part>)>,
 }
 
 #[derive(Debug)]
@@ -22,24 +33,104 @@ pub(crate) struct Include {
     pub span: Span,
 }
 
+#[derive(Debug)]
+pub(crate) struct Constant {
+    pub name: Name,
+    /// `None` where an `@` call gives it.
+    pub value: Option<Term>,
+}
+
+/// A `#program` part other than `base`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Part {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+}
+
 impl File {
     pub fn parse(text: Text) -> Self {
-        let (mut includes, mut errors) = (Vec::new(), Vec::new());
+        let text = Arc::new(text);
+        let mut file = Self {
+            text: Arc::clone(&text),
+            includes: Vec::new(),
+            errors: Vec::new(),
+            warnings: syntax::warnings(text.as_str()),
+            outline: Outline::default(),
+            constants: Vec::new(),
+            declared: Vec::new(),
+            marks: Marks::read(text.as_str()),
+            directives: Vec::new(),
+            parts: Vec::new(),
+        };
         for statement in syntax::statements(text.as_str()) {
             match statement {
-                Ok(statement) => {
-                    if let StatementKind::Include(path) = statement.kind {
-                        includes.push(Include { path, span: statement.span });
-                    }
-                }
-                Err(error) => errors.push(error),
+                Ok(statement) => file.add(&statement),
+                Err(error) => file.errors.push(error),
             }
         }
-        Self { text: Arc::new(text), includes, errors }
+        file
     }
 
-    /// Whether it holds only facts.
+    fn add(&mut self, statement: &Statement<'_>) {
+        let span = statement.span;
+        match &statement.kind {
+            StatementKind::Inert => return,
+            StatementKind::Rule(rule) => {
+                let part = self.parts.last().and_then(|(_, part)| part.as_ref());
+                self.errors.extend(
+                    self.outline.add(rule, span, part.map_or(&[], |part| &part.parameters)).err(),
+                );
+                let variables = syntax::unsafe_variables(rule);
+                if !variables.is_empty() {
+                    let message = format!(
+                        "clingo will refuse this rule: no positive literal of its body binds `{}`",
+                        variables.join("`, `")
+                    );
+                    self.warnings.push(SyntaxWarning { at: span, message });
+                }
+                return;
+            }
+            StatementKind::Include(path) => {
+                self.includes.push(Include { path: path.clone(), span });
+                // clingo goes back to `base` after an included file.
+                self.parts.push((span.end, None));
+            }
+            StatementKind::Const { name, value } => {
+                self.constants
+                    .push(Constant { name: (*name).into(), value: constant_value(value) });
+            }
+            StatementKind::Program { name, parameters } => {
+                let part = Part {
+                    name: (*name).into(),
+                    parameters: parameters.iter().map(|&name| name.into()).collect(),
+                };
+                self.parts
+                    .push((span.end, (*name != "base" || !parameters.is_empty()).then_some(part)));
+            }
+            StatementKind::External(atom) => {
+                let arities = atom.arguments.alternatives().iter().map(Vec::len);
+                self.declared
+                    .extend(arities.map(|arity| (Key::new(atom.sign, atom.name, arity), span)));
+            }
+            StatementKind::Defined { sign, name, arity } => {
+                self.declared.push((Key::new(*sign, name, *arity as usize), span));
+            }
+        }
+        self.directives.push(span);
+    }
+
+    /// Whether it holds no rule but facts.
     pub fn is_sample(&self) -> bool {
-        false
+        self.outline.entries.iter().all(|entry| entry.kind == Kind::Fact)
+    }
+
+    /// The part in force at an offset, in a file that was included within `inherited`.
+    pub fn part_at<'a>(&'a self, offset: u32, inherited: Option<&'a Part>) -> Option<&'a Part> {
+        let earlier = self.parts.partition_point(|(from, _)| *from <= offset);
+        self.parts[..earlier].last().map_or(inherited, |(_, part)| part.as_ref())
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        self.text.as_str().get(span.range()).unwrap_or_default()
     }
 }

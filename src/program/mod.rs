@@ -1,7 +1,19 @@
 //! Files to programs: includes, constants, inputs, dependencies.
 
+mod context;
+mod feature;
 mod file;
+mod graph;
+mod grouping;
+mod marks;
+mod outline;
+mod rules;
 mod version;
 
+pub(crate) use feature::{Feature, features};
 pub(crate) use file::File;
+pub(crate) use graph::components;
+pub(crate) use grouping::{ProgramName, programs};
+pub(crate) use outline::{Kind, Usage, Use};
+pub(crate) use rules::{Program, RuleId, Source};
 pub(crate) use version::{Grouping, Member, Role, Version};

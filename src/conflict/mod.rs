@@ -1,0 +1,12 @@
+//! Which rules conflict, by the paper's test on two bodies alone.
+
+mod candidates;
+mod constraint;
+mod form;
+mod index;
+mod meeting;
+
+pub(crate) use candidates::{Candidates, Pair, Selection};
+pub(crate) use constraint::opposed_literals;
+pub(crate) use form::{Form, conflict_id};
+pub(crate) use meeting::{Meeting, contradictory, encounters, meetings};

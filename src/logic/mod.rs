@@ -1,0 +1,22 @@
+//! Rules as the analysis reads them, and what can be decided about their terms.
+//!
+//! Nothing here knows of files or programs.
+
+mod claims;
+mod clause;
+mod linear;
+mod lower;
+mod lower_term;
+mod predicate;
+mod print;
+mod substitution;
+mod term;
+
+pub(crate) use claims::{Claim, Decision, decide};
+pub(crate) use clause::{Absent, Atom, Clause, Head, Literal};
+pub(crate) use lower::{Scope, lower};
+pub(crate) use lower_term::{Constants, constant_value};
+pub(crate) use predicate::{Key, Layer, Predicate};
+pub(crate) use print::{Printer, Spelling, relaxed_name};
+pub(crate) use substitution::Substitution;
+pub(crate) use term::{Name, Term, Variable};

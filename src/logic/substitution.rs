@@ -1,0 +1,142 @@
+//! Bindings of variables, by unification.
+
+use super::{Atom, Literal, Term, Variable};
+
+/// Bindings may refer to one another, but never in a circle.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Substitution(rustc_hash::FxHashMap<Variable, Term>);
+
+impl Substitution {
+    pub fn get(&self, variable: Variable) -> Option<&Term> {
+        self.0.get(&variable)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn values(&self) -> Vec<Term> {
+        self.0.values().map(|term| self.term(term)).collect()
+    }
+
+    /// Binds a variable that is still free, unless the term holds it.
+    pub fn bind(&mut self, variable: Variable, term: Term) -> bool {
+        let fits = !self.occurs(variable, &term);
+        if fits {
+            self.0.insert(variable, term);
+        }
+        fits
+    }
+
+    fn occurs(&self, variable: Variable, term: &Term) -> bool {
+        term.any(&mut |term| match term {
+            Term::Variable(other) => {
+                *other == variable
+                    || self.get(*other).is_some_and(|term| self.occurs(variable, term))
+            }
+            _ => false,
+        })
+    }
+
+    /// Follows bindings until the outermost symbol is no bound variable.
+    pub fn walk<'a>(&'a self, mut term: &'a Term) -> &'a Term {
+        while let Term::Variable(variable) = term
+            && let Some(bound) = self.get(*variable)
+        {
+            term = bound;
+        }
+        term
+    }
+
+    fn replacement(&self, term: &Term) -> Option<Term> {
+        match term {
+            Term::Variable(variable) => self.get(*variable).map(|term| self.term(term)),
+            _ => None,
+        }
+    }
+
+    pub fn term(&self, term: &Term) -> Term {
+        term.rewrite(&mut |term| self.replacement(term))
+    }
+
+    pub fn atom(&self, atom: &Atom) -> Atom {
+        atom.rewrite(&mut |term| self.replacement(term))
+    }
+
+    pub fn literal(&self, literal: &Literal) -> Literal {
+        literal.rewrite(&mut |term| self.replacement(term))
+    }
+
+    /// Applies the bindings in place, which spares copies of the terms that they leave alone.
+    pub fn update(&self, literal: &mut Literal) {
+        match literal {
+            Literal::Atom(_, atom) => self.update_terms(&mut atom.arguments),
+            _ => *literal = self.literal(literal),
+        }
+    }
+
+    pub fn update_terms(&self, terms: &mut [Term]) {
+        for term in terms {
+            if term.any(&mut |term| matches!(term, Term::Variable(variable) if self.get(*variable).is_some())) {
+                *term = self.term(term);
+            }
+        }
+    }
+
+    /// Makes two terms equal by binding the variables that `free` admits, the right one's first.
+    /// Equations that no binding solves go to `rest`. False if their symbols clash.
+    pub fn unify(
+        &mut self,
+        left: &Term,
+        right: &Term,
+        free: &impl Fn(Variable) -> bool,
+        rest: &mut Vec<[Term; 2]>,
+    ) -> bool {
+        let (left, right) = (self.walk(left).clone(), self.walk(right).clone());
+        if left == right {
+            return true;
+        }
+        for (one, other) in [(&right, &left), (&left, &right)] {
+            if let Term::Variable(variable) = one
+                && free(*variable)
+                && self.bind(*variable, other.clone())
+            {
+                return true;
+            }
+        }
+        if left.is_rigid() && right.is_rigid() {
+            let mut pairs = left.children().iter().zip(right.children());
+            return left.same_symbol(&right) && pairs.all(|(a, b)| self.unify(a, b, free, rest));
+        }
+        rest.push([left, right]);
+        true
+    }
+
+    pub fn unify_arguments(
+        &mut self,
+        left: &Atom,
+        right: &Atom,
+        free: &impl Fn(Variable) -> bool,
+        rest: &mut Vec<[Term; 2]>,
+    ) -> bool {
+        left.arguments.iter().zip(&right.arguments).all(|(a, b)| self.unify(a, b, free, rest))
+    }
+
+    /// Solves those equations of `rest` that have the form `X+1 = t` for a free `X`, and keeps
+    /// the others. This forgets that `t` has to be a number.
+    pub fn solve_offsets(&mut self, free: &impl Fn(Variable) -> bool, rest: &mut Vec<[Term; 2]>) {
+        rest.retain(|[left, right]| {
+            let (left, right) = (self.term(left), self.term(right));
+            let solved =
+                [(&right, &left), (&left, &right)].into_iter().any(|(one, other)| {
+                    match one.as_offset() {
+                        Some((Term::Variable(variable), offset)) if free(*variable) => {
+                            self.bind(*variable, other.clone().plus(offset.wrapping_neg()))
+                        }
+                        _ => false,
+                    }
+                });
+            !solved && left != right
+        });
+    }
+}

@@ -1,0 +1,189 @@
+//! Which files are loaded together, and how sure that is.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::context::Context;
+use super::file::{File, Part};
+use super::{Grouping, Program, Role, Source, Version};
+use crate::config::Declarations;
+use crate::source::{RelPath, Text};
+
+/// What makes a program the same one in two versions.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum ProgramName {
+    Declared(String),
+    /// The files that no `[[program]]` names.
+    Rest,
+    File(RelPath),
+}
+
+/// Which files are certainly loaded whenever another one is.
+#[derive(Debug)]
+pub(super) enum Company {
+    All,
+    /// For each source, the loads that it is part of: a file that nothing includes, with all
+    /// that it includes, or the files that were named together.
+    Loads(Vec<Vec<u32>>),
+}
+
+impl Company {
+    pub fn together(&self, one: usize, other: usize) -> bool {
+        let Self::Loads(loads) = self else { return true };
+        let of = |source: usize| loads.get(source).map_or(&[][..], Vec::as_slice);
+        of(one).iter().any(|load| of(other).binary_search(load).is_ok())
+    }
+
+    pub fn comes_with(&self, source: usize, other: usize) -> bool {
+        match self {
+            Self::All => true,
+            Self::Loads(loads) => match (loads.get(source), loads.get(other)) {
+                (Some(own), Some(others)) => {
+                    others.iter().all(|load| own.binary_search(load).is_ok())
+                }
+                // An `assume` line is no file, and is always there.
+                (own, _) => own.is_none(),
+            },
+        }
+    }
+}
+
+pub(crate) fn programs(version: &Version, grouping: Grouping) -> Vec<Program> {
+    let members = &version.members;
+    let tops = || (0..members.len()).filter(|&index| members[index].role != Role::Included);
+    let tables = &version.config.programs;
+    if grouping == Grouping::Each {
+        let alone = |index: usize| {
+            let path = &members[index].path;
+            let declarations = tables
+                .iter()
+                .filter(|table| table.files.matches(path))
+                .map(|table| &table.declarations);
+            program(version, ProgramName::File(path.clone()), &[index], declarations.collect())
+        };
+        return tops().filter(|&index| members[index].role != Role::Context).map(alone).collect();
+    }
+    let mut programs = Vec::new();
+    let mut placed = FxHashSet::default();
+    for table in tables {
+        let files: Vec<usize> =
+            tops().filter(|&index| table.files.matches(&members[index].path)).collect();
+        placed.extend(reached(version, &files).into_iter().map(|(index, _)| index));
+        programs.push(program(
+            version,
+            ProgramName::Declared(table.name.clone()),
+            &files,
+            vec![&table.declarations],
+        ));
+    }
+    let rest: Vec<usize> = tops().filter(|index| !placed.contains(index)).collect();
+    programs.push(program(version, ProgramName::Rest, &rest, Vec::new()));
+    programs
+}
+
+/// The files and what they include, in order, each with the part that it is included within.
+fn reached<'v>(version: &'v Version, files: &[usize]) -> Vec<(usize, Option<&'v Part>)> {
+    let mut seen: FxHashMap<usize, Option<&Part>> =
+        files.iter().map(|&index| (index, None)).collect();
+    let mut open = files.to_vec();
+    while let Some(index) = open.pop() {
+        let member = &version.members[index];
+        let inherited = seen[&index];
+        for (include, target) in member.file.includes.iter().zip(&member.includes) {
+            let (Some(target), part) =
+                (*target, member.file.part_at(include.span.start, inherited))
+            else {
+                continue;
+            };
+            // A part is the wider reading: its parameters stand for any value.
+            if seen.get(&target).is_none_or(|known| known.is_none() && part.is_some()) {
+                seen.insert(target, part);
+                open.push(target);
+            }
+        }
+    }
+    let mut reached: Vec<_> = seen.into_iter().collect();
+    reached.sort_by_key(|(index, _)| *index);
+    reached
+}
+
+fn program<'v>(
+    version: &'v Version,
+    name: ProgramName,
+    files: &[usize],
+    mut declarations: Vec<&'v Declarations>,
+) -> Program {
+    declarations.insert(0, &version.config.declarations);
+    let loaded = reached(version, files);
+    let members: Vec<usize> = loaded.iter().map(|(index, _)| *index).collect();
+    let source = |(home, (index, part)): (usize, &(usize, Option<&Part>))| {
+        let member = &version.members[*index];
+        Source {
+            path: member.path.clone(),
+            file: Arc::clone(&member.file),
+            home,
+            role: member.role,
+            sample: member.file.is_sample(),
+            inherited: part.cloned(),
+            position: None,
+        }
+    };
+    let mut sources: Vec<Source> = loaded.iter().enumerate().map(source).collect();
+    for line in declarations.iter().flat_map(|declarations| &declarations.assume) {
+        sources.push(Source {
+            path: version.config.path.clone().unwrap_or_else(|| RelPath::new("rulewarden.toml")),
+            file: Arc::new(File::parse(Text::decode(line.value.clone().into_bytes()))),
+            home: sources.len(),
+            role: Role::Context,
+            sample: false,
+            inherited: None,
+            position: Some(line.position),
+        });
+    }
+    let company = if name == ProgramName::Rest {
+        Company::Loads(loads(version, &members))
+    } else {
+        Company::All
+    };
+    let incomplete = members.iter().any(|&index| version.members[index].includes.contains(&None));
+    let context = Context::new(name, &sources, &declarations, company, incomplete);
+    Program::new(Arc::new(context), sources)
+}
+
+fn loads(version: &Version, members: &[usize]) -> Vec<Vec<u32>> {
+    let included: FxHashSet<usize> = members
+        .iter()
+        .flat_map(|&index| version.members[index].includes.iter().flatten())
+        .copied()
+        .collect();
+    let named: Vec<usize> = members
+        .iter()
+        .copied()
+        .filter(|&index| version.members[index].role == Role::Named)
+        .collect();
+    let mut loads = vec![Vec::new(); members.len()];
+    let mut count = 0;
+    let mut load = |files: &[usize], loads: &mut [Vec<u32>]| {
+        for (index, _) in reached(version, files) {
+            if let Ok(at) = members.binary_search(&index) {
+                loads[at].push(count);
+            }
+        }
+        count += 1;
+    };
+    load(&named, &mut loads);
+    for index in members
+        .iter()
+        .filter(|index| !included.contains(index) && named.binary_search(index).is_err())
+    {
+        load(&[*index], &mut loads);
+    }
+    // What is left lies on a cycle of includes, or below one.
+    for at in (0..members.len()).filter(|&at| loads[at].is_empty()).collect::<Vec<_>>() {
+        if loads[at].is_empty() {
+            load(&[members[at]], &mut loads);
+        }
+    }
+    loads
+}

@@ -1,0 +1,361 @@
+//! A program: the rules of files that are loaded together, and who derives and reads what.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::context::Context;
+use super::file::{File, Part};
+use super::graph::Graph;
+use super::outline::Entry;
+use super::{Feature, Kind, Role, Usage, Use};
+use crate::logic::{Clause, Constants, Key, Layer, Name, Predicate, Scope, lower};
+use crate::source::{Position, RelPath, Text};
+use crate::syntax::{self, ast};
+
+/// A rule's number in its program. Rules are numbered in the order of their places.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct RuleId(u32);
+
+/// A file as one program loads it, an `assume` line, or a proposal's text.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub path: RelPath,
+    pub file: Arc<File>,
+    /// The source that it counts as, in questions of what is loaded with what.
+    pub(super) home: usize,
+    pub role: Role,
+    pub sample: bool,
+    pub inherited: Option<Part>,
+    /// For an `assume` line, its place in the configuration.
+    pub position: Option<Position>,
+}
+
+impl Source {
+    /// Whether it is certainly loaded whenever `other` is.
+    pub fn comes_with(&self, other: &Self, context: &Context) -> bool {
+        context.company.comes_with(self.home, other.home)
+    }
+}
+
+type RuleList = SmallVec<[RuleId; 4]>;
+
+#[derive(Debug, Default)]
+struct Definers {
+    rules: RuleList,
+    derived: bool,
+    /// It has a fact with arguments.
+    table: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Program {
+    pub context: Arc<Context>,
+    pub sources: Vec<Source>,
+    /// Each rule's source, and its entry there.
+    places: Vec<(u32, u32)>,
+    definers: FxHashMap<Key, Definers>,
+    constraints: Vec<RuleId>,
+    guesses: Vec<RuleId>,
+    /// By unsigned key.
+    touching: FxHashMap<Key, RuleList>,
+    readers: OnceLock<FxHashMap<Key, RuleList>>,
+    graph: OnceLock<Graph>,
+    clauses: OnceLock<Vec<OnceLock<Arc<[Clause]>>>>,
+}
+
+fn note(list: &mut RuleList, rule: RuleId) {
+    if list.last() != Some(&rule) {
+        list.push(rule);
+    }
+}
+
+impl Program {
+    pub(super) fn new(context: Arc<Context>, sources: Vec<Source>) -> Self {
+        let mut places = Vec::with_capacity(
+            sources.iter().map(|source| source.file.outline.entries.len()).sum(),
+        );
+        for (index, source) in sources.iter().enumerate() {
+            places.extend(
+                (0..source.file.outline.entries.len() as u32).map(|entry| (index as u32, entry)),
+            );
+        }
+        Self::of_places(context, sources, places)
+    }
+
+    fn of_places(context: Arc<Context>, sources: Vec<Source>, places: Vec<(u32, u32)>) -> Self {
+        let mut definers: FxHashMap<Key, Definers> = FxHashMap::default();
+        let mut touching: FxHashMap<Key, RuleList> = FxHashMap::default();
+        let (mut constraints, mut guesses) = (Vec::new(), Vec::new());
+        for (rule, (source, entry)) in (0..).map(RuleId).zip(&places) {
+            let outline = &sources[*source as usize].file.outline;
+            let (uses, entry) = (outline.uses(*entry as usize), outline.entries[*entry as usize]);
+            guesses.extend((entry.kind == Kind::Guess).then_some(rule));
+            if entry.kind == Kind::Constraint {
+                constraints.push(rule);
+                uses.iter().for_each(|used| {
+                    note(touching.entry(used.key().unsigned()).or_default(), rule)
+                });
+            }
+            for head in uses.iter().take_while(|used| used.usage() == Usage::Head) {
+                let definers = definers.entry(head.key()).or_default();
+                note(&mut definers.rules, rule);
+                definers.derived |= entry.kind != Kind::Fact;
+                definers.table |= entry.kind == Kind::Fact && entry.tabular;
+            }
+        }
+        let (readers, graph, clauses) = Default::default();
+        Self {
+            context,
+            sources,
+            places,
+            definers,
+            constraints,
+            guesses,
+            touching,
+            readers,
+            graph,
+            clauses,
+        }
+    }
+
+    /// The program of just these rules, which must be in order.
+    pub fn restricted(&self, rules: &[RuleId]) -> Self {
+        self.excerpt(rules, None)
+    }
+
+    /// The same, with other text in the place of one of them. Its statements come last.
+    pub fn rewritten(&self, rules: &[RuleId], replaced: RuleId, text: &str) -> Self {
+        self.excerpt(rules, Some((replaced, text)))
+    }
+
+    /// The program of this text alone.
+    pub fn of_text(&self, text: &str) -> Self {
+        let file = Arc::new(File::parse(Text::decode(text.as_bytes().to_vec())));
+        let source = Source {
+            path: RelPath::new(""),
+            file,
+            home: 0,
+            role: Role::Context,
+            sample: false,
+            inherited: None,
+            position: None,
+        };
+        Self::new(Arc::clone(&self.context), vec![source])
+    }
+
+    fn excerpt(&self, rules: &[RuleId], replacement: Option<(RuleId, &str)>) -> Self {
+        let (mut sources, mut places, mut last) = (Vec::new(), Vec::new(), None);
+        for &rule in
+            rules.iter().filter(|&&rule| replacement.is_none_or(|(replaced, _)| replaced != rule))
+        {
+            let (source, entry) = self.places[rule.0 as usize];
+            if last.replace(source) != Some(source) {
+                sources.push(self.source(rule).clone());
+            }
+            places.push((sources.len() as u32 - 1, entry));
+        }
+        if let Some((replaced, text)) = replacement {
+            let file = Arc::new(File::parse(Text::decode(text.as_bytes().to_vec())));
+            places.extend(
+                (0..file.outline.entries.len() as u32).map(|entry| (sources.len() as u32, entry)),
+            );
+            sources.push(Source {
+                file,
+                inherited: self.part(replaced).cloned(),
+                ..self.source(replaced).clone()
+            });
+        }
+        Self::of_places(Arc::clone(&self.context), sources, places)
+    }
+
+    pub fn rules(&self) -> impl DoubleEndedIterator<Item = RuleId> + ExactSizeIterator + use<> {
+        (0..self.places.len() as u32).map(RuleId)
+    }
+
+    /// The rules of the source with this index.
+    pub fn rules_of(&self, source: usize) -> impl Iterator<Item = RuleId> + use<> {
+        let before =
+            |source: usize| self.places.partition_point(|(own, _)| (*own as usize) < source) as u32;
+        (before(source)..before(source + 1)).map(RuleId)
+    }
+
+    /// The same rule of the same file, which another program loads too.
+    pub fn locate(&self, other: &Self, rule: RuleId) -> Option<RuleId> {
+        if std::ptr::eq(self, other) {
+            return Some(rule);
+        }
+        let source =
+            self.sources.iter().position(|source| source.path == other.source(rule).path)?;
+        self.rules_of(source).nth(other.index(rule))
+    }
+
+    pub fn source(&self, rule: RuleId) -> &Source {
+        &self.sources[self.places[rule.0 as usize].0 as usize]
+    }
+
+    fn index(&self, rule: RuleId) -> usize {
+        self.places[rule.0 as usize].1 as usize
+    }
+
+    pub fn entry(&self, rule: RuleId) -> Entry {
+        self.source(rule).file.outline.entries[self.index(rule)]
+    }
+
+    pub fn kind(&self, rule: RuleId) -> Kind {
+        self.entry(rule).kind
+    }
+
+    pub fn uses(&self, rule: RuleId) -> &[Use] {
+        self.source(rule).file.outline.uses(self.index(rule))
+    }
+
+    pub fn heads(&self, rule: RuleId) -> impl Iterator<Item = Key> {
+        self.uses(rule).iter().take_while(|used| used.usage() == Usage::Head).map(|used| used.key())
+    }
+
+    pub fn reads(&self, rule: RuleId) -> impl Iterator<Item = Key> {
+        self.uses(rule).iter().filter(|used| used.usage() != Usage::Head).map(|used| used.key())
+    }
+
+    pub fn features(&self, rule: RuleId) -> &[Feature] {
+        self.source(rule).file.outline.features(self.index(rule))
+    }
+
+    pub fn text(&self, rule: RuleId) -> &str {
+        self.source(rule).file.slice(self.entry(rule).span)
+    }
+
+    pub fn position(&self, rule: RuleId) -> Position {
+        let source = self.source(rule);
+        source.position.unwrap_or_else(|| source.file.text.position(self.entry(rule).span.start))
+    }
+
+    /// `file:line`
+    pub fn place(&self, rule: RuleId) -> String {
+        format!("{}:{}", self.source(rule).path, self.position(rule).line)
+    }
+
+    pub fn part(&self, rule: RuleId) -> Option<&Part> {
+        let source = self.source(rule);
+        source.file.part_at(self.entry(rule).span.start, source.inherited.as_ref())
+    }
+
+    pub fn parameters(&self, rule: RuleId) -> &[Name] {
+        self.part(rule).map_or(&[], |part| &part.parameters)
+    }
+
+    /// The rule's tree, whose spans count from the rule's start.
+    pub fn tree(&self, rule: RuleId) -> ast::Rule<'_> {
+        match syntax::statements(self.text(rule)).next() {
+            Some(Ok(ast::Statement { kind: ast::StatementKind::Rule(tree), .. })) => tree,
+            // The text was read as a rule before. If it were not again, it would be unreadable.
+            _ => {
+                let head = ast::Head::Theory(ast::TheoryAtom { text: self.text(rule) });
+                ast::Rule { head, head_span: ast::Span::default(), body: Vec::new() }
+            }
+        }
+    }
+
+    pub fn lowered(&self, rule: RuleId, constants: &Constants) -> Vec<Clause> {
+        let part = self.part(rule).map(|part| (part.name.as_str(), &*part.parameters));
+        lower(&self.tree(rule), Scope { constants, part })
+    }
+
+    pub fn clauses(&self, rule: RuleId) -> &Arc<[Clause]> {
+        let cache =
+            self.clauses.get_or_init(|| self.places.iter().map(|_| OnceLock::new()).collect());
+        cache[rule.0 as usize].get_or_init(|| self.lowered(rule, &self.context.constants).into())
+    }
+
+    /// Every predicate that heads a rule or a fact, in no order.
+    pub fn defined(&self) -> impl Iterator<Item = Key> {
+        self.definers.keys().copied()
+    }
+
+    pub fn definers(&self, key: Key) -> &[RuleId] {
+        self.definers.get(&key).map_or(&[], |definers| &definers.rules)
+    }
+
+    pub fn constraints(&self) -> &[RuleId] {
+        &self.constraints
+    }
+
+    /// The choices and disjunctions.
+    pub fn guesses(&self) -> &[RuleId] {
+        &self.guesses
+    }
+
+    /// The constraints that read the predicate, in either sign.
+    pub fn constraints_on(&self, key: Key) -> &[RuleId] {
+        self.touching.get(&key.unsigned()).map_or(&[], |rules| rules)
+    }
+
+    /// The rules and constraints that read the predicate in either sign, if anything defines it.
+    pub fn readers(&self, key: Key) -> &[RuleId] {
+        let index = self.readers.get_or_init(|| {
+            let mut index: FxHashMap<Key, RuleList> =
+                self.defined().map(|key| (key.unsigned(), RuleList::new())).collect();
+            for rule in self.rules() {
+                for key in self.reads(rule) {
+                    if let Some(list) = index.get_mut(&key.unsigned()) {
+                        note(list, rule);
+                    }
+                }
+            }
+            index
+        });
+        index.get(&key.unsigned()).map_or(&[], |rules| rules)
+    }
+
+    pub fn graph(&self) -> &Graph {
+        self.graph.get_or_init(|| Graph::new(self))
+    }
+
+    pub fn is_derived(&self, key: Key) -> bool {
+        self.definers.get(&key).is_some_and(|definers| definers.derived)
+    }
+
+    pub fn is_input(&self, key: Key) -> bool {
+        if key.layer() != Layer::Own {
+            return true;
+        }
+        let own = self.definers.get(&key);
+        if self.context.closed.contains(&key) {
+            false
+        } else if self.context.declared.contains(&key) || own.is_some_and(|own| own.table) {
+            true
+        } else if let Some(own) = own.filter(|own| own.derived) {
+            let recursive = |rule: RuleId| {
+                self.uses(rule)
+                    .iter()
+                    .any(|used| used.usage() == Usage::Positive && used.key() == key)
+            };
+            own.rules.iter().all(|&rule| self.kind(rule) == Kind::Fact || recursive(rule))
+        } else {
+            !self.is_derived(key.opposite())
+                || self.readers(key).iter().any(|&rule| self.reads(rule).any(|read| read == key))
+        }
+    }
+
+    /// Whether neither sign is derived, so that a valid input keeps the predicate consistent.
+    pub fn is_input_alone(&self, key: Key) -> bool {
+        key.both_signs().iter().all(|&key| !self.is_derived(key))
+    }
+
+    /// Whether a statement that could not be read may derive the predicate.
+    pub fn is_unreadable(&self, predicate: &Predicate) -> bool {
+        self.context.unreadable.contains(&predicate.name)
+    }
+
+    /// Whether `rule` is certainly loaded whenever `other` is.
+    pub fn comes_with(&self, rule: RuleId, other: RuleId) -> bool {
+        self.source(rule).comes_with(self.source(other), &self.context)
+    }
+
+    /// Whether some load certainly holds both rules.
+    pub fn loaded_together(&self, one: RuleId, other: RuleId) -> bool {
+        self.context.company.together(self.source(one).home, self.source(other).home)
+    }
+}
