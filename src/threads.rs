@@ -3,6 +3,7 @@
 use std::sync::Once;
 use std::thread;
 
+use rayon::prelude::*;
 use rustix::process::{Resource, getrlimit};
 
 /// Only the part that is used takes memory.
@@ -29,4 +30,17 @@ pub(crate) fn with_big_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::i
         let thread = thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work)?;
         Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
+}
+
+/// Maps in order, on all cores if there are at least `worthwhile` items.
+pub(crate) fn map<T: Sync, R: Send>(
+    items: &[T],
+    worthwhile: usize,
+    work: impl Fn(&T) -> R + Sync + Send,
+) -> Vec<R> {
+    if items.len() < worthwhile {
+        return items.iter().map(work).collect();
+    }
+    start_pool();
+    items.par_iter().map(work).collect()
 }

@@ -1,5 +1,25 @@
 //! Whether a pair can clash: proofs and witnesses.
 
+mod account;
+mod assume;
+mod budget;
+mod embedded;
+mod judge;
+mod judgement;
+mod limits;
+mod quick;
+mod search;
+mod slice;
 mod solver;
+mod table;
+mod widening;
 
+pub(crate) use account::{Account, account, reproduction};
+pub(crate) use budget::{Allowance, Budget, Exhausted};
+pub(crate) use embedded::{Answer, Model, Question, Strictness};
+pub(crate) use judge::{Triage, judge, triage};
+pub(crate) use judgement::{Clash, Doubt, Judgement, Obstacle};
+pub(crate) use limits::Limits;
+pub(crate) use slice::{Reading, Recipe, Rule, Slice, Standing};
 pub(crate) use solver::{Models, Solver, SolverFailure};
+pub(crate) use widening::{Comparison, Widening, widenings};

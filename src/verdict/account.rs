@@ -1,0 +1,122 @@
+//! How a clash comes about, step by step, and a program that shows it.
+
+use std::sync::Arc;
+
+use super::Solver;
+use super::budget::Allowance;
+use super::embedded::{Link, Model, Truth, positive_atoms};
+use super::judge::Setting;
+use super::judgement::Clash;
+use super::limits::Limits;
+use super::search::{self, Case};
+use crate::conflict::{Meeting, Pair, meetings};
+use crate::logic::{Atom, Layer, Literal, Printer, Spelling};
+use crate::program::{Program, RuleId};
+
+/// A longer chain loses its earliest steps.
+const MAX_STEPS: usize = 200;
+const MAX_SURROUNDINGS: usize = 5_000;
+
+/// One literal, the rule that gives it (none for a fact of the input), and that rule's body.
+pub(crate) struct Account {
+    pub literal: String,
+    pub rule: Option<RuleId>,
+    pub premises: Vec<String>,
+}
+
+/// For each of the pair's rules, the steps that make it fire.
+pub(crate) fn account(
+    program: &Program,
+    pair: Pair,
+    clash: &Clash,
+    allowance: Allowance,
+    solver: Option<&dyn Solver>,
+) -> Option<[Vec<Account>; 2]> {
+    let budget = allowance.budget();
+    let limits = Limits::of_pair(program, pair, &budget).ok()?;
+    let setting = Arc::new(
+        Setting::new(program, &limits, &pair.members().collect::<Vec<_>>(), &|_| false, &budget)
+            .ok()?,
+    );
+    let input = setting.slice.as_input(&clash.input);
+    let meetings = meetings(program, pair);
+    let explain = |model: &Model<'_>, meeting: &Meeting| {
+        let (truth, literals, heads) =
+            model.instance(&meeting.literals, &meeting.heads, &budget).ok()?;
+        let instance = Meeting { literals, heads, ..meeting.clone() };
+        let side = |side: usize| {
+            let body = instance.body(side);
+            let links =
+                model.chain(positive_atoms(body).cloned().collect(), MAX_STEPS, &budget).ok()?;
+            let last = Account {
+                literal: instance.heads.get(side)?.to_string(),
+                rule: Some(pair.rules[side]),
+                premises: premises(body),
+            };
+            Some(links.into_iter().filter_map(step).chain([last]).collect())
+        };
+        (truth == Truth::Sure).then(|| Some([side(0)?, side(1)?])).flatten()
+    };
+    let model = Model::of(&setting.slice, clash.reading, &input, &budget).ok()?;
+    meetings.iter().find_map(|meeting| explain(&model, meeting)).or_else(|| {
+        // Choices and aggregates are clingo's to settle.
+        let case = Case::new(program, pair, &setting, Vec::new()).ok()?;
+        let answer = search::answer_set(program, &case, &clash.input, solver?)?;
+        let model = Model::along(
+            &setting.slice,
+            &input,
+            answer.iter().filter_map(|text| Atom::from_relaxed(text)).collect(),
+            &budget,
+        )
+        .ok()?;
+        meetings.iter().find_map(|meeting| explain(&model, meeting))
+    })
+}
+
+fn step(link: Link<'_>) -> Option<Account> {
+    // The input of a derived predicate is told once, by the rule that passes it on.
+    let rule = link.rule.and_then(|rule| rule.origin);
+    let premises = if rule.is_some() { premises(&link.premises) } else { Vec::new() };
+    (link.atom.key().layer() == Layer::Own).then(|| Account {
+        literal: link.atom.to_string(),
+        rule,
+        premises,
+    })
+}
+
+fn premises(body: &[Literal]) -> Vec<String> {
+    let is_part = |literal: &&Literal| matches!(literal, Literal::Atom(_, atom) if atom.key().layer() == Layer::Part);
+    body.iter().filter(|literal| !is_part(literal)).map(|literal| literal.text(&[])).collect()
+}
+
+/// The witness with the rules that it breaks, as one program without scripts or includes.
+pub(crate) fn reproduction(program: &Program, pair: Pair, clash: &Clash) -> String {
+    let members: Vec<RuleId> = pair.members().collect();
+    let guessed = pair.rules.iter().any(|&rule| program.is_guessed(rule));
+    let keys = members.iter().flat_map(|&rule| program.uses(rule)).map(|used| used.key());
+    let rules = guessed
+        .then(|| program.around(keys, MAX_SURROUNDINGS))
+        .flatten()
+        .unwrap_or_else(|| program.grounds_of(&members));
+    let mut lines: Vec<String> = search::constants(program).lines().map(str::to_owned).collect();
+    lines.extend(clash.facts().into_iter().map(|fact| fact + "."));
+    let mut parts: Vec<String> = clash
+        .input
+        .iter()
+        .filter(|atom| atom.key().layer() == Layer::Part)
+        .map(search::relaxed)
+        .collect();
+    for rule in rules.into_iter().filter(|&rule| search::is_printable(program, rule)) {
+        match program.part(rule) {
+            None => lines.push(program.text(rule).replace('\r', "")),
+            Some(part) => {
+                parts.extend(part.parameters.is_empty().then(|| search::part_name(&part.name)));
+                lines.push(search::statement(program, rule, Spelling::Exact, Printer::head, None));
+            }
+        }
+    }
+    parts.sort();
+    parts.dedup();
+    lines.extend(parts.into_iter().map(|part| part + "."));
+    lines.join("\n") + "\n"
+}

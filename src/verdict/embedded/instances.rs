@@ -1,0 +1,360 @@
+//! Instances of rules and constraints over the terms at hand.
+//!
+//! Any instance is true, so the matching here only chooses which are worth adding.
+
+use batsat::Lit;
+use rustc_hash::FxHashSet;
+
+use super::formula::{Formula, is_pattern};
+use super::view::View;
+use crate::logic::{Atom, Claim, Head, Literal, Substitution, Term};
+use crate::syntax::ast::{Naf, Relation};
+use crate::verdict::budget::{Budget, Exhausted};
+use crate::verdict::slice::{Reading, Rule, Slice};
+
+/// Instances may bring new terms for ever, so there is a cap on them.
+const MAX_INSTANCES: usize = 1_500;
+const MAX_PER_ROUND: usize = 150;
+const MAX_INTERVAL: i32 = 16;
+
+/// What an instance is of.
+#[derive(Clone, Copy)]
+enum Schema<'s> {
+    Rule(&'s Rule),
+    Absence(Lit),
+}
+
+/// What a pattern was matched with.
+#[derive(Clone, Copy)]
+enum Partner<'s> {
+    Node(usize),
+    Fact(&'s [Term], &'s Rule),
+}
+
+#[derive(Clone)]
+struct Instance<'s> {
+    schema: Schema<'s>,
+    bindings: Substitution,
+    /// The atom that does not hold yet, and that the rule may derive.
+    head: Option<(Atom, usize)>,
+    matched: Vec<(Atom, Partner<'s>)>,
+    rest: Vec<Literal>,
+}
+
+#[derive(Default)]
+pub(super) struct Instances {
+    seen: FxHashSet<(Vec<Lit>, Vec<Literal>)>,
+}
+
+struct Matcher<'m, 's> {
+    formula: &'m Formula,
+    slice: &'s Slice,
+    reading: Reading,
+    view: &'m View,
+    budget: &'m Budget,
+    found: Vec<Instance<'s>>,
+}
+
+impl Instances {
+    /// Adds the instances that the model may break. Answers whether there was a new one.
+    pub fn extend(
+        &mut self,
+        formula: &mut Formula,
+        slice: &Slice,
+        reading: Reading,
+        view: &View,
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        if self.seen.len() >= MAX_INSTANCES {
+            return Ok(false);
+        }
+        let mut matcher = Matcher { formula, slice, reading, view, budget, found: Vec::new() };
+        matcher.constraints()?;
+        matcher.absences()?;
+        matcher.rules()?;
+        let (found, before) = (matcher.found, self.seen.len());
+        for instance in found {
+            if self.seen.len() < before + MAX_PER_ROUND {
+                self.add(formula, &instance);
+            }
+        }
+        Ok(self.seen.len() > before)
+    }
+
+    fn add(&mut self, formula: &mut Formula, instance: &Instance<'_>) {
+        let bindings = &instance.bindings;
+        let mut clause = vec![match instance.schema {
+            Schema::Rule(rule) => !formula.rule(rule),
+            Schema::Absence(literal) => !literal,
+        }];
+        let head =
+            instance.head.iter().map(|(pattern, node)| (pattern, Partner::Node(*node), true));
+        for (pattern, partner, is_head) in
+            head.chain(instance.matched.iter().map(|(pattern, partner)| (pattern, *partner, false)))
+        {
+            let (row, literal) = match partner {
+                Partner::Node(node) => {
+                    (formula.nodes[node].atom.arguments.clone(), formula.nodes[node].holds)
+                }
+                Partner::Fact(row, fact) => (row.into(), formula.rule(fact)),
+            };
+            clause.push(if is_head { literal } else { !literal });
+            clause.push(formula.claim(Claim::differ(&bindings.atom(pattern).arguments, &row)));
+        }
+        let rest: Vec<Literal> =
+            instance.rest.iter().map(|literal| bindings.literal(literal)).collect();
+        if !self.seen.insert((clause.clone(), rest.clone())) {
+            return;
+        }
+        rest.iter().for_each(|literal| formula.failing(literal, &mut clause));
+        formula.undefined(&bindings.values(), &mut clause);
+        formula.clause(clause);
+    }
+}
+
+fn has_patterns(term: &Term) -> bool {
+    term.any(&mut |term| matches!(term, Term::Variable(variable) if is_pattern(*variable)))
+}
+
+impl<'s> Matcher<'_, 's> {
+    fn start(schema: Schema<'s>, body: &[Literal]) -> Instance<'s> {
+        Instance {
+            schema,
+            bindings: Substitution::default(),
+            head: None,
+            matched: Vec::new(),
+            rest: body.to_vec(),
+        }
+    }
+
+    fn constraints(&mut self) -> Result<(), Exhausted> {
+        let (slice, reading) = (self.slice, self.reading);
+        self.budget.spend(slice.constraints.len() / 4)?;
+        for rule in slice.constraints.iter().filter(|rule| reading.admits(rule.standing)) {
+            let body = &rule.clause().body;
+            // Those were added at the start.
+            if rule.clause().is_closed() {
+                continue;
+            }
+            let atoms: Vec<(usize, &Atom)> = (body.iter().enumerate())
+                .filter_map(|(at, literal)| {
+                    if let Literal::Atom(Naf::Plain, atom) = literal {
+                        Some((at, atom))
+                    } else {
+                        None
+                    }
+                })
+                .collect();
+            if atoms.is_empty() {
+                self.complete(Self::start(Schema::Rule(rule), body))?;
+            }
+            // Starting from an atom at hand leaves out what only the facts bring about.
+            for (at, atom) in atoms
+                .into_iter()
+                .filter(|(_, atom)| self.formula.by_key.contains_key(&atom.key()))
+                .collect::<Vec<_>>()
+            {
+                self.join(&Self::start(Schema::Rule(rule), body), at, atom, false)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn absences(&mut self) -> Result<(), Exhausted> {
+        let formula = self.formula;
+        let mut holding = formula.absences.iter().filter(|(_, literal)| formula.is_true(*literal));
+        holding.try_for_each(|(absent, literal)| {
+            self.complete(Self::start(Schema::Absence(*literal), &absent.literals))
+        })
+    }
+
+    fn rules(&mut self) -> Result<(), Exhausted> {
+        let (formula, reading) = (self.formula, self.reading);
+        for (number, node) in
+            formula.nodes.iter().enumerate().filter(|(_, node)| !formula.is_true(node.holds))
+        {
+            let ground = node.atom.is_ground();
+            for rule in self
+                .slice
+                .definition(node.atom.key())
+                .rules_for(&self.view.shapes.atom(&node.atom).arguments)
+            {
+                self.budget.spend(1)?;
+                let Head::Derived(head) = &rule.clause().head else { continue };
+                // Those were added when the atom was.
+                if !reading.admits(rule.standing)
+                    || ground && rule.clause().is_closed() && head.is_ground()
+                {
+                    continue;
+                }
+                let mut bindings = Substitution::default();
+                if self.fit_all(&head.arguments, &node.atom.arguments, &mut bindings) {
+                    let start = Self::start(Schema::Rule(rule), &rule.clause().body);
+                    self.complete(Instance {
+                        bindings,
+                        head: Some((head.clone(), number)),
+                        ..start
+                    })?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn fit_all(&self, patterns: &[Term], terms: &[Term], bindings: &mut Substitution) -> bool {
+        patterns
+            .iter()
+            .zip(terms)
+            .all(|(pattern, term)| self.fit(&bindings.term(pattern), term, bindings))
+    }
+
+    fn fit(&self, pattern: &Term, term: &Term, bindings: &mut Substitution) -> bool {
+        let shape = self.view.shapes.walk(term);
+        match (pattern, pattern.as_offset()) {
+            _ if !has_patterns(pattern) => self.view.coincide(pattern, term),
+            (Term::Variable(variable), _) => bindings.bind(*variable, term.clone()),
+            (Term::Function(..), _) => {
+                pattern.same_symbol(shape)
+                    && self.fit_all(pattern.children(), shape.children(), bindings)
+            }
+            (_, Some((Term::Variable(variable), offset))) => {
+                matches!(shape, Term::Number(_)) | !shape.is_rigid()
+                    && bindings.bind(*variable, term.clone().plus(offset.wrapping_neg()))
+            }
+            _ => true,
+        }
+    }
+
+    /// Matches the atom at `at` with each atom that holds.
+    fn join(
+        &mut self,
+        instance: &Instance<'s>,
+        at: usize,
+        atom: &Atom,
+        with_facts: bool,
+    ) -> Result<(), Exhausted> {
+        let (formula, reading) = (self.formula, self.reading);
+        let nodes = formula
+            .by_key
+            .get(&atom.key())
+            .into_iter()
+            .flatten()
+            .filter(|&&node| formula.is_true(formula.nodes[node].holds));
+        let shape = self.view.shapes.atom(&instance.bindings.atom(atom));
+        let facts = self
+            .slice
+            .definition(atom.key())
+            .facts
+            .candidates(&shape.arguments, 0)
+            .take(if with_facts { usize::MAX } else { 0 });
+        let partners =
+            (nodes.map(|&node| (&*formula.nodes[node].atom.arguments, Partner::Node(node)))).chain(
+                facts
+                    .filter(|(_, fact)| reading.admits(fact.standing))
+                    .map(|(row, fact)| (&**row, Partner::Fact(row, fact))),
+            );
+        for (row, partner) in partners {
+            self.budget.spend(1)?;
+            let mut bindings = instance.bindings.clone();
+            if self.found.len() < MAX_INSTANCES * 2
+                && self.fit_all(&atom.arguments, row, &mut bindings)
+            {
+                let mut next = Instance { bindings, ..instance.clone() };
+                next.rest.remove(at);
+                next.matched.push((atom.clone(), partner));
+                self.complete(next)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Binds the remaining variables in every way that the model suggests.
+    fn complete(&mut self, instance: Instance<'s>) -> Result<(), Exhausted> {
+        self.budget.spend(4 + 2 * instance.rest.len())?;
+        let open = |term: &Term| has_patterns(&instance.bindings.term(term));
+        let is_open = |literal: &Literal| {
+            literal.any_variable(&mut |variable| open(&Term::Variable(variable)))
+        };
+        let mut atoms: Vec<(bool, usize, &Atom)> = Vec::new();
+        for (at, literal) in instance.rest.iter().enumerate() {
+            match literal {
+                Literal::Unreadable => return Ok(()),
+                Literal::Compare(relation, sides) if !is_open(literal) => {
+                    let [left, right] = sides
+                        .each_ref()
+                        .map(|side| self.view.shapes.term(&instance.bindings.term(side)));
+                    let decided =
+                        left == right && !left.calculates() || left.is_value() && right.is_value();
+                    if decided && !left.satisfies(*relation, &right)
+                        || *relation == Relation::Equal
+                            && !self.view.coincide(&left, &right)
+                            && !literal.is_opaque()
+                    {
+                        return Ok(());
+                    }
+                }
+                Literal::Compare(Relation::Equal, sides) if open(&sides[0]) != open(&sides[1]) => {
+                    let known = usize::from(open(&sides[0]));
+                    let (mut bindings, size) = (instance.bindings.clone(), instance.bindings.len());
+                    if !self.fit(
+                        &bindings.term(&sides[1 - known]),
+                        &bindings.term(&sides[known]),
+                        &mut bindings,
+                    ) {
+                        return Ok(());
+                    }
+                    if bindings.len() > size {
+                        return self.complete(Instance { bindings, ..instance });
+                    }
+                }
+                Literal::Atom(Naf::Plain | Naf::NotNot, atom) => {
+                    atoms.push((is_open(literal), at, atom))
+                }
+                _ => {}
+            }
+        }
+        // An input holds only if it is at hand. Any other atom is put there, once it is bound.
+        atoms.retain(|(open, _, atom)| {
+            *open
+                || self.slice.definition(atom.key()).rules().next().is_none()
+                    && self.slice.definition(atom.key()).input
+        });
+        let is_derived = |atom: &Atom| self.slice.definition(atom.key()).rules().next().is_some();
+        if let Some(&(_, at, atom)) =
+            atoms.iter().min_by_key(|(open, _, atom)| (*open, is_derived(atom)))
+        {
+            return self.join(&instance, at, atom, true);
+        }
+        let interval =
+            instance.rest.iter().find_map(|literal| match &instance.bindings.literal(literal) {
+                Literal::Within(terms) => match **terms {
+                    [Term::Variable(variable), Term::Number(low), Term::Number(high)]
+                        if is_pattern(variable) =>
+                    {
+                        Some((variable, low, high))
+                    }
+                    _ => None,
+                },
+                _ => None,
+            });
+        if let Some((variable, low, high)) = interval {
+            for value in low..=high.min(low.saturating_add(MAX_INTERVAL)) {
+                let mut next = instance.clone();
+                next.bindings.bind(variable, Term::Number(value));
+                self.complete(next)?;
+            }
+            return Ok(());
+        }
+        let patterns = instance
+            .head
+            .iter()
+            .map(|(atom, _)| atom)
+            .chain(instance.matched.iter().map(|(atom, _)| atom));
+        if !instance.rest.iter().any(is_open)
+            && !patterns.flat_map(|atom| &atom.arguments).any(open)
+        {
+            self.found.push(instance);
+        }
+        Ok(())
+    }
+}

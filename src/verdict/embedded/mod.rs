@@ -1,0 +1,127 @@
+//! The tier that needs nothing installed: unfolding on a SAT solver, and a check of its models.
+
+mod formula;
+mod frame;
+mod instances;
+mod model;
+mod query;
+mod unfold;
+mod values;
+mod view;
+mod witness;
+
+use rustc_hash::FxHashSet;
+
+pub(crate) use formula::Ground;
+pub(crate) use model::{Link, Model, Truth, positive_atoms};
+pub(crate) use unfold::Proof;
+use unfold::{Stage, Unfolding};
+pub(crate) use values::Namer;
+pub(crate) use witness::Witness;
+use witness::{Attempt, Trial};
+
+use super::budget::{Budget, Exhausted};
+use super::slice::{Reading, Slice, Standing};
+use crate::logic::{Atom, Literal, Name};
+
+/// How often a failed witness may send the search back.
+const MAX_LESSONS: usize = 40;
+
+/// Is there a valid input on which the goal holds?
+pub(crate) struct Question<'a> {
+    pub slice: &'a Slice,
+    pub goal: &'a [Literal],
+    pub names: &'a [Name],
+    /// Atoms over the goal's variables, whose instances a witness reports.
+    pub heads: &'a [Atom],
+    /// The constants that the program uses.
+    pub constants: &'a FxHashSet<Name>,
+    pub strictness: Strictness,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Strictness {
+    /// It is enough that the goal holds in every answer set.
+    Clash,
+    /// The slice must be shown to have an answer set.
+    AnswerSet,
+}
+
+#[derive(Debug)]
+pub(crate) enum Answer {
+    Witness(Witness),
+    Refuted(Proof),
+    /// Refuted as the program is loaded now, but not within the limits on a proof.
+    Doubtful(Proof),
+    /// The slice has no answer set on any input.
+    Broken(Proof),
+    /// With an input that comes close, if there is one.
+    Open(Vec<Atom>),
+    Exhausted,
+}
+
+impl Question<'_> {
+    pub fn answer(&self, budget: &Budget) -> Answer {
+        let search = |reading: Reading| self.search(reading, budget).unwrap_or(Answer::Exhausted);
+        if self.slice.constraints.iter().any(|rule| rule.standing == Standing::Clashing)
+            && let Ok(found @ Answer::Witness(_)) =
+                budget.with_half(|budget| self.search(Reading::Whole, budget))
+        {
+            return found;
+        }
+        match search(Reading::Loaded) {
+            Answer::Refuted(proof) if self.slice.incomplete || !proof.doubts.is_empty() => {
+                match search(Reading::Certain) {
+                    Answer::Refuted(proof) => Answer::Refuted(proof),
+                    _ => Answer::Doubtful(proof),
+                }
+            }
+            // Files that were never meant for each other can break a program.
+            Answer::Broken(proof) if !proof.doubts.is_empty() => {
+                match (search(Reading::Certain), search(Reading::Alone)) {
+                    (refuted @ Answer::Refuted(_), _) => refuted,
+                    (_, found @ Answer::Witness(_)) => found,
+                    _ => Answer::Broken(proof),
+                }
+            }
+            answer => answer,
+        }
+    }
+
+    fn search(&self, reading: Reading, budget: &Budget) -> Result<Answer, Exhausted> {
+        budget.spend(self.goal.len() + self.slice.constraints.len())?;
+        let mut unfolding = Unfolding::new(self.slice, reading, self.goal, self.names);
+        let mut close = Vec::new();
+        for _ in 0..MAX_LESSONS {
+            let (view, finished) = match unfolding.run(budget)? {
+                Stage::Refuted(proof) => return Ok(Answer::Refuted(proof)),
+                Stage::Broken(proof) => return Ok(Answer::Broken(proof)),
+                Stage::Model(view) => (view, true),
+                Stage::Unfinished(view) => (view, false),
+            };
+            let lesson;
+            (close, lesson) = match Attempt::new(self, &unfolding, &view, budget).run()? {
+                Trial::Passed(witness) => return Ok(Answer::Witness(witness)),
+                Trial::Undecided(input) => return Ok(Answer::Open(input)),
+                Trial::Failed(input, lesson) => (input, lesson),
+            };
+            if lesson.is_empty() || !finished {
+                break;
+            }
+            for atom in &lesson {
+                unfolding.formula.node(atom);
+            }
+        }
+        Ok(Answer::Open(close))
+    }
+
+    /// The goal's heads, if it holds on the input of this model.
+    pub fn holds_in(&self, model: &Model<'_>, budget: &Budget) -> Option<Vec<Atom>> {
+        let (truth, heads) = self.judge(model, budget).ok()?;
+        (truth == Truth::Sure).then_some(heads)
+    }
+
+    fn doubled_keys(&self, input: &[Atom]) -> Vec<(Atom, usize)> {
+        super::assume::doubled_keys(self.slice, input, self.constants)
+    }
+}

@@ -1,0 +1,499 @@
+//! What follows from one input: the check that every embedded witness has to pass.
+//!
+//! It computes the well-founded model of a slice. What is sure there holds in every answer set,
+//! and what is not even perhaps true holds in none. Choices, aggregates and whatever else it
+//! cannot work out stay in between.
+
+use std::ops::ControlFlow;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::frame::Frame;
+use super::query::Query;
+use crate::logic::{Atom, Clause, Head, Key, Literal, Predicate, Term, Variable};
+use crate::syntax::ast::Naf;
+use crate::verdict::budget::{Budget, Exhausted};
+use crate::verdict::slice::{Reading, Rule, Slice};
+use crate::verdict::table::Table;
+
+/// A recursion that takes more rounds, or builds larger terms, may never end.
+const MAX_ROUNDS: usize = 3_000;
+const MAX_ROW_SIZE: usize = 3_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Truth {
+    Never,
+    Perhaps,
+    Sure,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Derivation<'s> {
+    /// `None` for a fact of the input.
+    pub rule: Option<&'s Rule>,
+    pub order: usize,
+}
+
+#[derive(Clone, Default)]
+struct Relation<'s> {
+    sure: Table<Derivation<'s>>,
+    /// All that may hold, where that is more.
+    perhaps: Option<Table<Derivation<'s>>>,
+    /// Patterns of further rows that may hold.
+    open: Vec<Box<[Term]>>,
+}
+
+pub(crate) struct Model<'s> {
+    pub(super) slice: &'s Slice,
+    pub(super) reading: Reading,
+    relations: FxHashMap<Key, Relation<'s>>,
+    nothing: Table<Derivation<'s>>,
+    count: usize,
+    /// An answer set that settles what the model could not.
+    pub(super) guide: Option<FxHashSet<Atom>>,
+}
+
+/// Why an input is no good.
+pub(crate) enum Objection {
+    /// These atoms hold, against a constraint or against consistency.
+    Violation(Vec<Atom>),
+    Undecided,
+}
+
+impl<'s> Model<'s> {
+    pub fn of(
+        slice: &'s Slice,
+        reading: Reading,
+        input: &[Atom],
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        Self::new(slice, reading, input, None, budget)
+    }
+
+    /// A derivation of an answer set that clingo found, for explaining it. It proves nothing:
+    /// an aggregate counts as true wherever the rule's head is in the answer set.
+    pub fn along(
+        slice: &'s Slice,
+        input: &[Atom],
+        answer: FxHashSet<Atom>,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        Self::new(slice, Reading::Loaded, input, Some(answer), budget)
+    }
+
+    fn new(
+        slice: &'s Slice,
+        reading: Reading,
+        input: &[Atom],
+        guide: Option<FxHashSet<Atom>>,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        let mut model = Self {
+            slice,
+            reading,
+            relations: FxHashMap::default(),
+            nothing: Table::default(),
+            count: 0,
+            guide,
+        };
+        for atom in input {
+            model.insert(atom.clone(), Truth::Sure, None);
+        }
+        for component in &slice.strata().components {
+            model.derive(component, budget)?;
+        }
+        Ok(model)
+    }
+
+    pub(super) fn derived(&self, key: Key, level: Truth) -> &Table<Derivation<'s>> {
+        match self.relations.get(&key) {
+            Some(Relation { perhaps: Some(perhaps), .. }) if level == Truth::Perhaps => perhaps,
+            Some(relation) => &relation.sure,
+            None => &self.nothing,
+        }
+    }
+
+    pub(super) fn size(&self, key: Key, level: Truth) -> usize {
+        self.slice.definition(key).facts.rows.len() + self.derived(key, level).rows.len()
+    }
+
+    /// The rows that may fit the pattern.
+    pub(super) fn rows<'m>(
+        &'m self,
+        pattern: &Atom,
+        level: Truth,
+        before: usize,
+    ) -> impl Iterator<Item = &'m [Term]> + use<'m, 's> {
+        let facts = self.slice.definition(pattern.key()).facts.candidates(&pattern.arguments, 0);
+        let derived = self.derived(pattern.key(), level).candidates(&pattern.arguments, 0);
+        (facts.filter(|(_, fact)| self.reading.admits(fact.standing)).map(|(row, _)| &**row)).chain(
+            derived.filter(move |(_, derivation)| derivation.order < before).map(|(row, _)| &**row),
+        )
+    }
+
+    pub(super) fn is_open(&self, pattern: &Atom) -> bool {
+        let fits = |row: &[Term]| row.iter().zip(&pattern.arguments).all(|(a, b)| a.may_equal(b));
+        self.slice.definition(pattern.key()).unreadable
+            || self
+                .relations
+                .get(&pattern.key())
+                .is_some_and(|relation| relation.open.iter().any(|row| fits(row)))
+    }
+
+    pub(super) fn holds(&self, atom: &Atom, level: Truth, before: usize) -> bool {
+        if let Some(answer) = self.guide.as_ref().filter(|_| level == Truth::Perhaps) {
+            return answer.contains(atom);
+        }
+        self.rows(atom, level, before).any(|row| *row == *atom.arguments)
+            || level == Truth::Perhaps && self.is_open(atom)
+    }
+
+    pub fn truth(&self, atom: &Atom) -> Truth {
+        [Truth::Sure, Truth::Perhaps]
+            .into_iter()
+            .find(|&level| self.holds(atom, level, usize::MAX))
+            .unwrap_or(Truth::Never)
+    }
+
+    /// Whether the atom holds, if that is the same in every answer set.
+    pub fn decides(&self, atom: &Atom) -> Option<bool> {
+        let truth = self.truth(atom);
+        (truth != Truth::Perhaps).then_some(truth == Truth::Sure)
+    }
+
+    fn is_exact(&self, key: Key) -> bool {
+        !self.slice.definition(key).unreadable
+            && self.relations.get(&key).is_none_or(|relation| relation.perhaps.is_none())
+    }
+
+    /// Whether it is the slice's one answer set.
+    pub fn is_total(&self) -> bool {
+        self.slice.keys().into_iter().all(|key| self.is_exact(key))
+    }
+
+    /// The atoms that rules surely derive.
+    pub fn conclusions(&self) -> impl Iterator<Item = Atom> {
+        let rows = self.relations.values().flat_map(|relation| &relation.sure.rows);
+        rows.filter_map(|(row, derivation)| {
+            Some(Atom {
+                predicate: derivation.rule?.clause().head_atom()?.predicate.clone(),
+                arguments: row.clone(),
+            })
+        })
+    }
+
+    /// Answers whether the atom is new.
+    fn insert(&mut self, atom: Atom, level: Truth, rule: Option<&'s Rule>) -> bool {
+        if atom.is_ground()
+            && self.rows(&atom, level, usize::MAX).any(|row| *row == *atom.arguments)
+        {
+            return false;
+        }
+        let relation = self.relations.entry(atom.key()).or_default();
+        if !atom.is_ground() {
+            let pattern = atom.rewrite(&mut |term| (!term.is_rigid()).then(anything)).arguments;
+            let new = !relation.open.contains(&pattern);
+            relation.open.extend(new.then_some(pattern));
+            return new;
+        }
+        self.count += 1;
+        let table = relation
+            .perhaps
+            .as_mut()
+            .filter(|_| level == Truth::Perhaps)
+            .unwrap_or(&mut relation.sure);
+        table.push(atom.arguments, Derivation { rule, order: self.count });
+        true
+    }
+
+    fn derive(&mut self, component: &[Key], budget: &Budget) -> Result<(), Exhausted> {
+        let (slice, reading) = (self.slice, self.reading);
+        let rules: Vec<&'s Rule> = component
+            .iter()
+            .flat_map(|&key| slice.definition(key).rules())
+            .filter(|rule| reading.admits(rule.standing))
+            .collect();
+        budget.spend(rules.len())?;
+        let recursive = &slice.strata().recursive;
+        let inside = |atom: &Atom| {
+            recursive.get(&atom.key()).is_some_and(|own| recursive.get(&component[0]) == Some(own))
+        };
+        let plain = |clause: &Clause| {
+            let positive = clause
+                .body
+                .iter()
+                .filter(
+                    |literal| matches!(literal, Literal::Atom(Naf::Plain, atom) if inside(atom)),
+                )
+                .count();
+            let reads = clause.reads();
+            matches!(clause.head, Head::Derived(_))
+                && reads.iter().all(|atom| self.is_exact(atom.key()))
+                && reads.iter().filter(|atom| inside(atom)).count() == positive
+        };
+        if self.guide.is_some() {
+            return self.saturate(&rules, Truth::Sure, &inside, budget).map(drop);
+        }
+        let mut settled = rules.iter().all(|rule| plain(rule.clause()));
+        if settled && self.saturate(&rules, Truth::Sure, &inside, budget)? {
+            return Ok(());
+        }
+        // The alternating fixpoint: each bound is computed from the other.
+        loop {
+            for key in component {
+                let relation = self.relations.entry(*key).or_default();
+                budget.spend(relation.sure.rows.len())?;
+                (relation.perhaps, relation.open) = (Some(relation.sure.clone()), Vec::new());
+            }
+            if !self.saturate(&rules, Truth::Perhaps, &inside, budget)? {
+                settled = true;
+                for head in rules
+                    .iter()
+                    .filter_map(|rule| rule.clause().head_atom())
+                    .filter(|head| inside(head))
+                {
+                    self.relations.entry(head.key()).or_default().open =
+                        vec![head.arguments.iter().map(|_| anything()).collect()];
+                }
+            }
+            let sure = |model: &Self| {
+                component
+                    .iter()
+                    .map(|&key| model.derived(key, Truth::Sure).rows.len())
+                    .sum::<usize>()
+            };
+            let before = sure(self);
+            self.saturate(&rules, Truth::Sure, &inside, budget)?;
+            if settled || sure(self) == before || !recursive.contains_key(&component[0]) {
+                break;
+            }
+        }
+        for key in component {
+            let relation = self.relations.entry(*key).or_default();
+            relation.perhaps.take_if(|perhaps| {
+                relation.open.is_empty() && perhaps.rows.len() == relation.sure.rows.len()
+            });
+        }
+        Ok(())
+    }
+
+    /// Fires the rules until nothing new follows. Answers whether it missed nothing.
+    fn saturate(
+        &mut self,
+        rules: &[&'s Rule],
+        level: Truth,
+        inside: &dyn Fn(&Atom) -> bool,
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        // How many rows of each recursive literal a rule has seen; `None` before its first run.
+        let mut seen: Vec<Option<Vec<usize>>> = vec![None; rules.len()];
+        let mut complete = true;
+        for _ in 0..MAX_ROUNDS {
+            let (mut news, mut reopened) = (false, false);
+            for (rule, seen) in rules.iter().zip(&mut seen) {
+                let clause = rule.clause();
+                let Some(head) = clause.head_atom().filter(|_| {
+                    level == Truth::Perhaps
+                        || self.guide.is_some()
+                        || matches!(clause.head, Head::Derived(_))
+                }) else {
+                    continue;
+                };
+                let loops: Vec<&Atom> = (clause.body.iter())
+                    .filter_map(|literal| {
+                        if let Literal::Atom(Naf::Plain, atom) = literal {
+                            Some(atom)
+                        } else {
+                            None
+                        }
+                    })
+                    .filter(|atom| inside(atom))
+                    .collect();
+                // Only plain atoms can be followed row by row.
+                let incremental =
+                    clause.reads().iter().filter(|atom| inside(atom)).count() == loops.len();
+                let sizes: Vec<usize> =
+                    loops.iter().map(|atom| self.derived(atom.key(), level).rows.len()).collect();
+                let mut atoms = Vec::new();
+                let mut found = |frame: &Frame<'_>| {
+                    let atom = frame.atom(head);
+                    let settled = head.arguments.iter().all(|term| frame.settles(term));
+                    complete &= settled || level == Truth::Perhaps;
+                    atoms.extend(
+                        (atom.is_ground() || !settled && level == Truth::Perhaps).then_some(atom),
+                    );
+                    ControlFlow::Continue(())
+                };
+                let mut query = Query::new(self, level, budget);
+                budget.spend(1)?;
+                match seen.replace(sizes.clone()).filter(|_| incremental) {
+                    None => drop(query.run(&clause.body, &mut found)?),
+                    Some(earlier) => {
+                        for ((atom, from), _) in loops
+                            .iter()
+                            .zip(earlier)
+                            .zip(sizes)
+                            .filter(|((_, from), size)| from < size)
+                        {
+                            let _ = query.run_from(&clause.body, atom, from, &mut found)?;
+                        }
+                    }
+                }
+                complete &= !query.partial || level == Truth::Perhaps;
+                if let Some(answer) = &self.guide {
+                    atoms.retain(|atom| answer.contains(atom));
+                }
+                for atom in atoms {
+                    let mut size = 0;
+                    atom.arguments.iter().for_each(|term| term.visit(&mut |_| size += 1));
+                    budget.spend(1 + size / 4)?;
+                    if size > MAX_ROW_SIZE && inside(&atom) {
+                        return Ok(false);
+                    }
+                    let ground = atom.is_ground();
+                    let new = self.insert(atom, level, Some(rule)) && inside(head);
+                    news |= new;
+                    reopened |= new && !ground;
+                }
+            }
+            if !news {
+                return Ok(complete);
+            }
+            if reopened {
+                seen.fill(None);
+            }
+        }
+        Ok(false)
+    }
+
+    /// How surely some instance of the literals holds, and the first sure one with these heads.
+    pub fn instance(
+        &self,
+        literals: &[Literal],
+        heads: &[Atom],
+        budget: &Budget,
+    ) -> Result<(Truth, Vec<Literal>, Vec<Atom>), Exhausted> {
+        let mut instance = (Vec::new(), Vec::new());
+        let mut keep = |frame: &Frame<'_>| {
+            instance = (
+                literals.iter().map(|literal| frame.literal(literal)).collect(),
+                heads.iter().map(|head| frame.atom(head)).collect(),
+            );
+            ControlFlow::Break(())
+        };
+        if Query::new(self, Truth::Sure, budget).run(literals, &mut keep)?.is_break() {
+            return Ok((Truth::Sure, instance.0, instance.1));
+        }
+        let perhaps = Query::new(self, Truth::Perhaps, budget)
+            .run(literals, &mut |_| ControlFlow::Break(()))?;
+        Ok((if perhaps.is_break() { Truth::Perhaps } else { Truth::Never }, Vec::new(), Vec::new()))
+    }
+
+    /// The first constraint that the input breaks, or may break.
+    pub fn objection(&self, budget: &Budget) -> Result<Option<Objection>, Exhausted> {
+        let mut objection = None;
+        for constraint in
+            self.slice.constraints.iter().filter(|rule| self.reading.admits(rule.standing))
+        {
+            match self.instance(&constraint.clause().body, &[], budget)? {
+                (Truth::Sure, literals, _) => {
+                    return Ok(Some(Objection::Violation(
+                        positive_atoms(&literals).cloned().collect(),
+                    )));
+                }
+                (Truth::Perhaps, ..) => objection = Some(Objection::Undecided),
+                (Truth::Never, ..) => {}
+            }
+        }
+        Ok(self.inconsistency(budget)?.map(Objection::Violation).or(objection))
+    }
+
+    /// An atom and its opposite, not both facts, of a predicate that must be consistent.
+    fn inconsistency(&self, budget: &Budget) -> Result<Option<Vec<Atom>>, Exhausted> {
+        let mut keys: Vec<Key> = self
+            .relations
+            .keys()
+            .copied()
+            .filter(|&key| self.slice.definition(key).consistent)
+            .collect();
+        keys.sort();
+        for key in keys.into_iter().filter(|key| self.size(key.opposite(), Truth::Sure) > 0) {
+            for (row, _) in &self.derived(key, Truth::Sure).rows {
+                budget.spend(1)?;
+                let atom = Atom {
+                    predicate: Predicate { name: self.slice.definition(key).name.clone(), key },
+                    arguments: row.clone(),
+                };
+                if self.truth(&atom.opposite()) == Truth::Sure {
+                    return Ok(Some(vec![atom.opposite(), atom]));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// How the atoms come to hold, premises first. It stops after `limit` steps.
+    pub fn chain(
+        &self,
+        atoms: Vec<Atom>,
+        limit: usize,
+        budget: &Budget,
+    ) -> Result<Vec<Link<'s>>, Exhausted> {
+        let mut links = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut open = std::collections::VecDeque::from(atoms);
+        while let Some(atom) = open.pop_front().filter(|_| links.len() < limit) {
+            if !seen.insert(atom.clone()) {
+                continue;
+            }
+            let facts = &self.slice.definition(atom.key()).facts;
+            let fact = facts
+                .find(&atom.arguments)
+                .find(|fact| self.reading.admits(fact.standing))
+                .map(|fact| Derivation { rule: Some(fact), order: 0 });
+            let Some(derivation) = fact.or_else(|| {
+                self.derived(atom.key(), Truth::Sure).find(&atom.arguments).next().copied()
+            }) else {
+                continue;
+            };
+            let mut premises = Vec::new();
+            if let Some(clause) = derivation.rule.map(Rule::clause) {
+                let mut query = Query::new(self, Truth::Sure, budget);
+                query.before = derivation.order;
+                query.frame.fit_all(
+                    clause.head_atom().map_or(&[], |head| &head.arguments),
+                    &atom.arguments,
+                );
+                let _ = query.run(&clause.body, &mut |frame| {
+                    if clause.head_atom().is_some_and(|head| frame.atom(head) != atom) {
+                        return ControlFlow::Continue(());
+                    }
+                    premises = clause.body.iter().map(|literal| frame.literal(literal)).collect();
+                    ControlFlow::Break(())
+                })?;
+            }
+            open.extend(positive_atoms(&premises).cloned());
+            links.push((derivation.order, Link { atom, rule: derivation.rule, premises }));
+        }
+        links.sort_by_key(|(order, _)| *order);
+        Ok(links.into_iter().map(|(_, link)| link).collect())
+    }
+}
+
+/// One atom, and the instance of the rule that gives it.
+pub(crate) struct Link<'s> {
+    pub atom: Atom,
+    pub rule: Option<&'s Rule>,
+    pub premises: Vec<Literal>,
+}
+
+pub(crate) fn positive_atoms(literals: &[Literal]) -> impl Iterator<Item = &Atom> {
+    literals.iter().filter_map(|literal| match literal {
+        Literal::Atom(Naf::Plain | Naf::NotNot, atom) => Some(atom),
+        _ => None,
+    })
+}
+
+fn anything() -> Term {
+    Term::Variable(Variable(0))
+}

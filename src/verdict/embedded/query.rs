@@ -1,0 +1,228 @@
+//! Finds the instances of a body in a [`Model`].
+
+use std::ops::ControlFlow;
+
+use super::frame::Frame;
+use super::model::{Model, Truth};
+use crate::logic::{Atom, Literal, Term};
+use crate::syntax::ast::{Naf, Relation};
+use crate::verdict::budget::{Budget, Exhausted};
+
+/// A longer interval is read only this far; the rest of it may hold.
+const MAX_INTERVAL: i32 = 10_000;
+
+pub(super) type Found<'f> = &'f mut dyn FnMut(&Frame<'_>) -> ControlFlow<()>;
+type Flow = Result<ControlFlow<()>, Exhausted>;
+const GO_ON: Flow = Ok(ControlFlow::Continue(()));
+
+pub(super) struct Query<'q, 's> {
+    model: &'q Model<'s>,
+    /// [`Truth::Sure`] finds what holds in every answer set, [`Truth::Perhaps`] what may hold.
+    level: Truth,
+    budget: &'q Budget,
+    pub frame: Frame<'s>,
+    /// Only rows derived before this count.
+    pub before: usize,
+    /// Whether a sure search passed over instances that may hold.
+    pub partial: bool,
+}
+
+impl<'q, 's> Query<'q, 's> {
+    pub fn new(model: &'q Model<'s>, level: Truth, budget: &'q Budget) -> Self {
+        Self {
+            model,
+            level,
+            budget,
+            frame: Frame::new(&model.slice.defaults),
+            before: usize::MAX,
+            partial: false,
+        }
+    }
+
+    pub fn run(&mut self, literals: &[Literal], found: Found<'_>) -> Flow {
+        self.search(&mut literals.iter().collect(), found)
+    }
+
+    /// The instances in which the atom at `first` is one of the rows from number `from` on.
+    pub fn run_from(
+        &mut self,
+        literals: &[Literal],
+        first: &Atom,
+        from: usize,
+        found: Found<'_>,
+    ) -> Flow {
+        let pattern = self.frame.atom(first);
+        let rows = self.model.derived(first.key(), self.level).candidates(&pattern.arguments, from);
+        self.each_row(first, rows.map(|(row, _)| &**row), &mut literals.iter().collect(), found)
+    }
+
+    fn search<'l>(&mut self, open: &mut Vec<&'l Literal>, found: Found<'_>) -> Flow {
+        self.budget.spend(1 + open.len() / 4)?;
+        if let Some(at) = open.iter().position(|literal| self.frame.settles_all(literal)) {
+            return self.without(at, open, |query, literal, open| {
+                if query.holds(literal)? { query.search(open, found) } else { GO_ON }
+            });
+        }
+        let ranks =
+            open.iter().enumerate().filter_map(|(at, literal)| Some((self.rank(literal)?, at)));
+        let Some((_, at)) = ranks.min() else {
+            self.partial |= !open.is_empty();
+            return if open.is_empty() || self.level == Truth::Perhaps || self.model.guide.is_some()
+            {
+                Ok(found(&self.frame))
+            } else {
+                GO_ON
+            };
+        };
+        match open[at] {
+            Literal::Atom(_, atom) => self.each_match(at, atom, open, found),
+            Literal::Within(terms) => {
+                let [Term::Number(low), Term::Number(high)] =
+                    [1, 2].map(|at| self.frame.term(&terms[at]))
+                else {
+                    return GO_ON;
+                };
+                let last = high.min(low.saturating_add(MAX_INTERVAL));
+                self.partial |= last < high;
+                if last < high && self.level == Truth::Perhaps {
+                    return self.without(at, open, |query, _, open| query.search(open, found));
+                }
+                self.each_value(&terms[0], (low..=last).map(Term::Number), open, found)
+            }
+            literal => {
+                let sides = literal.terms();
+                let known = usize::from(!self.frame.settles(&sides[0]));
+                let value = Some(self.frame.term(&sides[known])).filter(Term::is_value);
+                self.each_value(&sides[1 - known], value, open, found)
+            }
+        }
+    }
+
+    fn without<'l>(
+        &mut self,
+        at: usize,
+        open: &mut Vec<&'l Literal>,
+        go: impl FnOnce(&mut Self, &'l Literal, &mut Vec<&'l Literal>) -> Flow,
+    ) -> Flow {
+        let literal = open.remove(at);
+        let flow = go(self, literal, open);
+        open.insert(at, literal);
+        flow
+    }
+
+    /// How dear it is to bind variables through the literal; `None` if it binds none.
+    fn rank(&self, literal: &Literal) -> Option<usize> {
+        let frame = &self.frame;
+        match literal {
+            Literal::Compare(Relation::Equal, sides) => (frame.settles(&sides[0])
+                && frame.binds(&sides[1])
+                || frame.settles(&sides[1]) && frame.binds(&sides[0]))
+            .then_some(0),
+            Literal::Atom(Naf::Plain | Naf::NotNot, atom)
+                if atom.arguments.iter().any(|term| frame.binds(term)) =>
+            {
+                let narrowed = atom.arguments.iter().any(|term| frame.settles(term));
+                let size = self.model.size(atom.key(), self.level);
+                Some(if narrowed { size.isqrt() } else { size })
+            }
+            Literal::Within(terms) => {
+                (frame.binds(&terms[0]) && frame.settles(&terms[1]) && frame.settles(&terms[2]))
+                    .then_some(usize::MAX)
+            }
+            _ => None,
+        }
+    }
+
+    fn each_match(
+        &mut self,
+        at: usize,
+        atom: &Atom,
+        open: &mut Vec<&Literal>,
+        found: Found<'_>,
+    ) -> Flow {
+        let pattern = self.frame.atom(atom);
+        let model = self.model;
+        if self
+            .each_row(atom, model.rows(&pattern, self.level, self.before), open, found)?
+            .is_break()
+        {
+            return Ok(ControlFlow::Break(()));
+        }
+        if self.level == Truth::Perhaps && model.is_open(&pattern) {
+            return self.without(at, open, |query, _, open| query.search(open, found));
+        }
+        GO_ON
+    }
+
+    /// The literal that binds stays open, and is tested once all its variables have values.
+    fn each_row<'r>(
+        &mut self,
+        atom: &Atom,
+        rows: impl Iterator<Item = &'r [Term]>,
+        open: &mut Vec<&Literal>,
+        found: Found<'_>,
+    ) -> Flow {
+        for row in rows {
+            if self.attempt(&atom.arguments, row, open, found)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        GO_ON
+    }
+
+    fn each_value(
+        &mut self,
+        pattern: &Term,
+        values: impl IntoIterator<Item = Term>,
+        open: &mut Vec<&Literal>,
+        found: Found<'_>,
+    ) -> Flow {
+        for value in values {
+            if self.attempt(std::slice::from_ref(pattern), &[value], open, found)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        GO_ON
+    }
+
+    fn attempt(
+        &mut self,
+        patterns: &[Term],
+        values: &[Term],
+        open: &mut Vec<&Literal>,
+        found: Found<'_>,
+    ) -> Flow {
+        self.budget.spend(1)?;
+        let mark = self.frame.mark();
+        let flow =
+            if self.frame.fit_all(patterns, values) { self.search(open, found) } else { GO_ON };
+        self.frame.undo(mark);
+        flow
+    }
+
+    fn holds(&mut self, literal: &Literal) -> Result<bool, Exhausted> {
+        let opposite = if self.level == Truth::Sure { Truth::Perhaps } else { Truth::Sure };
+        if let Literal::Absent(absent) = literal {
+            let (level, before, partial) = (
+                std::mem::replace(&mut self.level, opposite),
+                std::mem::replace(&mut self.before, usize::MAX),
+                std::mem::take(&mut self.partial),
+            );
+            let present = self.run(&absent.literals, &mut |_| ControlFlow::Break(()));
+            (self.level, self.before, self.partial) = (level, before, partial | self.partial);
+            return Ok(present?.is_continue());
+        }
+        let literal = self.frame.literal(literal);
+        Ok(literal.terms().iter().all(Term::is_value)
+            && match &literal {
+                Literal::Atom(Naf::Not, atom) => !self.model.holds(atom, opposite, usize::MAX),
+                Literal::Atom(Naf::NotNot, atom) => self.model.holds(atom, self.level, usize::MAX),
+                Literal::Atom(Naf::Plain, atom) => self.model.holds(atom, self.level, self.before),
+                Literal::Compare(relation, sides) => sides[0].satisfies(*relation, &sides[1]),
+                Literal::Within(terms) => {
+                    matches!(**terms, [Term::Number(n), Term::Number(low), Term::Number(high)] if (low..=high).contains(&n))
+                }
+                Literal::Absent(_) | Literal::Unreadable => false,
+            })
+    }
+}

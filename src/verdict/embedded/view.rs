@@ -1,0 +1,177 @@
+//! One SAT model, read as claims about terms.
+
+use batsat::Lit;
+use rustc_hash::FxHashSet;
+
+use super::formula::{Formula, Ground, calculated};
+use crate::logic::{Atom, Claim, Substitution, Term, Variable, decide};
+use crate::syntax::ast::Relation;
+use crate::verdict::budget::{Budget, Exhausted};
+use crate::verdict::slice::Slice;
+
+pub(super) struct View {
+    /// Each with the literals of the model that make it.
+    pub claims: Vec<(Claim, Vec<Lit>)>,
+    /// What the model's equations say about the shape of its unknowns.
+    pub shapes: Substitution,
+    /// The unknowns that are compared or calculated with, and so may turn out equal.
+    numeric: FxHashSet<Variable>,
+}
+
+impl View {
+    pub fn of(formula: &Formula, slice: &Slice, budget: &Budget) -> Result<Self, Exhausted> {
+        budget.spend((formula.nodes.len() + formula.claims.len()) / 2)?;
+        let holding = formula.claims.iter().filter(|(_, literal)| formula.is_true(*literal));
+        let mut claims: Vec<(Claim, Vec<Lit>)> =
+            holding.map(|(claim, literal)| (claim.clone(), vec![*literal])).collect();
+        let true_nodes = || formula.nodes.iter().filter(|node| formula.is_true(node.holds));
+        for node in true_nodes() {
+            claims.extend(
+                calculated(&node.atom.arguments)
+                    .map(|term| (Claim::Defined(term), vec![node.holds])),
+            );
+        }
+        for (ground, literal) in &formula.grounds {
+            if let Ground::Setting(name) = ground
+                && let Some(value) = slice.defaults.get(name)
+            {
+                claims.push((
+                    Claim::Compare(Relation::Equal, [Term::Setting(name.clone()), value.clone()]),
+                    vec![*literal],
+                ));
+            }
+        }
+        let mut view =
+            Self { claims, shapes: Substitution::default(), numeric: FxHashSet::default() };
+        view.find_shapes();
+        // An atom that holds differs from each that does not, and from the opposite of each that does.
+        let mut apart = Vec::new();
+        for node in true_nodes() {
+            let key = node.atom.key();
+            let nodes = |key| {
+                formula.by_key.get(&key).into_iter().flatten().map(|&number| &formula.nodes[number])
+            };
+            let failing = nodes(key).map(|other| (other, !other.holds));
+            let opposed = nodes(key.opposite())
+                .filter(|_| slice.definition(key).consistent)
+                .map(|other| (other, other.holds));
+            let ground = node.atom.is_ground();
+            if ground && !formula.has_unknowns() {
+                continue;
+            }
+            for (other, literal) in
+                failing.chain(opposed).filter(|(_, literal)| formula.is_true(*literal))
+            {
+                budget.spend(1)?;
+                if !(ground && other.atom.is_ground())
+                    && view.atoms_coincide(&node.atom, &other.atom)
+                {
+                    apart.push((
+                        Claim::differ(&node.atom.arguments, &other.atom.arguments),
+                        vec![node.holds, literal],
+                    ));
+                }
+            }
+        }
+        view.claims.extend(apart);
+        Ok(view)
+    }
+
+    fn find_shapes(&mut self) {
+        for (claim, _) in &self.claims {
+            if let Claim::Compare(Relation::Equal, [left, right]) = claim {
+                self.shapes.unify(left, right, &|_| true, &mut Vec::new());
+            }
+        }
+        let mut numeric = FxHashSet::default();
+        let mut note = |term: &Term| {
+            self.shapes.term(term).visit(&mut |term| {
+                if let Term::Variable(variable) = term {
+                    numeric.insert(*variable);
+                }
+            });
+        };
+        for (claim, _) in &self.claims {
+            let ordered = matches!(claim, Claim::Compare(relation, _) if !matches!(relation, Relation::Equal | Relation::NotEqual));
+            for term in claim.terms() {
+                term.visit(&mut |term| {
+                    if ordered || term.is_operation() {
+                        note(term)
+                    }
+                });
+            }
+        }
+        self.numeric = numeric;
+    }
+
+    fn is_numeric(&self, term: &Term) -> bool {
+        match term {
+            Term::Variable(variable) => self.numeric.contains(variable),
+            Term::Number(_) => true,
+            _ => !term.is_rigid(),
+        }
+    }
+
+    /// Whether the model may force the terms to be equal.
+    pub fn coincide(&self, left: &Term, right: &Term) -> bool {
+        let (left, right) = (self.shapes.walk(left), self.shapes.walk(right));
+        if left.is_rigid() && right.is_rigid() {
+            return left.same_symbol(right)
+                && left.children().iter().zip(right.children()).all(|(a, b)| self.coincide(a, b));
+        }
+        let offset = |term| Term::as_offset(term).unwrap_or((term, 0));
+        let ((left_base, left_offset), (right_base, right_offset)) = (offset(left), offset(right));
+        if left_base == right_base {
+            return left_offset == right_offset;
+        }
+        let opaque = |term: &Term| matches!(term, Term::Unary(..) | Term::Setting(_));
+        self.is_numeric(left) && self.is_numeric(right) || opaque(left) || opaque(right)
+    }
+
+    fn atoms_coincide(&self, left: &Atom, right: &Atom) -> bool {
+        left.arguments.iter().zip(&right.arguments).all(|(a, b)| self.coincide(a, b))
+    }
+
+    /// A clause that the model breaks, if its claims cannot hold together.
+    pub fn lemma(&self, budget: &Budget) -> Result<Option<Vec<Lit>>, Exhausted> {
+        let all: Vec<usize> = (0..self.claims.len()).collect();
+        if all.is_empty() || self.possible(&all, budget)? {
+            return Ok(None);
+        }
+        let core = self.core(&mut Vec::new(), &all, budget)?;
+        Ok(Some(
+            core.into_iter().flat_map(|at| &self.claims[at].1).map(|literal| !*literal).collect(),
+        ))
+    }
+
+    fn possible(&self, chosen: &[usize], budget: &Budget) -> Result<bool, Exhausted> {
+        budget.spend(4 + chosen.len() * (6 + chosen.len() / 8))?;
+        Ok(decide(chosen.iter().map(|&at| &self.claims[at].0)).is_possible())
+    }
+
+    /// A small part of `rest` that is impossible together with `kept`, as all of it is.
+    fn core(
+        &self,
+        kept: &mut Vec<usize>,
+        rest: &[usize],
+        budget: &Budget,
+    ) -> Result<Vec<usize>, Exhausted> {
+        if rest.len() <= 1 {
+            return Ok(rest.to_vec());
+        }
+        let (first, second) = rest.split_at(rest.len() / 2);
+        let mut needed = |with: &[usize], of: &[usize]| {
+            let size = kept.len();
+            kept.extend(with);
+            let found = if with.is_empty() || self.possible(kept, budget)? {
+                self.core(kept, of, budget)
+            } else {
+                Ok(Vec::new())
+            };
+            kept.truncate(size);
+            found
+        };
+        let of_second = needed(first, second)?;
+        Ok([needed(&of_second, first)?, of_second].concat())
+    }
+}
