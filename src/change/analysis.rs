@@ -1,0 +1,205 @@
+//! The findings of one program, worked out as they are asked for.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::conflict::{Candidates, Form, Pair, Selection, conflict_id, meetings};
+use crate::logic::Literal;
+use crate::program::{Kind, Program, RuleId};
+use crate::report::{Id, Verdict};
+use crate::threads;
+use crate::verdict::{Allowance, Judgement, Obstacle, Solver, Triage, judge, triage};
+
+/// How many conflicts a report lists.
+pub(crate) const MAX_LISTED: usize = 10_000;
+/// How many candidates one search tests, and how many of them it takes through the full tiers.
+const MAX_TESTED: usize = 3_000_000;
+const MAX_JUDGED: usize = 300_000;
+const BATCH: usize = 12_000;
+
+/// How far verdicts are sought.
+#[derive(Clone, Copy)]
+pub(crate) enum Effort<'a> {
+    Syntactic,
+    Embedded(Allowance),
+    Full(&'a dyn Solver),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub pair: Pair,
+    pub judgement: Judgement,
+}
+
+pub(crate) struct Analysis<'a> {
+    pub program: &'a Program,
+    pub effort: Effort<'a>,
+    /// The verdicts that block.
+    block: &'a [Verdict],
+    /// The reason of each `allow` comment in this version.
+    allowed: &'a FxHashMap<Id, String>,
+    judged: Mutex<FxHashMap<Pair, Judgement>>,
+    forms: Mutex<FxHashMap<RuleId, Arc<Form>>>,
+    questions: AtomicUsize,
+    unfinished: AtomicBool,
+}
+
+/// A cache is never left half updated.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a> Effort<'a> {
+    pub fn solver(self) -> Option<&'a dyn Solver> {
+        if let Self::Full(solver) = self { Some(solver) } else { None }
+    }
+}
+
+impl<'a> Analysis<'a> {
+    pub fn new(
+        program: &'a Program,
+        effort: Effort<'a>,
+        block: &'a [Verdict],
+        allowed: &'a FxHashMap<Id, String>,
+    ) -> Self {
+        let (judged, forms, questions, unfinished) = Default::default();
+        Self { program, effort, block, allowed, judged, forms, questions, unfinished }
+    }
+
+    /// Hands the selected pairs' findings to `take`, in batches, until it answers false.
+    /// Those that a quick proof refutes come only if `with_refuted`.
+    pub fn search(
+        &self,
+        selection: &Selection,
+        with_refuted: bool,
+        mut take: impl FnMut(Vec<Finding>) -> bool,
+    ) {
+        let candidates = Candidates::find(self.program, selection);
+        let mut seen = FxHashSet::default();
+        let mut pairs = candidates
+            .pairs()
+            .filter(|pair| {
+                pair.constraint.is_none() && self.program.heads(pair.rules[0]).nth(1).is_none()
+                    || seen.insert(*pair)
+            })
+            .peekable();
+        let (mut tested, judged_before) = (0, self.questions.load(Ordering::Relaxed));
+        while pairs.peek().is_some() {
+            if tested >= MAX_TESTED
+                || self.questions.load(Ordering::Relaxed) - judged_before >= MAX_JUDGED
+            {
+                return self.unfinished.store(true, Ordering::Relaxed);
+            }
+            let batch: Vec<Pair> = pairs.by_ref().take(BATCH).collect();
+            tested += batch.len();
+            let mut findings = self.examine(&batch);
+            findings.retain(|finding| with_refuted || finding.judgement.is_live());
+            if !take(findings) {
+                return;
+            }
+        }
+    }
+
+    /// Whether a search gave up with pairs left over.
+    pub fn is_unfinished(&self) -> bool {
+        self.unfinished.load(Ordering::Relaxed)
+    }
+
+    /// The findings of those pairs that conflict.
+    pub fn examine(&self, pairs: &[Pair]) -> Vec<Finding> {
+        let (mut findings, mut fresh) = (Vec::new(), Vec::new());
+        let judged = lock(&self.judged);
+        for &pair in pairs {
+            match judged.get(&pair) {
+                Some(judgement) => findings.push(Finding { pair, judgement: judgement.clone() }),
+                None => fresh.push(pair),
+            }
+        }
+        drop(judged);
+        let (program, syntactic) = (self.program, matches!(self.effort, Effort::Syntactic));
+        let sort = |pair: &Pair| match syntactic {
+            true if meetings(program, *pair).is_empty() => Triage::NoConflict,
+            true => Triage::Open(Vec::new()),
+            false => triage(program, *pair),
+        };
+        let mut open = Vec::new();
+        for (pair, triage) in fresh.iter().copied().zip(threads::map(&fresh, 256, sort)) {
+            match triage {
+                Triage::NoConflict => {}
+                Triage::Refuted(rules) => {
+                    findings.push(Finding { pair, judgement: Judgement::Refuted(rules) })
+                }
+                Triage::Open(meetings) => open.push((pair, meetings)),
+            }
+        }
+        let allowance = self.allowance(open.len());
+        let judgements = if syntactic {
+            vec![Judgement::Possible(Obstacle::NotSought); open.len()]
+        } else {
+            judge(program, &open, allowance, self.effort.solver())
+        };
+        let pairs = open.iter().map(|(pair, _)| *pair);
+        lock(&self.judged).extend(pairs.clone().zip(judgements.iter().cloned()));
+        findings.extend(pairs.zip(judgements).map(|(pair, judgement)| Finding { pair, judgement }));
+        findings.sort_by_key(|finding| finding.pair);
+        findings
+    }
+
+    /// The share of each of so many further questions.
+    pub fn allowance(&self, questions: usize) -> Allowance {
+        let total = self.questions.fetch_add(questions, Ordering::Relaxed) + questions;
+        if let Effort::Embedded(allowance) = self.effort {
+            allowance.split(total)
+        } else {
+            Allowance::one_of(total)
+        }
+    }
+
+    pub fn form(&self, rule: RuleId) -> Arc<Form> {
+        Arc::clone(
+            lock(&self.forms).entry(rule).or_insert_with(|| Arc::new(Form::of(self.program, rule))),
+        )
+    }
+
+    pub fn id(&self, pair: Pair) -> Id {
+        conflict_id(&self.form(pair.rules[0]), &self.form(pair.rules[1]))
+    }
+
+    pub fn allowed(&self, pair: Pair) -> Option<&'a String> {
+        if self.allowed.is_empty() { None } else { self.allowed.get(&self.id(pair)) }
+    }
+
+    /// For a fact that clashes with a rule with variables in its head only on further data, the
+    /// side of that rule.
+    pub fn data_against(&self, finding: &Finding) -> Option<usize> {
+        let program = self.program;
+        let general = |rule: RuleId| {
+            program.clauses(rule).iter().any(|clause| {
+                let named = |head: &_| {
+                    Literal::positive(Clone::clone(head))
+                        .any_variable(&mut |variable| !clause.names[variable.0 as usize].is_empty())
+                };
+                clause.head_atom().is_some_and(named)
+            })
+        };
+        let [one, other] = finding.pair.rules.map(|rule| program.kind(rule) == Kind::Fact);
+        let side = usize::from(one);
+        let sought = !matches!(self.effort, Effort::Syntactic);
+        (sought
+            && one != other
+            && finding.judgement.is_live()
+            && !finding.judgement.needs_no_input()
+            && general(finding.pair.rules[side]))
+        .then_some(side)
+    }
+
+    /// Whether the finding would block if it were new.
+    pub fn blocks(&self, finding: &Finding) -> bool {
+        finding.judgement.is_live()
+            && self.block.contains(&finding.judgement.verdict())
+            && self.data_against(finding).is_none()
+            && self.allowed(finding.pair).is_none()
+    }
+}
