@@ -1,12 +1,16 @@
 //! Reviews updates to answer set programs.
 
+mod change;
 mod clingo;
 mod command;
 mod config;
 mod forge;
+mod conflict;
+mod logic;
 mod load;
 mod policy;
 mod program;
+mod repair;
 mod report;
 mod review;
 mod source;

@@ -227,6 +227,16 @@ impl Id {
     pub fn of(text: &str) -> Self {
         Self(xxhash_rust::xxh3::xxh3_64(text.as_bytes()) >> 24)
     }
+
+    /// An id whose first three digits are this one's. A proposal's id starts like its rule's, so
+    /// that it can be found without working out every other rule's proposals.
+    pub fn child(self, text: &str) -> Self {
+        Self(self.0 >> 28 << 28 | Self::of(&format!("{self} {text}")).0 >> 12)
+    }
+
+    pub fn may_be_child_of(self, parent: Self) -> bool {
+        self.0 >> 28 == parent.0 >> 28
+    }
 }
 
 impl fmt::Display for Id {

@@ -1,7 +1,20 @@
 //! The one review function behind `check`, `review`, the hook, the daemon and `pr`.
 
-use crate::program::{Grouping, Version};
+mod assemble;
+mod causes;
+mod collect;
+mod diagnostics;
+mod following;
+mod proposals;
+mod protection;
+mod reason;
+
+use rustc_hash::FxHashMap;
+
+use crate::change::{Analysis, Effort};
+use crate::program::{Grouping, Program, Version, programs};
 use crate::report::{Id, Report, Scope};
+use crate::threads;
 use crate::verdict::Solver;
 
 #[derive(Clone, Copy)]
@@ -38,18 +51,22 @@ pub(crate) enum Detail {
     Everywhere,
 }
 
-/// What `new` brings that none of its `parents` had. With no parents, that is everything.
-pub(crate) fn review(new: &Version, parents: &[Version], _options: Options<'_>) -> Report {
-    let mut report = Report::empty(if parents.is_empty() { Scope::Check } else { Scope::Change });
-    report.diagnostics = new.diagnostics.clone();
-    report
-}
-
 /// A conflict that was announced earlier.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Followed {
     /// The text of its two rules, as a report last gave them.
     pub rules: [String; 2],
+}
+
+/// A version, ready to be asked about.
+struct Side<'a> {
+    version: &'a Version,
+    analyses: Vec<Analysis<'a>>,
+}
+
+/// What `new` brings that none of its `parents` had. With no parents, that is everything.
+pub(crate) fn review(new: &Version, parents: &[Version], options: Options<'_>) -> Report {
+    review_following(new, parents, options, &[])
 }
 
 /// A review that also lists, as `existing` and with proposals, those of the `followed` conflicts
@@ -58,7 +75,37 @@ pub(crate) fn review_following(
     new: &Version,
     parents: &[Version],
     options: Options<'_>,
-    _followed: &[Followed],
+    followed: &[Followed],
 ) -> Report {
-    review(new, parents, options)
+    let versions: Vec<&Version> = [new].into_iter().chain(parents).collect();
+    let rules: usize = new.members.iter().map(|member| member.file.outline.entries.len()).sum();
+    let prepare = |version: &&Version| (programs(version, options.grouping), allowed(version));
+    let prepared: Vec<(Vec<Program>, _)> =
+        threads::map(&versions, if rules > 5_000 { 2 } else { usize::MAX }, prepare);
+    let effort = if options.depth == Depth::Syntactic {
+        Effort::Syntactic
+    } else {
+        Effort::Full(options.solver)
+    };
+    let sides: Vec<Side<'_>> = (versions.iter().zip(&prepared))
+        .map(|(version, (programs, allowed))| {
+            let analysis =
+                |program| Analysis::new(program, effort, &version.config.policy.block, allowed);
+            Side { version, analyses: programs.iter().map(analysis).collect() }
+        })
+        .collect();
+    let (new, parents) = (&sides[0], &sides[1..]);
+
+    let mut report = Report::empty(if parents.is_empty() { Scope::Check } else { Scope::Change });
+    report.files = new.version.members.len();
+    report.diagnostics = diagnostics::brought(new, parents);
+    let entries = collect::entries(new, parents, options, followed, &mut report);
+    assemble::fill(&mut report, entries, new, parents, options);
+    report.truncated = !report.left_out.is_empty();
+    report
+}
+
+fn allowed(version: &Version) -> FxHashMap<Id, String> {
+    let comments = version.members.iter().flat_map(|member| &member.file.marks.allowed);
+    comments.map(|allow| (allow.id, allow.reason.clone())).collect()
 }

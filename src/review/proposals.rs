@@ -1,0 +1,255 @@
+//! The proposals for the rules of the listed conflicts.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::assemble::{Place, place};
+use super::collect::Entry;
+use super::protection::is_protected;
+use super::{Depth, Detail, Listing, Options, Side};
+use crate::change::{Analysis, Finding};
+use crate::conflict::{Candidates, Selection};
+use crate::program::{Kind, RuleId};
+use crate::repair::{
+    Breadth, Dispute, Hazard, Loss, Repair, Repairs, Request, Safety, conclusions, repairs,
+};
+use crate::report::{Bar, Id, Proposal, Report, Rule, Status};
+use crate::threads;
+use crate::verdict::{Allowance, Judgement};
+
+/// Proposals are worked out for so many rules, with so many adversaries among them.
+const MAX_RULES: usize = 2_000;
+const MAX_PAIRS: usize = 12_000;
+/// About so many questions are asked for each rule.
+const QUESTIONS_PER_RULE: usize = 6;
+const MAX_CONCLUSIONS: usize = 20;
+
+/// A rule, and the program in which it was first listed.
+type Yielder<'a> = (&'a Analysis<'a>, RuleId);
+/// Its live conflicts in each program that loads it.
+type Cases<'a> = Vec<(&'a Analysis<'a>, RuleId, Vec<Finding>)>;
+
+/// Stays the same while the rule says the same and stands in the same file.
+pub(super) fn rule_id(analysis: &Analysis<'_>, rule: RuleId) -> Id {
+    Id::of(&format!("{}\n{}", analysis.program.source(rule).path, analysis.form(rule).text))
+}
+
+pub(super) fn add<'a>(
+    report: &mut Report,
+    entries: &[Entry<'a>],
+    rules: &FxHashMap<Place, Rule>,
+    new: &'a Side<'a>,
+    options: Options<'_>,
+) {
+    let mut open: Vec<&Entry<'a>> = entries
+        .iter()
+        .filter(|entry| entry.status != Status::Resolved && entry.finding.judgement.is_live())
+        .collect();
+    open.sort_by_key(|entry| !entry.blocks);
+    let mut seen = FxHashSet::default();
+    let members =
+        open.iter().flat_map(|entry| entry.finding.pair.rules.map(|rule| (entry.analysis, rule)));
+    let mut yielders: Vec<Yielder<'a>> = members
+        .filter(|(analysis, rule)| {
+            seen.insert((&analysis.program.source(*rule).path, analysis.program.entry(*rule).span))
+        })
+        .collect();
+    let shown = |(analysis, rule): &Yielder<'_>| rules[&place(analysis, *rule)].clone();
+    for yielder @ (analysis, rule) in &yielders {
+        if analysis.program.kind(*rule) == Kind::Fact {
+            report.barred.push((shown(yielder), Bar::Fact));
+        } else if is_protected(analysis.program, *rule, &new.version.config.policy) {
+            report.barred.push((shown(yielder), Bar::Protected));
+        }
+    }
+    yielders.retain(|(analysis, rule)| analysis.program.kind(*rule) != Kind::Fact);
+    let only = match options.detail {
+        Detail::Only(id)
+            if entries.iter().all(|entry| entry.analysis.id(entry.finding.pair) != id) =>
+        {
+            Some(id)
+        }
+        _ => None,
+    };
+    yielders.retain(|(analysis, rule)| {
+        only.is_none_or(|id| id.may_be_child_of(rule_id(analysis, *rule)))
+    });
+    if options.proposals == Some(0) && only.is_none() {
+        return;
+    }
+    let wanted = yielders.len();
+    let cases = cases(&mut yielders, new);
+    if yielders.len() < wanted {
+        report.left_out.push(format!("{} of the {wanted} rules in conflict have no proposals here, since there are too many conflicts.", wanted - yielders.len()));
+    }
+
+    let breadth = match (options.depth, options.listing) {
+        (Depth::Syntactic, _) => Breadth::Paper,
+        (_, Listing::All) => Breadth::Everything,
+        (_, Listing::News) => Breadth::WithoutUnsafe,
+    };
+    let allowance = Allowance::one_of(yielders.len() * QUESTIONS_PER_RULE);
+    let jobs: Vec<(Request, Cases<'a>)> = (rule_ids(&yielders).into_iter().zip(cases))
+        .map(|(rule, cases)| {
+            (Request { limit: options.proposals, breadth, rule, only, allowance }, cases)
+        })
+        .collect();
+    let found: Vec<Repairs> = threads::map(&jobs, 8, |(request, cases)| {
+        let dispute =
+            |(analysis, rule, findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| Dispute {
+                program: analysis.program,
+                rule: *rule,
+                pairs: findings.iter().map(|finding| finding.pair).collect(),
+            };
+        repairs(&cases.iter().map(dispute).collect::<Vec<_>>(), *request)
+    });
+    let cut = found.iter().filter(|repairs| repairs.more).count();
+    if cut > 0 && only.is_none() {
+        let rules = if cut == 1 { "One rule has".to_owned() } else { format!("{cut} rules have") };
+        let advice = if options.proposals.is_some() { "; `--proposals N` lists more" } else { "" };
+        report.left_out.push(format!("{rules} more proposals than are listed{advice}."));
+    }
+    for ((yielder, (_, cases)), repairs) in yielders.iter().zip(&jobs).zip(found) {
+        if repairs.smothered && only.is_none() {
+            report.barred.push((shown(yielder), Bar::Smothered));
+        }
+        let mut seen = FxHashSet::default();
+        let ids = cases.iter().flat_map(|(analysis, _, findings)| {
+            findings.iter().map(|finding| analysis.id(finding.pair))
+        });
+        let resolves: Vec<Id> = ids.filter(|id| seen.insert(*id)).collect();
+        for repair in repairs.best {
+            let conclusions = if options.detail == Detail::Nowhere {
+                Vec::new()
+            } else {
+                all_conclusions(cases, &repair, allowance)
+            };
+            report.proposals.push(Proposal {
+                conclusions,
+                ..proposal(repair, shown(yielder), resolves.clone())
+            });
+        }
+    }
+}
+
+/// Two copies of a rule in one file are told apart by their order.
+fn rule_ids(yielders: &[Yielder<'_>]) -> Vec<Id> {
+    let id = |&(analysis, rule): &Yielder<'_>| {
+        let (program, id) = (analysis.program, rule_id(analysis, rule));
+        let same = |other: &&RuleId| {
+            program.source(**other).path == program.source(rule).path
+                && program.uses(**other).len() == program.uses(rule).len()
+                && program.reads(**other).all(|key| program.reads(rule).any(|own| own == key))
+                && rule_id(analysis, **other) == id
+        };
+        let earlier = program
+            .heads(rule)
+            .take(1)
+            .flat_map(|key| program.definers(key))
+            .filter(|other| **other < rule)
+            .filter(same)
+            .count();
+        if earlier == 0 { id } else { id.child(&earlier.to_string()) }
+    };
+    yielders.iter().map(id).collect()
+}
+
+/// Drops the last of the rules until their conflicts are few enough, and finds those conflicts.
+fn cases<'a>(yielders: &mut Vec<Yielder<'a>>, new: &'a Side<'a>) -> Vec<Cases<'a>> {
+    let located = |yielders: &[Yielder<'a>], analysis: &Analysis<'_>| -> Vec<Option<RuleId>> {
+        yielders.iter().map(|(home, rule)| analysis.program.locate(home.program, *rule)).collect()
+    };
+    let selection =
+        |rules: &[Option<RuleId>]| Selection::With(rules.iter().flatten().copied().collect());
+    let pairs = |yielders: &[Yielder<'a>]| -> usize {
+        let count = |analysis: &Analysis<'_>| {
+            Candidates::find(analysis.program, &selection(&located(yielders, analysis)))
+                .pairs()
+                .take(MAX_PAIRS + 1)
+                .count()
+        };
+        new.analyses.iter().map(count).max().unwrap_or(0)
+    };
+    yielders.truncate(MAX_RULES);
+    while pairs(yielders) > MAX_PAIRS {
+        yielders.truncate(yielders.len() / 2);
+    }
+    let mut cases: Vec<Cases<'a>> = vec![Vec::new(); yielders.len()];
+    for analysis in &new.analyses {
+        let rules = located(yielders, analysis);
+        let mut by_rule: FxHashMap<RuleId, Vec<Finding>> = FxHashMap::default();
+        analysis.search(&selection(&rules), false, |findings| {
+            for finding in findings {
+                finding
+                    .pair
+                    .rules
+                    .iter()
+                    .for_each(|rule| by_rule.entry(*rule).or_default().push(finding.clone()));
+            }
+            true
+        });
+        for ((cases, (home, _)), rule) in cases.iter_mut().zip(yielders.iter()).zip(rules) {
+            if let Some(rule) = rule {
+                let at = if std::ptr::eq(*home, analysis) { 0 } else { cases.len() };
+                cases.insert(at, (analysis, rule, by_rule.remove(&rule).unwrap_or_default()));
+            }
+        }
+    }
+    cases
+}
+
+fn all_conclusions(
+    cases: &Cases<'_>,
+    repair: &Repair,
+    allowance: Allowance,
+) -> Vec<(Id, Vec<String>)> {
+    let all = cases.iter().flat_map(|(analysis, rule, findings)| {
+        findings.iter().map(move |finding| (analysis, rule, finding))
+    });
+    let concluded = all.take(MAX_CONCLUSIONS).filter_map(|(analysis, rule, finding)| {
+        let Judgement::Confirmed(clash) = &finding.judgement else { return None };
+        let literals = conclusions(
+            analysis.program,
+            *rule,
+            &repair.replacement,
+            finding.pair,
+            clash,
+            &allowance.budget(),
+        )?;
+        Some((analysis.id(finding.pair), literals))
+    });
+    concluded.collect()
+}
+
+fn proposal(repair: Repair, rule: Rule, resolves: Vec<Id>) -> Proposal {
+    let (safe, hazard) = match repair.safety {
+        Safety::Safe => (Some(true), None),
+        Safety::Undecided => (None, None),
+        Safety::Unsafe(Hazard::NeverFires) => {
+            (Some(false), Some("the rule could never fire again"))
+        }
+        Safety::Unsafe(Hazard::OddLoop) => (Some(false), Some("it closes an odd loop")),
+        Safety::Unsafe(Hazard::NewConflict) => (Some(false), Some("it brings a new conflict")),
+    };
+    let (lossless, changed_input, changed_answer) = match repair.loss {
+        Loss::None => (Some(true), None, None),
+        Loss::Undecided => (None, None, None),
+        Loss::Some { input, answers } => (Some(false), Some(input), Some(answers)),
+    };
+    Proposal {
+        id: repair.id,
+        kind: repair.kind,
+        rule,
+        resolves,
+        extensions: repair.copies,
+        replacement: repair.replacement,
+        effect: repair.effect,
+        safe,
+        lossless,
+        changed_input,
+        patch: None,
+        applied: false,
+        hazard: hazard.map(str::to_owned),
+        changed_answer,
+        conclusions: Vec::new(),
+    }
+}
