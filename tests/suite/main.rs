@@ -7,3 +7,4 @@ mod formats;
 mod grammar;
 mod harness;
 mod pull_requests;
+mod watch;
