@@ -14,7 +14,7 @@ mod swap;
 pub(super) use automatic::{Reach, Repaired, Terms, by_policy, foresee};
 pub(super) use draft::Draft;
 pub(super) use journal::{Authority, SaveError, Saved, save};
-pub(super) use round::{Reviewed, independent};
+pub(super) use round::Reviewed;
 
 use super::session::Session;
 use crate::config::Auto;

@@ -1,27 +1,12 @@
-//! Repairs that can be made at once, and the check of what they leave.
+//! One round of repairs, and the check of what it leaves.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Draft;
+use crate::change::MAX_LISTED;
 use crate::policy::{Repair, is_live};
 use crate::program::Version;
 use crate::report::{Report, wording};
-
-/// The first repair, and those of the others that would be the same after it.
-pub(in crate::command) fn independent(repairs: Vec<Repair>, _version: &Version) -> Vec<Repair> {
-    let mut used = FxHashSet::default();
-    let is_independent = |repair: &Repair| {
-        let words = repair.replacement.split(|c: char| !c.is_alphanumeric() && c != '_');
-        let names: Vec<_> = words
-            .filter(|word| word.starts_with(char::is_lowercase) && *word != "not")
-            .map(str::to_owned)
-            .collect();
-        let apart = !names.iter().any(|name| used.contains(name));
-        used.extend(names);
-        apart
-    };
-    repairs.into_iter().filter(is_independent).collect()
-}
 
 /// A draft, and the report on its version.
 pub(in crate::command) struct Reviewed {
@@ -65,6 +50,6 @@ impl Reviewed {
 
     /// Whether the report may lack conflicts, which then show once others are gone.
     fn is_cut_short(&self) -> bool {
-        self.report.truncated && self.report.conflicts.len() >= 10_000
+        self.report.truncated && self.report.conflicts.len() >= MAX_LISTED
     }
 }

@@ -97,7 +97,8 @@ impl Question<'_> {
         let conflicts = index.conflicts(rule);
 
         heading(&format!("Then the rule at {} must give way.", place(rule)))?;
-        self.caveats(rule, conflicts, proposals.is_empty())?;
+        let bar = report.barred.iter().find(|(barred, _)| barred.is(rule)).map(|(_, bar)| *bar);
+        self.caveats(rule, bar, conflicts, proposals.is_empty())?;
         (1..).zip(&proposals).try_for_each(|(number, proposal)| self.show(number, proposal))?;
         let is_extension = |proposal: &Proposal| proposal.kind == ProposalKind::Extension;
         if proposals.iter().filter(|proposal| is_extension(proposal)).count() > 1 {
@@ -125,9 +126,8 @@ impl Question<'_> {
         }
     }
 
-    fn caveats(&self, rule: &Rule, conflicts: &[&Conflict], is_stuck: bool) -> Result<(), Failure> {
-        let barred = self.state.report.barred.iter().find(|(barred, _)| barred.is(rule));
-        match barred.map(|(_, bar)| bar) {
+    fn caveats(&self, rule: &Rule, bar: Option<Bar>, conflicts: &[&Conflict], is_stuck: bool) -> Result<(), Failure> {
+        match bar {
             Some(Bar::Fact) => say(2, "It is a fact, so no condition can be added to it.")?,
             Some(Bar::Protected) => {
                 say(2, "It is protected: your team has said that it should not yield.")?
