@@ -7,9 +7,15 @@ use crate::logic::Key;
 use crate::program::{File, Usage, Version};
 use crate::source::Text;
 
+/// Up to so many repairs can each have a review of their own.
+const FEW: usize = 16;
+
 /// The first repair, and each further one whose rule is no adversary of those before it, and
 /// neither depends on them nor feeds them. Only such rules could change one another's Effect, or
 /// close a loop together.
+///
+/// Among many repairs, only what the added literals depend on counts. That still rules out a joint
+/// loop, and spares a rule base around one recursive predicate a review for each conflict.
 pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Repair> {
     if repairs.len() < 2 {
         return repairs;
@@ -24,8 +30,10 @@ pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Re
         }
     }
     let mut opposed = FxHashSet::default();
+    let are_few = repairs.len() <= FEW;
     repairs.retain(|repair| {
-        let copies = File::parse(Text::decode(repair.replacement.clone().into()));
+        let text = if are_few { repair.replacement.clone() } else { additions(repair) };
+        let copies = File::parse(Text::decode(text.into()));
         let heads = || rules(&copies).flat_map(|(heads, _)| heads);
         let body = || rules(&copies).flat_map(|(_, body)| body);
         let is_apart = !opposed.contains(&Place::of(&repair.rule))
@@ -39,6 +47,13 @@ pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Re
         is_apart
     });
     repairs
+}
+
+/// The rule's head, with the added literals as its body.
+fn additions(repair: &Repair) -> String {
+    let added = repair.proposals.iter().flat_map(|proposal| proposal.extensions.iter().flatten());
+    let body: Vec<_> = added.map(String::as_str).collect();
+    format!("{} :- {}.", repair.rule.head_text(), body.join("; "))
 }
 
 /// For each rule, the predicates that it derives and those that it reads.

@@ -100,6 +100,9 @@ impl Question<'_> {
         let bar = report.barred.iter().find(|(barred, _)| barred.is(rule)).map(|(_, bar)| *bar);
         self.caveats(rule, bar, conflicts, proposals.is_empty())?;
         (1..).zip(&proposals).try_for_each(|(number, proposal)| self.show(number, proposal))?;
+        if !proposals.is_empty() {
+            say(0, "The effect counts the other rules that a choice can keep from applying.")?;
+        }
         let is_extension = |proposal: &Proposal| proposal.kind == ProposalKind::Extension;
         if proposals.iter().filter(|proposal| is_extension(proposal)).count() > 1 {
             say(0, "Choices that add conditions can be taken together: type several numbers.")?;
@@ -126,7 +129,13 @@ impl Question<'_> {
         }
     }
 
-    fn caveats(&self, rule: &Rule, bar: Option<Bar>, conflicts: &[&Conflict], is_stuck: bool) -> Result<(), Failure> {
+    fn caveats(
+        &self,
+        rule: &Rule,
+        bar: Option<Bar>,
+        conflicts: &[&Conflict],
+        is_stuck: bool,
+    ) -> Result<(), Failure> {
         match bar {
             Some(Bar::Fact) => say(2, "It is a fact, so no condition can be added to it.")?,
             Some(Bar::Protected) => {
