@@ -23,6 +23,9 @@ pub(super) fn cause(text: &str, offset: usize) -> Option<(usize, String)> {
     }
     let start = text[..text.floor_char_boundary(offset)].rfind('\n').map_or(0, |at| at + 1);
     let line = text[start..].split(['\n', '#']).next()?;
+    if line.starts_with("```") {
+        return Some((start, "this is a Markdown code fence; delete the lines with ```".into()));
+    }
     character(line).map(|(at, cause)| (start + at, cause))
 }
 

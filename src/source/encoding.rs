@@ -75,11 +75,11 @@ impl Encoding {
         position
     }
 
-    /// Appends a character as the file `stored` would hold it.
-    pub(super) fn encode(self, character: char, stored: &[u8], out: &mut Vec<u8>) {
+    /// Appends a character as the file `stored` would hold it in the place of its part `replaced`.
+    pub(super) fn encode(self, character: char, stored: &[u8], replaced: &[u8], out: &mut Vec<u8>) {
         match self.form {
             Form::Bytes if character.is_ascii() => out.push(character as u8),
-            Form::Bytes => out.extend(self.spelling(character, stored)),
+            Form::Bytes => out.extend(self.spelling(character, stored, replaced)),
             Form::Utf16(order) => {
                 for unit in character.encode_utf16(&mut [0; 2]) {
                     out.extend(order.arrange(unit.to_be_bytes()));
@@ -90,15 +90,19 @@ impl Encoding {
     }
 
     /// clingo compares strings by their bytes, so a character keeps the spelling that it has in
-    /// the file. A new one is Windows-1252 only in a file that is so throughout.
-    fn spelling(self, character: char, stored: &[u8]) -> Vec<u8> {
-        let mut legacy = self.mark == 0;
-        for (other, bytes) in self.characters(stored) {
-            if other == character {
-                return bytes.to_vec();
-            }
-            legacy &= bytes.len() == 1;
+    /// the replaced text, or else in one of the file's strings. Any other is Windows-1252 only in
+    /// a file that is so throughout.
+    fn spelling(self, character: char, stored: &[u8], replaced: &[u8]) -> Vec<u8> {
+        let mut quoted = false;
+        let in_strings = self.characters(stored).filter(|&(other, _)| {
+            quoted = other != '\n' && quoted != (other == '"');
+            quoted
+        });
+        let mut known = Self::PLAIN.characters(replaced).chain(in_strings);
+        if let Some((_, bytes)) = known.find(|&(other, _)| other == character) {
+            return bytes.to_vec();
         }
+        let legacy = self.mark == 0 && self.characters(stored).all(|(_, bytes)| bytes.len() == 1);
         let text = character.to_string();
         match WINDOWS_1252.encode(&text) {
             (bytes, _, false) if legacy => bytes.into_owned(),

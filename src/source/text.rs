@@ -76,12 +76,13 @@ impl Text {
         let (old, new) = (&self.decoded[range.clone()], edit.replacement.as_str());
         let before = shared_length(old.chars(), new.chars());
         let after = shared_length(old[before..].chars().rev(), new[before..].chars().rev());
-        let start = self.encoding.stored_offset(stored, range.start + before);
-        let end = self.encoding.stored_offset(stored, range.end - after);
+        let at = |offset| self.encoding.stored_offset(stored, offset);
+        let (start, end) = (at(range.start + before), at(range.end - after));
+        let replaced = &stored[at(range.start)..at(range.end)];
 
         let mut bytes = stored[..start].to_vec();
         for character in new[before..new.len() - after].chars() {
-            self.encoding.encode(character, stored, &mut bytes);
+            self.encoding.encode(character, stored, replaced, &mut bytes);
         }
         bytes.extend(&stored[end..]);
         bytes

@@ -3,8 +3,14 @@
 
 mod support;
 
+mod command_line;
+mod configuration;
+mod files;
 mod formats;
 mod grammar;
 mod harness;
+mod hook;
+mod init;
+mod layouts;
 mod pull_requests;
 mod watch;

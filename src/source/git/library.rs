@@ -34,6 +34,16 @@ pub(super) fn open(folder: &Path, environment: Environment) -> Result<Repository
     }
 }
 
+/// `None` where git takes the current folder: in a bare repository, and where only `GIT_DIR` is
+/// set, as it is for hooks. git2 would take the folder above that one.
+pub(super) fn work_tree(repo: &Repository, environment: Environment) -> Option<&Path> {
+    let is_implied = environment == Environment::Inherited
+        && env::var_os("GIT_DIR").is_some()
+        && env::var_os("GIT_WORK_TREE").is_none()
+        && repo.config().is_ok_and(|config| config.get_entry("core.worktree").is_err());
+    repo.workdir().filter(|_| !is_implied)
+}
+
 pub(super) fn commit(repo: &Repository, revision: &str) -> Result<ObjectId, Error> {
     Ok(repo.revparse_single(revision)?.peel_to_commit()?.id().into())
 }

@@ -116,7 +116,7 @@ impl Repo {
         let program = Program::new(folder, environment);
         let (top, git_dir, library) = match library::open(folder, environment) {
             Ok(library) => {
-                let top = library.workdir().unwrap_or(folder).to_owned();
+                let top = library::work_tree(&library, environment).unwrap_or(folder).to_owned();
                 (top, library.path().to_owned(), Some(library))
             }
             Err(error) if error.code() == git2::ErrorCode::NotFound => {

@@ -2,6 +2,7 @@
 
 pub mod clingo;
 mod outcome;
+pub mod rules;
 mod sandbox;
 
 pub use outcome::Outcome;

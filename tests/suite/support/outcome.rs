@@ -54,4 +54,38 @@ impl Outcome {
             other => panic!("`{field}` is {other} in {}", self.stdout),
         }
     }
+
+    /// For each conflict of the JSON report, the files of its rules as "a.lp b.lp". Sorted.
+    #[track_caller]
+    pub fn file_pairs(&self) -> Vec<String> {
+        let file = |conflict: &Value, side: usize| {
+            conflict["rules"][side]["file"].as_str().unwrap().to_owned()
+        };
+        let conflicts = self.list("conflicts");
+        let mut pairs: Vec<_> =
+            conflicts.iter().map(|c| format!("{} {}", file(c, 0), file(c, 1))).collect();
+        pairs.sort();
+        pairs
+    }
+
+    /// The JSON report's diagnostics, as "level file:line: message".
+    #[track_caller]
+    pub fn diagnostics(&self) -> Vec<String> {
+        let line = |found: &Value| {
+            let [level, file, message] =
+                ["level", "file", "message"].map(|key| found[key].as_str().unwrap_or_default());
+            format!("{level} {file}:{}: {message}", found["line"])
+        };
+        self.list("diagnostics").iter().map(line).collect()
+    }
+
+    /// Asserts that a diagnostic starts with `place`, as "level file:line", and holds `text`.
+    #[track_caller]
+    pub fn diagnoses(self, place: &str, text: &str) -> Self {
+        let all = self.diagnostics();
+        let found =
+            all.iter().any(|line| line.starts_with(&format!("{place}:")) && line.contains(text));
+        assert!(found, "no `{place}: ...{text}...` among {all:#?}");
+        self
+    }
 }

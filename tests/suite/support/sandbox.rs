@@ -73,6 +73,34 @@ impl Sandbox {
         fs::read_to_string(self.path(path)).unwrap()
     }
 
+    /// Writes an executable file.
+    pub fn script(&self, path: &str, content: &str) -> &Self {
+        // A child that another test forks meanwhile would hold this process's own open file, and
+        // running it would fail as busy. So another process creates it.
+        let draft = format!("{path}.draft");
+        self.write(&draft, content);
+        Outcome::of(self.program("install").args(["-m", "755", &draft, path])).exits(0);
+        fs::remove_file(self.path(&draft)).unwrap();
+        self
+    }
+
+    /// Makes `path` a symlink to `target`.
+    pub fn link(&self, path: &str, target: impl AsRef<Path>) -> &Self {
+        let path = self.path(path);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::os::unix::fs::symlink(target, path).unwrap();
+        self
+    }
+
+    /// The names in a folder, sorted; none if it is missing.
+    pub fn names(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(folder)).into_iter().flatten();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().display().to_string()).collect();
+        names.sort();
+        names
+    }
+
     /// Any program, in this folder and environment, with the binary under test on the `PATH`.
     pub fn program(&self, program: impl AsRef<OsStr>) -> Command {
         let home = self.temp.path().canonicalize().unwrap();

@@ -1,0 +1,106 @@
+//! `rulewarden init`, judged by the check that follows it.
+
+use crate::support::Sandbox;
+use crate::support::rules::{BIRDS, BOTH, FISH, PENGUINS};
+
+const SHARED: &str = "animal(X) :- bird(X).\nanimal(X) :- fish(X).\neats(X) :- animal(X).\n";
+
+fn pairs_after_init(folder: &Sandbox) -> Vec<String> {
+    folder.run(&["init"]).exits(0);
+    let report = folder.report(&["check"]);
+    assert_eq!(report.diagnostics(), [""; 0], "{}", folder.read("rulewarden.toml"));
+    report.file_pairs()
+}
+
+#[test]
+fn it_writes_to_the_root_and_never_overwrites() {
+    let repo = Sandbox::repo();
+    repo.at("kb").run(&["init"]).exits(0).says("no rule file yet");
+    repo.write("kb.lp", BOTH).run(&["check"]).exits(1);
+    repo.write("rulewarden.toml", "mine").run(&["init"]).exits(2).says("exists already");
+    assert_eq!(repo.read("rulewarden.toml"), "mine");
+}
+
+#[test]
+fn files_stay_together_where_nothing_speaks_against_it() {
+    let folder = Sandbox::folder();
+    folder.write("part1.lp", BIRDS).write("part2.lp", PENGUINS).write("sea/fish.lp", FISH);
+    folder.write("zoo1.lp", "bird(a).\n").write("zoo2.lp", "bird(b).\n");
+    assert_eq!(pairs_after_init(&folder), ["part1.lp part2.lp"]);
+    assert!(!folder.read("rulewarden.toml").contains("\n[[program]]"));
+}
+
+#[test]
+fn near_copies_are_pointed_out_and_separated_but_keep_what_they_share() {
+    let folder = Sandbox::folder();
+    folder
+        .write("zoo [a].lp", format!("{SHARED}{BIRDS}"))
+        .write("zoo \"b\".lp", format!("{SHARED}{PENGUINS}"));
+    folder.write("common.lp", "-flies(X) :- stone(X).\n");
+    folder.report(&["check"]).exits(1).diagnoses("note zoo [a].lp:4", "[[program]]");
+    assert_eq!(pairs_after_init(&folder), ["common.lp zoo [a].lp"]);
+}
+
+#[test]
+fn folders_with_near_copies_are_separated_and_take_in_new_files() {
+    let folder = Sandbox::folder();
+    folder.write("v1/base.lp", SHARED).write("v1/birds.lp", BIRDS);
+    folder.write("v2/base.lp", SHARED).write("v2/penguins.lp", PENGUINS);
+    assert_eq!(pairs_after_init(&folder), [""; 0]);
+    assert_eq!(
+        folder.write("v2/new.lp", BIRDS).report(&["check"]).file_pairs(),
+        ["v2/new.lp v2/penguins.lp"]
+    );
+}
+
+#[test]
+fn each_entry_point_is_a_program_with_its_includes() {
+    let folder = Sandbox::folder();
+    folder
+        .write("air.lp", "#include \"common.lp\".\n#include \"birds.lp\".\n")
+        .write("birds.lp", BIRDS);
+    folder.write("ice.lp", format!("#include \"common.lp\".\n{PENGUINS}"));
+    folder.write("common.lp", "-flies(X) :- stone(X).\n");
+    assert_eq!(pairs_after_init(&folder), ["birds.lp common.lp"]);
+}
+
+#[test]
+fn examples_that_stand_alone_are_separated() {
+    let folder = Sandbox::folder();
+    folder.write("examples/air.lp", format!("{BIRDS}bird(a).\n"));
+    folder.write("examples/ice.lp", format!("{PENGUINS}penguin(a).\n"));
+    assert_eq!(pairs_after_init(&folder), [""; 0]);
+}
+
+#[test]
+fn other_dialects_are_excluded_and_a_slip_is_not() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", BIRDS).write("old/plan.asp", "#cumulative t.\na(t).\n#hide.\n");
+    folder.write("slip.lp", "a :- b c.\n");
+    folder.run(&["init"]).exits(0).says("old/plan.asp").says("slip.lp");
+    let report = folder.report(&["check"]).exits(2).diagnoses("error slip.lp:1", "");
+    assert_eq!(report.diagnostics().len(), 1);
+}
+
+#[test]
+fn what_samples_give_and_rules_derive_is_an_input() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", "wet :- rain.\n").write("today.lp", "wet.\nrain.\n");
+    folder.run(&["init"]).exits(0).says("wet/0");
+    assert!(
+        folder
+            .read("rulewarden.toml")
+            .contains("inputs = [\n    \"wet/0\", # given in today.lp\n]")
+    );
+}
+
+#[test]
+fn only_confirmed_conflicts_block_where_many_stay_undecided() {
+    let folder = Sandbox::folder();
+    let pair = |n| format!("p{n}(X) :- a(X), X = @f(X).\n-p{n}(X) :- b(X), X = @g(X).\n");
+    folder.write("kb.lp", (0..6).map(pair).collect::<String>());
+    folder.run(&["check"]).exits(1);
+    folder.run(&["init"]).exits(0).says("6 of 6 conflicts stay undecided");
+    folder.run(&["check"]).exits(0);
+    folder.write("birds.lp", BOTH).run(&["check"]).exits(1);
+}

@@ -1,0 +1,192 @@
+//! Repositories as they are set up.
+
+use crate::support::rules::{BIRDS, BOTH, FISH, PENGUINS};
+use crate::support::{Outcome, Sandbox};
+
+/// Commits `kb/birds.lp`, which differs from its first version, and `far/fish.lp`.
+fn filled(repo: Sandbox) -> Sandbox {
+    repo.write("kb/birds.lp", "").write("far/fish.lp", FISH).commit("Fish");
+    repo.write("kb/birds.lp", BIRDS).commit("Birds");
+    repo
+}
+
+fn cloned(origin: &Sandbox, options: &[&str]) -> Sandbox {
+    origin.git(&["config", "uploadpack.allowFilter", "true"]);
+    let url = format!("file://{}", origin.root().display());
+    let clone = origin.at("../clone");
+    clone.git(&[&["clone", "--quiet"], options, &[&url, "."]].concat());
+    clone
+}
+
+/// Takes a new conflict with `kb/birds.lp` through every form of review, from a subfolder.
+#[track_caller]
+fn assert_reviewed(repo: &Sandbox) {
+    let inside = repo.at("kb");
+    let finds = |args: &[&str]| {
+        assert_eq!(inside.report(args).exits(1).file_pairs(), ["kb/birds.lp kb/penguins.lp"])
+    };
+    assert_eq!(inside.report(&["review"]).exits(0).diagnostics(), [""; 0]);
+    inside.run(&["hook", "install"]).exits(0);
+    inside.write("penguins.lp", PENGUINS);
+    finds(&["check"]);
+    finds(&["review"]);
+    inside.run(&["review", "--staged"]).exits(0);
+    inside.git(&["add", "penguins.lp"]);
+    finds(&["review", "--staged"]);
+    inside.try_git(&["commit", "--all", "--message", "Penguins"]).exits(1).says("-flies(X)");
+    assert!(!repo.names(".rulewarden/patches").is_empty());
+    inside.commit("Past the hook");
+    finds(&["review", "--base", "HEAD~"]);
+    inside.write("more.lp", "a.\n").git(&["add", "more.lp"]);
+    inside.git(&["commit", "--message", "More"]);
+}
+
+#[test]
+fn a_plain_repository_needs_no_git_program() {
+    let repo = filled(Sandbox::repo());
+    repo.write("kb/birds.lp", BOTH).git(&["add", "--all"]);
+    for args in [&["review"][..], &["review", "--staged"], &["hook", "run"]] {
+        Outcome::of(repo.command(args).env("PATH", "/gone").env("RULEWARDEN_CLINGO", "off"))
+            .exits(1);
+    }
+}
+
+#[test]
+fn a_subfolder_as_the_current_folder() {
+    assert_reviewed(&filled(Sandbox::repo()));
+}
+
+#[test]
+fn a_linked_work_tree() {
+    let repo = filled(Sandbox::repo());
+    repo.git(&["worktree", "add", "--quiet", "trees/linked"]);
+    assert_reviewed(&repo.at("trees/linked"));
+    repo.run(&["check"]).exits(0);
+}
+
+#[test]
+fn a_separate_git_folder() {
+    let repo = Sandbox::folder();
+    repo.git(&["init", "--quiet", "--separate-git-dir", "../store"]);
+    assert_reviewed(&filled(repo));
+}
+
+#[test]
+fn inside_a_submodule() {
+    let library = filled(Sandbox::repo());
+    let outer = library.at("../outer");
+    outer.git(&["init", "--quiet"]);
+    outer.git(&["submodule", "--quiet", "add", "../work", "library"]);
+    assert_reviewed(&outer.at("library"));
+}
+
+#[test]
+fn a_submodules_rules_count_at_the_recorded_commit() {
+    let library = filled(Sandbox::repo());
+    let outer = library.at("../outer");
+    outer.git(&["init", "--quiet"]);
+    outer.git(&["submodule", "--quiet", "add", "../work", "library.lp"]);
+    outer.write("main.lp", format!("#include \"library.lp/far/fish.lp\".\n{PENGUINS}"));
+    let inner = outer.at("library.lp");
+    inner.git(&["checkout", "--quiet", "HEAD~"]);
+    outer.commit("Before the birds");
+    outer.run(&["hook", "install"]).exits(0);
+
+    inner.git(&["checkout", "--quiet", "main"]);
+    let review = outer.report(&["review"]).exits(1);
+    assert_eq!(review.file_pairs(), ["library.lp/kb/birds.lp main.lp"]);
+    assert_eq!(review.diagnostics(), [""; 0]);
+    outer.run(&["review", "--staged"]).exits(0);
+    outer.try_git(&["commit", "--all", "--message", "Update"]).exits(1).says("-flies(X)");
+
+    outer.git(&["submodule", "--quiet", "deinit", "--force", "--all"]);
+    outer.run(&["review"]).exits(0);
+}
+
+#[test]
+fn autocrlf() {
+    let clone = cloned(&filled(Sandbox::repo()), &["--config", "core.autocrlf=true"]);
+    assert!(clone.read("kb/birds.lp").ends_with("\r\n"));
+    assert_reviewed(&clone);
+}
+
+#[test]
+fn a_shallow_clone() {
+    assert_reviewed(&cloned(&filled(Sandbox::repo()), &["--depth", "1"]));
+}
+
+#[test]
+fn a_shallow_clone_without_the_merge_base_says_how_to_get_it() {
+    let repo = filled(Sandbox::repo());
+    repo.git(&["switch", "--create", "side", "HEAD~"]);
+    repo.commit("Side");
+    let clone = cloned(&repo, &["--depth", "1", "--no-single-branch"]);
+    clone.run(&["review", "--base", "origin/main"]).exits(2).says("shallow").says("fetch-depth: 0");
+}
+
+#[test]
+fn a_partial_clone() {
+    for filter in ["--filter=blob:none", "--filter=tree:0"] {
+        let origin = Sandbox::repo();
+        origin.write("kb/birds.lp", BOTH).commit("An old conflict");
+        let clone = cloned(&filled(origin), &[filter]);
+        let history = clone.report(&["review", "--base", "HEAD~2"]).exits(0);
+        assert_eq!(history.list("conflicts")[0]["status"], "resolved");
+        assert_reviewed(&clone);
+    }
+}
+
+#[test]
+fn a_sparse_checkout_counts_the_files_that_are_not_on_disk() {
+    for index in ["--sparse-index", "--no-sparse-index"] {
+        let repo = filled(Sandbox::repo());
+        repo.git(&["sparse-checkout", "set", "--cone", index, "kb"]);
+        assert!(!repo.path("far").exists());
+        assert_reviewed(&repo);
+        repo.write("kb/stones.lp", "-swims(X) :- stone(X).\n");
+        assert_eq!(repo.report(&["review"]).exits(1).file_pairs(), ["far/fish.lp kb/stones.lp"]);
+    }
+}
+
+#[test]
+fn a_split_index_and_index_version_4() {
+    for setting in
+        [["core.splitIndex", "true"], ["index.version", "4"], ["feature.manyFiles", "true"]]
+    {
+        let repo = Sandbox::repo();
+        repo.git(&["config", setting[0], setting[1]]);
+        assert_reviewed(&filled(repo));
+    }
+}
+
+#[test]
+fn sha_256_and_reftable() {
+    for format in ["--object-format=sha256", "--ref-format=reftable"] {
+        let repo = Sandbox::folder();
+        // Git before 2.45 has no reftable.
+        if repo.try_git(&["init", "--quiet", format]).stderr.contains("unknown option") {
+            continue;
+        }
+        repo.write("first.lp", BOTH).git(&["add", "first.lp"]);
+        repo.run(&["hook", "run"]).exits(1);
+        repo.git(&["rm", "--force", "first.lp"]);
+        assert_reviewed(&filled(repo));
+    }
+}
+
+#[test]
+fn a_bare_repository() {
+    let origin = filled(Sandbox::repo());
+    origin.write("kb/penguins.lp", PENGUINS).commit("Penguins");
+    cloned(&origin, &["--bare"]).run(&["review", "--base", "main~"]).exits(1);
+}
+
+#[test]
+fn a_check_needs_no_repository_that_can_be_read() {
+    let repo = Sandbox::folder();
+    repo.git(&["init", "--quiet", "--object-format=sha256"]);
+    let inside = repo.write("kb.lp", BOTH).at("deep");
+    let without_git = |args| Outcome::of(inside.command(args).env("PATH", "/gone"));
+    without_git(&["check"]).exits(1);
+    without_git(&["review"]).exits(2).says("`git` program");
+}

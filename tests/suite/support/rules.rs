@@ -1,0 +1,7 @@
+//! The smallest conflict, for tests that are about something else.
+
+pub const BIRDS: &str = "flies(X) :- bird(X).\n";
+pub const PENGUINS: &str = "-flies(X) :- penguin(X).\n";
+pub const BOTH: &str = "flies(X) :- bird(X).\n-flies(X) :- penguin(X).\n";
+/// Conflicts with neither.
+pub const FISH: &str = "swims(X) :- fish(X).\n";
