@@ -4,9 +4,7 @@ use super::{BOLD, MESSAGE_CHARACTERS};
 use crate::report::wording::{
     self, clip, code, count, place, visible, visible_char, visible_lines,
 };
-use crate::report::{
-    Conflict, Hints, Outline, Proposal, Report, Rule, Scope, Status, Step, Verdict,
-};
+use crate::report::{Conflict, Hints, Outline, Proposal, Report, Rule, Scope, Step, Verdict};
 
 const CONFLICTS_SHOWN: usize = 20;
 const STEPS_SHOWN: usize = 60;
@@ -120,7 +118,7 @@ impl Page {
             self.heading(&format!("Proposal {}: {title}", proposal.id));
             self.line(2, &format!("The rule at {} becomes:", visible(&place(&proposal.rule))));
             self.line(4, &proposal.replacement);
-            self.line(2, &format!("It has {}.", wording::merits(proposal)));
+            self.line(2, &wording::sentence(&wording::merits(proposal)));
             if let Some((_, left)) = proposal.conclusions.iter().find(|(id, _)| *id == conflict.id)
             {
                 let outcome = match left.as_slice() {
@@ -136,9 +134,12 @@ impl Page {
                 self.line(4, &format!("before: {}", wording::literals(before)));
                 self.line(4, &format!("after:  {}", wording::literals(after)));
             }
-            self.line(2, &format!("Apply it with: {}", wording::fix_command(proposal.id, hints)));
+            if proposal.safe != Some(false) {
+                let command = wording::fix_command(proposal.id, hints);
+                self.line(2, &format!("Apply it with: {command}"));
+            }
         }
-        if conflict.blocks && conflict.status != Status::Resolved {
+        if conflict.blocks {
             self.heading("To accept the conflict, add this comment to a rule file");
             self.line(2, &wording::allow_comment(conflict.id));
         }
