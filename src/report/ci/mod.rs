@@ -5,7 +5,7 @@ mod code_quality;
 mod rdjson;
 mod sarif;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use annotations::annotations;
 pub(super) use code_quality::code_quality;
@@ -18,6 +18,8 @@ use super::{Conflict, Diagnostic, Id, Level, Outline, Proposal, Report, Rule, Ve
 use crate::source::Position;
 
 const MESSAGE_CHARACTERS: usize = 4_000;
+/// One proposal can resolve thousands of conflicts. Past this much text, it is not repeated.
+const REPEATED_FIX_BYTES: usize = 200_000;
 
 /// What a service calls a rule, which here would be a confusing word.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,7 +74,14 @@ fn findings(report: &Report) -> Vec<Finding<'_>> {
     findings.extend(report.left_out.iter().map(|text| Finding::plain(Level::Note, text, None)));
 
     let mut copies = FxHashMap::<String, usize>::default();
+    let (mut given, mut repeated) = (FxHashSet::default(), 0);
     for finding in &mut findings {
+        finding.fixes.retain(|fix| {
+            given.insert(fix.id) || {
+                repeated += fix.replacement.len();
+                repeated <= REPEATED_FIX_BYTES
+            }
+        });
         let earlier = copies.entry(finding.fingerprint.clone()).or_default();
         if *earlier > 0 {
             finding.fingerprint += &format!(":{earlier}");
