@@ -1,10 +1,11 @@
 //! Changes to folders, with events from the system and by polling.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::os::unix::fs::symlink;
 
-use super::daemon::Daemon;
-use super::{clash, mended, patches, rename};
+use super::daemon::{Daemon, Report};
+use super::{clash, mended, patches, rename, save_by_rename};
 use crate::support::Sandbox;
 
 const MEANS: [&[&str]; 2] = [&[], &["--poll"]];
@@ -179,5 +180,41 @@ fn at_an_inotify_limit_it_warns_and_polls() {
         assert!(daemon.log("polling from now on").contains("WARN"));
         folder.write("9/kb.lp", clash("p"));
         daemon.next().has(&["new p"]);
+    }
+}
+
+#[test]
+fn after_any_burst_of_changes_the_news_add_up_to_a_check() {
+    let folder = Sandbox::folder();
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut daemon = Daemon::with(&folder, &["--debounce", "2", "--proposals", "1"]);
+    let mut open = BTreeSet::new();
+    for round in 0..15 {
+        for step in 0..8 {
+            let mut place = || format!("d{}/e{}", random.u8(..2), random.u8(..2));
+            let (one, other) = (place(), place());
+            let file = format!("{one}/{}.lp", random.u8(..2));
+            let rules = clash(&format!("p{round}_{step}"));
+            // Those that find nothing to work on are no change.
+            match random.u8(..7) {
+                0 | 1 => _ = folder.write(&file, rules),
+                2 | 3 => save_by_rename(&folder, &file, &rules),
+                4 => _ = fs::remove_file(folder.path(&file)),
+                5 => _ = fs::rename(folder.path(&one), folder.path(&other)),
+                _ => _ = fs::remove_dir_all(folder.path(&one[..2])),
+            }
+        }
+        // The first may be seen by a walk that the last changes raced with.
+        for _ in 0..2 {
+            let probe = daemon.probe(&folder);
+            for news in daemon.news_until(&probe) {
+                match news.strip_prefix("resolved ") {
+                    Some(name) => assert!(open.remove(&format!("new {name}")), "{news}"),
+                    None => assert!(open.insert(news.clone()), "{news} again"),
+                }
+            }
+        }
+        let check = Report(folder.report(&["check", "--proposals", "0"]).json());
+        assert_eq!(check.news(), Vec::from_iter(open.clone()), "round {round}");
     }
 }

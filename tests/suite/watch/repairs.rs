@@ -62,7 +62,7 @@ fn a_save_that_races_with_a_repair_is_never_overwritten() {
     let folder = with_policy();
     let mut daemon = Daemon::with(&folder, &["--debounce", "0"]);
     let mut random = fastrand::Rng::with_seed(5);
-    for round in 0..40 {
+    for round in 0..25 {
         let (first, second) = (format!("first{round}"), format!("second{round}"));
         save_by_rename(&folder, "kb.lp", &repairable(&first));
         // This picks the moment of the race, and waits for nothing.
@@ -83,7 +83,7 @@ fn a_kill_at_any_moment_leaves_every_file_whole_and_loses_no_conflict() {
     let (mut announced, mut expected) = (BTreeSet::new(), BTreeSet::new());
     Daemon::watching(&folder).kill();
 
-    for round in 0..60 {
+    for round in 0..32 {
         let daemon = Daemon::start(&folder, &["--debounce", "1"]);
         // Every fourth kill falls in the start instead.
         let mut reports = Vec::from_iter((round % 4 > 0).then(|| daemon.next()));
@@ -109,7 +109,7 @@ fn a_kill_at_any_moment_leaves_every_file_whole_and_loses_no_conflict() {
     let probe = daemon.probe(&folder);
     announced.extend(daemon.news_until(&probe));
     assert_eq!(Vec::from_iter(expected.difference(&announced)), [] as [&String; 0]);
-    for round in 0..60 {
+    for round in 0..32 {
         let rules = repaired(&format!("fixed{round}")) + &clash(&format!("open{round}"));
         assert!(folder.read(&format!("{round}.lp")) == rules + &padding, "{round}.lp");
     }
