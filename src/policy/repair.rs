@@ -2,6 +2,7 @@
 
 use crate::report::{Conflict, Proposal, Rule};
 use crate::source::Edit;
+use crate::syntax;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Repair {
@@ -27,7 +28,7 @@ impl Repair {
         }
         let copies: Vec<_> = kept.iter().map(|proposal| proposal.replacement.as_str()).collect();
         Some(Self {
-            replacement: copies.join(&rule.line_break()),
+            replacement: still_protected(&rule, copies.join(&rule.line_break())),
             rule,
             proposals: kept,
             conflicts: conflicts.iter().copied().cloned().collect(),
@@ -38,6 +39,29 @@ impl Repair {
     pub fn edit(&self) -> Edit {
         Edit { span: self.rule.span, replacement: self.replacement.clone() }
     }
+}
+
+/// A `protect` comment marks only the rule next to it, so the other copies get one of their own.
+fn still_protected(rule: &Rule, mut copies: String) -> String {
+    let starts: Vec<_> =
+        syntax::statements(&copies).flatten().map(|copy| copy.span.start).collect();
+    let text = rule.source.as_str();
+    let protects = |line: &str| {
+        line.split_once("rulewarden:")
+            .is_some_and(|(_, words)| words.trim_start().starts_with("protect"))
+    };
+    let above = text.get(..rule.span.start as usize).unwrap_or_default().rsplit('\n');
+    let is_comment = |line: &str| line.trim().is_empty() || line.trim_start().starts_with('%');
+    let beside = text.get(rule.span.end as usize..).and_then(|rest| rest.lines().next());
+    let unmarked = if above.take_while(|line| is_comment(line)).any(protects) {
+        starts.split_first()
+    } else {
+        starts.split_last().filter(|_| beside.is_some_and(protects))
+    };
+    for start in unmarked.into_iter().flat_map(|(_, others)| others).rev() {
+        copies.insert_str(*start as usize, &format!("% rulewarden: protect{}", rule.line_break()));
+    }
+    copies
 }
 
 fn subsumes(general: &Proposal, special: &Proposal) -> bool {

@@ -6,6 +6,7 @@ mod support;
 mod command_line;
 mod configuration;
 mod files;
+mod fix;
 mod formats;
 mod grammar;
 mod harness;
