@@ -29,8 +29,11 @@ pub(crate) fn triage(program: &Program, pair: Pair) -> Triage {
     if meetings.is_empty() {
         return Triage::NoConflict;
     }
-    match meetings.iter().map(|meeting| quick::refute(program, meeting)).collect::<Option<Vec<_>>>()
-    {
+    let refute = |meeting: &Meeting| {
+        quick::refute(program, meeting)
+            .or_else(|| quick::deferred_to(meeting).map(|side| vec![pair.rules[side]]))
+    };
+    match meetings.iter().map(refute).collect::<Option<Vec<_>>>() {
         Some(proofs) => Triage::Refuted(proofs.concat()),
         None => Triage::Open(meetings),
     }

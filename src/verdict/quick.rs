@@ -52,3 +52,16 @@ pub(super) fn refute(program: &Program, meeting: &Meeting) -> Option<Vec<RuleId>
     }
     None
 }
+
+/// The side whose head the other rule's body denies, as a default denies its exception.
+pub(super) fn deferred_to(meeting: &Meeting) -> Option<usize> {
+    meeting.heads.iter().enumerate().position(|(side, head)| {
+        let denies = |literal: &Literal| {
+            matches!(literal, Literal::Atom(Naf::Not, atom) if atom.key() == head.key())
+        };
+        meeting.body(1 - side).iter().any(denies) && {
+            let literals = [&meeting.literals[..], &[Literal::positive(head.clone())]].concat();
+            contradictory(&literals, |_| false)
+        }
+    })
+}
