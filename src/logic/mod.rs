@@ -17,6 +17,6 @@ pub(crate) use clause::{Absent, Atom, Clause, Head, Literal};
 pub(crate) use lower::{Scope, lower};
 pub(crate) use lower_term::{Constants, constant_value};
 pub(crate) use predicate::{Key, Layer, Predicate};
-pub(crate) use print::{Printer, Spelling, relaxed_name};
+pub(crate) use print::{Printer, Spelling, fill, relaxed_name};
 pub(crate) use substitution::Substitution;
 pub(crate) use term::{Name, Term, Variable};

@@ -37,6 +37,12 @@ pub(crate) fn relaxed_name(key: Key, name: &str) -> String {
     }
 }
 
+/// A template with these texts in its holes.
+pub(crate) fn fill(template: &str, texts: Vec<String>) -> String {
+    let texts = texts.iter().map(String::as_str).chain(std::iter::repeat(""));
+    template.split(HOLE).zip(texts).flat_map(|(piece, text)| [piece, text]).collect()
+}
+
 impl super::Atom {
     /// Reads an atom of an answer set back.
     pub fn from_relaxed(text: &str) -> Option<Self> {

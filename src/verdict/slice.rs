@@ -216,6 +216,25 @@ impl Slice {
         }
     }
 
+    /// Replaces each rule for which `rewrite` gives another clause. Facts and constraints stay.
+    pub fn rewrite_rules(&mut self, mut rewrite: impl FnMut(&Rule) -> Option<Clause>) {
+        self.strata.take();
+        for definition in self.definitions.values_mut() {
+            let rules: Vec<Rule> = definition.rules().cloned().collect();
+            (definition.ground, definition.general) = Default::default();
+            for rule in rules {
+                let rewritten = rewrite(&rule).map(|clause| Rule::invented(clause, rule.standing));
+                definition.add(Rule { origin: rule.origin, ..rewritten.unwrap_or(rule) });
+            }
+        }
+    }
+
+    /// Lets the input give a predicate that no rule derives.
+    pub fn admit(&mut self, predicate: &Predicate) {
+        let definition = self.definitions.entry(predicate.key).or_default();
+        (definition.name, definition.input) = (predicate.name.clone(), true);
+    }
+
     fn classify(
         &mut self,
         program: &Program,
