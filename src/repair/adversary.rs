@@ -1,9 +1,9 @@
 //! An adversary's body in the yielding rule's own variables, and the ways to contradict it.
 
 use super::yielder::{Yielder, symbolic};
-use super::{Dispute, spelling};
+use super::{Dispute, aggregate, spelling};
 use crate::conflict::{Meeting, contradictory, encounters};
-use crate::logic::{Atom, Layer, Literal, Substitution, Term, Variable};
+use crate::logic::{Atom, Clause, Layer, Literal, Substitution, Term, Variable};
 use crate::syntax::ast::{Naf, Relation};
 
 /// Literals that a proposal may add, as they are written and as the analysis reads them.
@@ -13,6 +13,8 @@ pub(super) struct Condition {
     pub literals: Vec<Literal>,
     /// What it is about. An extension holds one literal about each atom.
     pub subject: String,
+    /// Whether it is `-y` where `not y` would do, which asks more of the data.
+    pub demanding: bool,
 }
 
 impl PartialEq for Condition {
@@ -45,23 +47,19 @@ pub(super) fn of(dispute: &Dispute<'_>, yielder: &mut Yielder<'_>) -> Vec<Advers
         let other = symbolic(program, pair.adversary(dispute.rule));
         let constraint = pair.constraint.map(|constraint| symbolic(program, constraint));
         encounters(program, [&own, &other], constraint.as_deref(), |clauses, constraint| {
-            let Some((mut meeting, mut bindings, mut rest)) =
-                Meeting::of(clauses, constraint, yielder.width)
-            else {
-                return true;
-            };
-            let width = yielder.width;
-            bindings.solve_offsets(&|variable| variable.0 >= width, &mut rest);
-            let unifier = rest.len();
-            meeting.literals.extend(
-                rest.into_iter()
-                    .map(|[left, right]| Literal::compare(left, Relation::Equal, right)),
-            );
-            meeting.apply(&bindings);
-            let resolved: Vec<Literal> =
-                meeting.literals.iter().map(|literal| yielder.resolved(literal)).collect();
-            if !contradictory(&resolved, |_| true) {
-                adversaries.push(translate(meeting, unifier, constraint.is_some(), yielder));
+            aggregate::learn(yielder, program, pair.adversary(dispute.rule), clauses[1]);
+            if let Some((rule, (clause, _))) = pair.constraint.zip(constraint) {
+                aggregate::learn(yielder, program, rule, clause);
+            }
+            if let Some((meeting, unifier)) = meet(clauses, constraint, yielder) {
+                let head = meeting.heads[1].clone();
+                let mut adversary = translate(meeting, unifier, yielder);
+                adversary.deference = match constraint {
+                    None => absence(clauses[0].head_atom().map(Atom::opposite), yielder),
+                    Some(_) if is_plain(&head, yielder.width) => absence(Some(head), yielder),
+                    Some(constraint) => deference_through(constraint, clauses[0], yielder),
+                };
+                adversaries.push(adversary);
             }
             true
         });
@@ -69,14 +67,101 @@ pub(super) fn of(dispute: &Dispute<'_>, yielder: &mut Yielder<'_>) -> Vec<Advers
     adversaries
 }
 
-/// The meeting's last `unifier` literals are the equations that unification left.
-fn translate(
-    mut meeting: Meeting,
-    unifier: usize,
-    through_constraint: bool,
+/// Their meeting in the rule's own variables, and how many equations unification left at its end.
+fn meet(
+    clauses: [&Clause; 2],
+    constraint: Option<(&Clause, [usize; 2])>,
     yielder: &mut Yielder<'_>,
-) -> Adversary {
+) -> Option<(Meeting, usize)> {
+    let width = yielder.width;
+    let (mut meeting, mut bindings, mut rest) = Meeting::of(clauses, constraint, width)?;
+    bindings.solve_offsets(&|variable| variable.0 >= width, &mut rest);
+    meeting.apply(&bindings);
+    inline_aggregates(&mut meeting, &mut bindings, width);
+    let unifier = rest.len();
+    let equation = |[left, right]: [Term; 2]| Literal::compare(left, Relation::Equal, right);
+    meeting.literals.extend(rest.into_iter().map(equation));
+    meeting.apply(&bindings);
+    let resolved: Vec<Literal> =
+        meeting.literals.iter().map(|literal| yielder.resolved(literal)).collect();
+    if contradictory(&resolved, |_| true) {
+        return None;
+    }
     rename(&mut meeting, yielder);
+    let mut gathered = |term: &Term| yielder.gathered(term);
+    for literal in &mut meeting.literals[meeting.ends[0]..] {
+        *literal = literal.rewrite(&mut gathered);
+    }
+    Some((meeting, unifier))
+}
+
+/// Whether it has only the rule's variables, and is defined for any values of them.
+fn is_plain(atom: &Atom, width: u32) -> bool {
+    !atom.arguments.iter().any(Term::calculates)
+        && locals(&[Literal::positive(atom.clone())], width).is_empty()
+}
+
+fn absence(atom: Option<Atom>, yielder: &Yielder<'_>) -> Option<Condition> {
+    condition(vec![Literal::Atom(Naf::Not, atom?)], yielder)
+}
+
+/// Denies the constraint's other literal, with the conditions that share its variables: the rule
+/// for `p(X)` defers through `:- p(X), q(Y), near(X,Y).` by `not near(X,Y) : q(Y)`.
+fn deference_through(
+    (constraint, [own, other]): (&Clause, [usize; 2]),
+    rule: &Clause,
+    yielder: &mut Yielder<'_>,
+) -> Option<Condition> {
+    let mut constraint = constraint.clone();
+    // With no rule facing it, the other literal is the first of the conditions.
+    let (faced, other) = (constraint.body.get(own)?.clone(), constraint.body.get(other)?.clone());
+    constraint.body.retain(|literal| *literal != faced && *literal != other);
+    constraint.body.splice(..0, [faced, other]);
+    let nobody = Clause::new(rule.head.clone(), Vec::new(), rule.names.clone());
+    let (meeting, _) = meet([rule, &nobody], Some((&constraint, [0, usize::MAX])), yielder)?;
+    let conditions = &meeting.literals[meeting.ends[0]..];
+    let groups = groups(conditions.iter().cloned(), yielder.width);
+    denial(
+        groups
+            .iter()
+            .find(|group| conditions.first().is_some_and(|other| group.contains(other)))?,
+        yielder,
+    )
+}
+
+/// Reads `N = #count {...}, N > 2` as `#count {...} > 2`, where `N` is the adversary's own.
+fn inline_aggregates(meeting: &mut Meeting, bindings: &mut Substitution, width: u32) {
+    let theirs = meeting.literals.split_off(meeting.ends[0]);
+    let mut binds = |literal: &Literal| match (literal, literal.terms()) {
+        (
+            Literal::Compare(Relation::Equal, _),
+            [value @ Term::Aggregate(..), Term::Variable(own)],
+        ) => own.0 >= width && bindings.get(*own).is_none() && bindings.bind(*own, value.clone()),
+        _ => false,
+    };
+    meeting.literals.extend(theirs.into_iter().filter(|literal| !binds(literal)));
+}
+
+/// `X = 1..3` is two comparisons, which are easier to deny.
+fn bounds(literal: Literal, width: u32) -> Vec<Literal> {
+    let is_number = |term: &Term| matches!(term, Term::Number(_) | Term::Setting(_));
+    match (&literal, literal.terms()) {
+        (Literal::Within(_), [value, low, high])
+            if is_number(low)
+                && is_number(high)
+                && locals(std::slice::from_ref(&literal), width).is_empty() =>
+        {
+            vec![
+                Literal::compare(value.clone(), Relation::GreaterEqual, low.clone()),
+                Literal::compare(value.clone(), Relation::LessEqual, high.clone()),
+            ]
+        }
+        _ => vec![literal],
+    }
+}
+
+/// The meeting's last `unifier` literals are the equations that unification left.
+fn translate(meeting: Meeting, unifier: usize, yielder: &mut Yielder<'_>) -> Adversary {
     let (own_head, first_equation) = (meeting.heads[0].clone(), meeting.literals.len() - unifier);
     let is_news = |literal: &Literal| match literal {
         Literal::Atom(_, atom) if atom.key().layer() == Layer::Part => false,
@@ -90,6 +175,9 @@ fn translate(
         .enumerate()
         .skip(meeting.ends[0])
         .filter(|(_, literal)| is_news(literal))
+        .flat_map(|(at, literal)| {
+            bounds(literal, yielder.width).into_iter().map(move |bound| (at, bound))
+        })
         .collect();
     let own_atoms: Vec<&Atom> = meeting
         .body(0)
@@ -106,15 +194,15 @@ fn translate(
         *at < first_equation && !matches!(literal, Literal::Atom(_, atom) if is_own(atom))
     });
     let mut preventers: Vec<Condition> = foreign
-        .flat_map(|(_, literal)| preventing(literal, yielder))
-        .filter_map(|literal| condition(vec![literal], yielder))
+        .flat_map(|(_, literal)| preventing(literal, yielder).into_iter().enumerate())
+        .filter_map(|(form, literal)| {
+            Some(Condition { demanding: form > 0, ..condition(vec![literal], yielder)? })
+        })
         .collect();
     preventers.retain(|preventer| !yielder.excludes(&preventer.literals));
 
-    let head = if through_constraint { meeting.heads[1].clone() } else { own_head.opposite() };
-    let deference = denial(&[Literal::positive(head)], yielder, Definedness::Assumed);
     let factor = |literals: Vec<Literal>| {
-        let denial = denial(&literals, yielder, Definedness::Checked)?;
+        let denial = denial(&literals, yielder)?;
         Some(Factor {
             literals: literals.iter().map(|literal| yielder.resolved(literal)).collect(),
             denial,
@@ -123,7 +211,7 @@ fn translate(
     let groups =
         groups(literals.into_iter().map(|(_, literal)| literal), meeting.names.len() as u32);
     let factors: Option<Vec<Factor>> = groups.into_iter().map(factor).collect();
-    Adversary { factors: factors.filter(|_| yielder.head().is_some()), preventers, deference }
+    Adversary { factors: factors.filter(|_| yielder.head().is_some()), preventers, deference: None }
 }
 
 /// Gives the adversary's own variables names that the rule does not use. Afterwards the meeting's
@@ -173,19 +261,21 @@ fn groups(literals: impl Iterator<Item = Literal>, width: u32) -> Vec<Vec<Litera
 }
 
 fn condition(literals: Vec<Literal>, yielder: &Yielder<'_>) -> Option<Condition> {
-    if literals.iter().any(|literal| literal.is_opaque() || yielder.cannot_name(literal)) {
+    if literals.iter().any(|literal| yielder.cannot_name(literal)) {
         return None;
     }
-    let texts = spelling::conjunction(&literals, &yielder.names, yielder.width)?;
+    let texts = spelling::conjunction(&literals, yielder)?;
     let subject = texts.join(", ").trim_start_matches("not ").trim_start_matches('-').to_owned();
     Some(Condition {
         texts,
         literals: literals.iter().map(|literal| yielder.resolved(literal)).collect(),
         subject,
+        demanding: false,
     })
 }
 
 /// The paper's N-operator, and its like for comparisons and for an adversary's own variables.
+/// The plain negation comes first.
 fn preventing(literal: &Literal, yielder: &Yielder<'_>) -> Vec<Literal> {
     let own = locals(std::slice::from_ref(literal), yielder.width);
     match literal {
@@ -207,17 +297,7 @@ fn preventing(literal: &Literal, yielder: &Yielder<'_>) -> Vec<Literal> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Definedness {
-    Checked,
-    Assumed,
-}
-
-fn denial(
-    literals: &[Literal],
-    yielder: &mut Yielder<'_>,
-    definedness: Definedness,
-) -> Option<Condition> {
+fn denial(literals: &[Literal], yielder: &mut Yielder<'_>) -> Option<Condition> {
     let own = locals(literals, yielder.width);
     let denial = match literals {
         [Literal::Absent(absent)] if own.is_empty() => {
@@ -229,12 +309,7 @@ fn denial(
             }
             absent.literals.iter().map(|literal| apart.literal(literal)).collect()
         }
-        [only]
-            if own.is_empty()
-                && (definedness == Definedness::Assumed || !yielder.is_partial(only)) =>
-        {
-            vec![only.negated()]
-        }
+        [only] if own.is_empty() && !yielder.is_partial(only) => vec![only.negated()],
         _ => vec![Literal::absent(own, literals.to_vec())],
     };
     condition(denial, yielder)

@@ -1,7 +1,7 @@
 //! Copies of a rule that together fire exactly when no adversary does.
 //!
-//! Each adversary needs one of its factors denied. The denials are multiplied out, and then every
-//! literal and every copy that the others make needless is dropped.
+//! Each adversary needs one of its factors denied. The denials are multiplied out and shortened,
+//! and then the smallest set of them is sought that fires wherever any of them does.
 
 use super::Copies;
 use super::adversary::{Adversary, Factor};
@@ -11,7 +11,9 @@ use crate::verdict::{Budget, Exhausted};
 
 const MAX_COPIES: usize = 16;
 /// The product may grow past the limit on the way, but not by more than this.
-const MAX_CANDIDATES: usize = 256;
+const MAX_CANDIDATES: usize = 512;
+/// How many sets of copies are tried, once one is found that has none to spare.
+const MAX_TRIALS: usize = 2_000;
 
 /// The factors that one copy denies.
 type Copy<'a> = Vec<&'a Factor>;
@@ -80,14 +82,48 @@ impl<'a> Cover<'a> {
             }
         }
         let shortened = copies.into_iter().map(|copy| self.shortened(copy, adversaries));
-        let mut copies = self.without_subsumed(shortened.collect::<Result<_, _>>()?)?;
-        for at in (0..copies.len()).rev() {
+        let copies = self.without_subsumed(shortened.collect::<Result<_, _>>()?)?;
+        self.thinned(copies)
+    }
+
+    fn thinned(&self, mut copies: Vec<Copy<'a>>) -> Result<Vec<Copy<'a>>, Exhausted> {
+        // Those that no set can do without go to the end, where they count as kept.
+        let mut open = copies.len();
+        for at in (0..open).rev() {
             let copy = copies.remove(at);
-            if !self.covered(&mut denials(&copy), &copies)? {
-                copies.insert(at, copy);
-            }
+            let needed = !self.covered(&mut denials(&copy), &copies)?;
+            open -= usize::from(needed);
+            copies.insert(if needed { open } else { at }, copy);
         }
-        Ok(copies)
+        let mut best = None;
+        let outcome = self.thin(&mut copies, open, &mut best, &mut { MAX_TRIALS });
+        let mut best = best.map_or(outcome.map(|()| Vec::new()), Ok)?;
+        best.sort_by_key(Vec::len);
+        Ok(best)
+    }
+
+    /// Tries each of the first `open` copies dropped, and then kept.
+    fn thin(
+        &self,
+        copies: &mut Vec<Copy<'a>>,
+        open: usize,
+        best: &mut Option<Vec<Copy<'a>>>,
+        trials: &mut usize,
+    ) -> Result<(), Exhausted> {
+        if best.as_ref().is_some_and(|best| copies.len() - open >= best.len()) {
+            return Ok(());
+        }
+        *trials = trials.checked_sub(1).ok_or(Exhausted)?;
+        let Some(at) = open.checked_sub(1) else {
+            *best = Some(copies.clone());
+            return Ok(());
+        };
+        let copy = copies.remove(at);
+        if self.covered(&mut denials(&copy), copies)? {
+            self.thin(copies, at, best, trials)?;
+        }
+        copies.insert(at, copy);
+        self.thin(copies, at, best, trials)
     }
 
     /// Shortest first.
@@ -126,25 +162,43 @@ impl<'a> Cover<'a> {
         literals: &mut Vec<&'a Literal>,
         copies: &[Copy<'a>],
     ) -> Result<bool, Exhausted> {
-        if self.impossible(literals)? {
+        self.budget.spend(copies.len())?;
+        let among = |some: &[Literal], literals: &[&Literal]| {
+            some.iter().all(|one| literals.contains(&one))
+        };
+        // For each copy that may still fire, the factors that it still has to deny.
+        let open = copies
+            .iter()
+            .filter(|copy| !copy.iter().any(|factor| among(&factor.literals, literals)))
+            .map(|copy| {
+                copy.iter()
+                    .copied()
+                    .filter(|factor| !among(&factor.denial.literals, literals))
+                    .collect()
+            });
+        let mut open: Vec<Copy<'a>> = open.collect();
+        open.sort_by_key(Vec::len);
+        if open.first().is_some_and(Vec::is_empty) || self.impossible(literals)? {
             return Ok(true);
         }
-        let Some((copy, others)) = copies.split_first() else { return Ok(false) };
-        let known = literals.len();
-        // The copy fails just where one of the factors that it denies holds. One with variables of
-        // its own is left unsaid, since two of them may share names.
+        let Some((copy, others)) = open.split_first() else { return Ok(false) };
+        // The copy fails just where one of its factors holds, the first of them in each case. One
+        // with variables of its own is left unsaid, since two of them may share names.
+        let sayable = |literals: &[Literal]| {
+            !literals
+                .iter()
+                .any(|one| one.any_variable(&mut |variable| variable.0 >= self.yielder.width))
+        };
+        let (known, mut covered) = (literals.len(), true);
         for factor in copy {
-            let sayable = factor.literals.iter().all(|literal| {
-                !literal.any_variable(&mut |variable| variable.0 >= self.yielder.width)
-            });
-            let denied = factor.denial.literals.iter().all(|literal| literals.contains(&literal));
-            literals.extend(factor.literals.iter().filter(|_| sayable));
-            let covered = denied || self.covered(literals, others)?;
-            literals.truncate(known);
-            if !covered {
-                return Ok(false);
-            }
+            let earlier = literals.len();
+            literals.extend(factor.literals.iter().filter(|_| sayable(&factor.literals)));
+            covered = covered && self.covered(literals, others)?;
+            literals.truncate(earlier);
+            literals
+                .extend(factor.denial.literals.iter().filter(|_| sayable(&factor.denial.literals)));
         }
-        Ok(true)
+        literals.truncate(known);
+        Ok(covered)
     }
 }

@@ -4,8 +4,14 @@ use super::spelling::is_conditional;
 use crate::program::{Program, RuleId};
 use crate::syntax::ast::BodyLiteral;
 
-/// The copies, a line each. Only the end of each body differs from the rule as it was written.
-pub(super) fn replacement(program: &Program, rule: RuleId, copies: &[Vec<String>]) -> String {
+pub(super) struct Copy<'a> {
+    /// The head, where it is not the rule's own.
+    pub head: Option<&'a str>,
+    pub literals: Vec<String>,
+}
+
+/// The copies, a line each. All that they do not add stays as it was written.
+pub(super) fn replacement(program: &Program, rule: RuleId, copies: &[Copy<'_>]) -> String {
     let (text, tree) = (program.text(rule), program.tree(rule));
     let Some((last, span)) = tree.body.last() else { return text.to_owned() };
     let (body, tail) = text.split_at_checked(span.end as usize).unwrap_or((text, ""));
@@ -18,9 +24,12 @@ pub(super) fn replacement(program: &Program, rule: RuleId, copies: &[Vec<String>
         Some((_, indent)) if indent.trim().is_empty() => format!("{line_end}{indent}"),
         _ => " ".to_owned(),
     };
-    let copy = |literals: &Vec<String>| {
+    let copy = |Copy { head, literals }: &Copy<'_>| {
         let (mut copy, mut conditional) =
             (body.to_owned(), matches!(last, BodyLiteral::Conditional(_)));
+        if let Some(head) = head {
+            copy.replace_range(tree.head_span.start as usize..tree.head_span.end as usize, head);
+        }
         for literal in literals {
             copy.extend([if conditional { ";" } else { "," }, &gap, literal]);
             conditional = is_conditional(literal);

@@ -15,12 +15,13 @@ struct Candidate<'a> {
     condition: &'a Condition,
     subject: usize,
     prevents: Vec<usize>,
+    demanding: bool,
     /// The readings of affected rules that it cuts off.
     cuts: Vec<usize>,
 }
 
-/// Effect, then size.
-type Cost = (usize, usize);
+/// Effect, then size, then the number of demanding literals.
+type Cost = (usize, usize, usize);
 
 struct Search<'a> {
     yielder: &'a Yielder<'a>,
@@ -65,9 +66,16 @@ pub(super) fn best(
                 } else {
                     Vec::new()
                 };
-                candidates.push(Candidate { condition, subject, prevents: Vec::new(), cuts });
+                candidates.push(Candidate {
+                    condition,
+                    subject,
+                    prevents: Vec::new(),
+                    demanding: true,
+                    cuts,
+                });
                 candidates.len() - 1
             });
+            candidates[number].demanding &= condition.demanding;
             if !own.contains(&number) {
                 own.push(number);
                 candidates[number].prevents.push(at);
@@ -99,11 +107,9 @@ pub(super) fn best(
 }
 
 /// Whether the literals, found in another way, are a member of N_min.
-pub(super) fn is_extension(
-    literals: &[Condition],
-    adversaries: &[Adversary],
-    prevents: impl Fn(&Condition, &Adversary) -> bool,
-) -> bool {
+pub(super) fn is_extension(literals: &[Condition], adversaries: &[Adversary]) -> bool {
+    let prevents =
+        |literal: &Condition, adversary: &Adversary| adversary.preventers.contains(literal);
     let preventing = |adversary: &Adversary| {
         literals.iter().filter(|literal| prevents(literal, adversary)).count()
     };
@@ -137,6 +143,10 @@ impl Search<'_> {
         open.iter().filter(apart).count()
     }
 
+    fn demanding(&self) -> usize {
+        self.chosen.iter().filter(|&&number| self.candidates[number].demanding).count()
+    }
+
     fn extend(&mut self) -> Result<(), Exhausted> {
         self.budget.spend(1 + self.options.len() / 16)?;
         let open: Vec<usize> =
@@ -144,7 +154,7 @@ impl Search<'_> {
         let worst =
             self.found.last().map(|(cost, _)| *cost).filter(|_| self.found.len() == self.wanted);
         if worst.is_some_and(|worst| {
-            (self.effect, self.chosen.len() + self.still_needed(&open)) >= worst
+            (self.effect, self.chosen.len() + self.still_needed(&open), self.demanding()) >= worst
         }) {
             return Ok(());
         }
@@ -163,11 +173,7 @@ impl Search<'_> {
             self.take(number);
             let effect = self.effect;
             self.give_back();
-            (
-                effect,
-                usize::MAX - gain,
-                self.candidates[number].condition.texts.iter().any(|text| text.starts_with('-')),
-            )
+            (effect, usize::MAX - gain, self.candidates[number].demanding)
         });
         let mut outcome = Ok(());
         for &number in &options {
@@ -196,7 +202,7 @@ impl Search<'_> {
             .yielder
             .excludes(chosen.iter().flat_map(|&number| &self.candidates[number].condition.literals))
         {
-            let cost = (self.effect, chosen.len());
+            let cost = (self.effect, chosen.len(), self.demanding());
             self.found
                 .insert(self.found.partition_point(|(other, _)| *other <= cost), (cost, chosen));
             self.found.truncate(self.wanted);

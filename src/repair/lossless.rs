@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::guess::{Guesses, is_guess};
 use crate::conflict::opposed_literals;
 use crate::logic::{Atom, Clause, Head, Key, Layer, Literal};
 use crate::program::{Kind, Program, RuleId};
@@ -14,10 +15,10 @@ use crate::verdict::{
 pub(crate) enum Loss {
     None,
     Undecided,
-    /// An input, and what follows from it without and with the proposal.
+    /// An input and, where that is known, what follows from it without and with the proposal.
     Some {
         input: Vec<String>,
-        answers: [Vec<String>; 2],
+        answers: Option<[Vec<String>; 2]>,
     },
 }
 
@@ -40,6 +41,8 @@ pub(super) struct Versions<'a> {
     pub rule: RuleId,
     /// Each holds where the rule clashes.
     pub clashes: &'a [Clause],
+    /// The predicates on a loop with the head in `after`, if that may run through a negation.
+    pub looping: Option<&'a dyn Fn(Key) -> bool>,
 }
 
 /// Which inputs are searched.
@@ -53,20 +56,44 @@ enum Inputs {
     RelaxedAfter,
 }
 
+/// What is sought on them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Change {
+    /// The rule fires, and its head no longer follows. Without a loop, that is the only change.
+    Head,
+    /// An answer set is one no longer.
+    Lost,
+    /// There is a new answer set. It must break the rule as it was, or it would have been one.
+    Gained,
+}
+
 impl Versions<'_> {
     pub fn loss(&self, budget: &Budget) -> Loss {
         let above = self.before.above(self.before.heads(self.rule));
         let constrained = above.iter().any(|&key| !self.before.constraints_on(key).is_empty());
+        let deciding: &[(Inputs, Change)] = match (self.looping, constrained) {
+            (Some(_), _) => {
+                &[(Inputs::Relaxed, Change::Lost), (Inputs::RelaxedAfter, Change::Gained)]
+            }
+            (None, true) => {
+                &[(Inputs::Relaxed, Change::Head), (Inputs::RelaxedAfter, Change::Head)]
+            }
+            (None, false) => &[(Inputs::Relaxed, Change::Head)],
+        };
+        let search = |(inputs, change): (Inputs, Change)| {
+            let loss = budget.with_half(|budget| self.search(inputs, change, &above, budget));
+            loss.unwrap_or(Loss::Undecided)
+        };
+        // This search only finds the more telling input; the others cover it.
+        if let found @ Loss::Some { .. } = search((Inputs::Sound, Change::Head)) {
+            return found;
+        }
         let mut loss = Loss::None;
-        // The first search only finds the more telling input; the others cover it.
-        for inputs in [Inputs::Sound, Inputs::Relaxed, Inputs::RelaxedAfter]
-            .into_iter()
-            .filter(|inputs| constrained || *inputs != Inputs::RelaxedAfter)
-        {
-            match self.search(inputs, &above, budget).unwrap_or(Loss::Undecided) {
+        for &question in deciding {
+            match search(question) {
                 found @ Loss::Some { .. } => return found,
-                Loss::Undecided if inputs != Inputs::Sound => loss = Loss::Undecided,
-                _ => {}
+                Loss::Undecided => loss = Loss::Undecided,
+                Loss::None => {}
             }
         }
         loss
@@ -100,18 +127,31 @@ impl Versions<'_> {
         Slice::new(program, &recipe, [].into_iter(), budget)
     }
 
-    /// The answers differ just where the rule fires and its head no longer follows.
     fn search(
         &self,
         inputs: Inputs,
+        change: Change,
         above: &FxHashSet<Key>,
         budget: &Budget,
     ) -> Result<Loss, Exhausted> {
         let mut slice =
             self.slice(self.before, inputs, inputs != Inputs::RelaxedAfter, above, budget)?;
-        let after =
+        let mut after =
             self.slice(self.after, inputs, inputs == Inputs::RelaxedAfter, above, budget)?;
+        let guesses = match self.looping.filter(|_| change != Change::Head) {
+            Some(looping) => Some(Guesses::cut(&mut after, looping).ok_or(Exhausted)?),
+            None => None,
+        };
         slice.set_beside(&after, &|key| above.contains(&key));
+        match (change, guesses) {
+            (Change::Lost, Some(guesses)) => guesses.take_from_first(&mut slice),
+            (Change::Gained, Some(guesses)) => guesses.confirm(&mut slice, Layer::Other),
+            _ => {}
+        }
+        let read = |key: Key| {
+            let differs = key.layer() == Layer::Own && above.contains(&key.unsigned());
+            if differs && change == Change::Gained { key.in_layer(Layer::Other) } else { key }
+        };
         self.clashes
             .iter()
             .for_each(|clash| slice.add(Rule::invented(clash.clone(), Standing::Certain)));
@@ -120,8 +160,8 @@ impl Versions<'_> {
         let mut loss = Loss::None;
         for clause in self.before.clauses(self.rule).iter() {
             let Head::Derived(head) = &clause.head else { continue };
-            let goal = [&clause.body[..], &[Literal::Atom(Naf::Not, head.in_layer(Layer::Other))]]
-                .concat();
+            let mut goal = clause.map_keys(&read).body;
+            goal.push(Literal::Atom(Naf::Not, head.in_layer(Layer::Other)));
             let question = Question {
                 slice: &slice,
                 goal: &goal,
@@ -132,7 +172,12 @@ impl Versions<'_> {
             };
             match question.answer(budget) {
                 Answer::Witness(witness) => {
-                    return shown(&slice, &witness.input, witness.reading, above, budget);
+                    let is_fact =
+                        |atom: &&Atom| atom.key().layer() != Layer::Part && !is_guess(atom);
+                    let input = Atom::texts(witness.input.iter().filter(is_fact).cloned());
+                    let answers = (change != Change::Lost)
+                        .then(|| answers(&slice, &witness.input, witness.reading, above, budget));
+                    return Ok(Loss::Some { input, answers: answers.flatten() });
                 }
                 Answer::Refuted(_) | Answer::Broken(_) => {}
                 Answer::Doubtful(_) | Answer::Open(_) | Answer::Exhausted => loss = Loss::Undecided,
@@ -142,23 +187,19 @@ impl Versions<'_> {
     }
 }
 
-fn shown(
+fn answers(
     slice: &Slice,
     input: &[Atom],
     reading: Reading,
     above: &FxHashSet<Key>,
     budget: &Budget,
-) -> Result<Loss, Exhausted> {
-    let model = Model::of(slice, reading, input, budget)?;
+) -> Option<[Vec<String>; 2]> {
+    let model = Model::of(slice, reading, input, budget).ok()?;
     let answer = |layer: Layer| {
         let concluded = model.conclusions().filter(|atom| {
             atom.key().layer() == layer && above.contains(&atom.key().in_own_layer().unsigned())
         });
         Atom::texts(concluded)
     };
-    let facts = input.iter().filter(|atom| atom.key().layer() != Layer::Part).cloned();
-    Ok(Loss::Some {
-        input: Atom::texts(facts),
-        answers: [answer(Layer::Own), answer(Layer::Other)],
-    })
+    Some([answer(Layer::Own), answer(Layer::Other)])
 }

@@ -1,40 +1,49 @@
 //! Proposals that make one rule yield to its adversaries, and what each of them costs.
 
 mod adversary;
+mod aggregate;
 mod assess;
+mod candidates;
+mod conclusions;
 mod cover;
 mod edit;
 mod effect;
 mod extension;
+mod guess;
 mod lossless;
 mod odd_loop;
+mod safety;
 mod spelling;
+mod spread;
 mod yielder;
 
-pub(crate) use assess::{Hazard, Safety, conclusions};
+use rustc_hash::FxHashSet;
+
+pub(crate) use conclusions::conclusions;
 pub(crate) use effect::affected_rules;
 pub(crate) use lossless::Loss;
+pub(crate) use safety::{Hazard, Safety};
 
 use adversary::{Adversary, Condition};
-use assess::Assessor;
+use assess::{Assessor, Edit};
+use candidates::Candidate;
 use effect::Affected;
 use yielder::Yielder;
 
 use crate::conflict::Pair;
+use crate::logic::{Atom, Key, Literal};
 use crate::program::{Program, RuleId};
 use crate::report::{Id, ProposalKind};
-use crate::verdict::Allowance;
-
-/// "All" extensions of a rule are no more than this.
-const MAX_EXTENSIONS: usize = 2_000;
-/// Beyond those asked for, so many are looked at, since some turn out unsafe or lossless.
-const SPARE_EXTENSIONS: usize = 4;
+use crate::verdict::{Allowance, Solver};
 
 /// A rule's live conflicts in one program that loads it.
 pub(crate) struct Dispute<'p> {
     pub program: &'p Program,
     pub rule: RuleId,
     pub pairs: Vec<Pair>,
+    /// What the rule derives in one of their clashes.
+    pub conclusion: Option<Atom>,
+    pub solver: Option<&'p dyn Solver>,
 }
 
 #[derive(Clone, Copy)]
@@ -81,61 +90,57 @@ type Copies = Vec<Vec<Condition>>;
 /// The first dispute's program gives the Effect. All must agree on what is safe and lossless.
 pub(crate) fn repairs(disputes: &[Dispute<'_>], request: Request) -> Repairs {
     let Some(Dispute { program, rule, .. }) = disputes.first() else { return Repairs::default() };
-    let mut yielder = Yielder::new(program, *rule);
+    let mut yielder = Yielder::spread(program, *rule);
     let adversaries: Vec<Adversary> =
         disputes.iter().flat_map(|dispute| adversary::of(dispute, &mut yielder)).collect();
     let affected = Affected::of(&yielder, &request.allowance.pooled(8).budget());
-    let (candidates, mut more) = candidates(&yielder, &adversaries, &affected, request);
-    let assessors: Vec<Assessor<'_>> =
-        disputes.iter().map(|dispute| Assessor::new(dispute, request.allowance)).collect();
+    let (candidates, mut more) =
+        candidates::all(disputes, &yielder, &adversaries, &affected, request);
+    // Another program's adversaries can bring in predicates that have nothing to do with the rule.
+    let foreign: Vec<Key> = (candidates.iter().filter(|_| disputes.len() > 1))
+        .flat_map(|candidate| candidate.reads(&yielder))
+        .collect();
+    let assessors: Vec<Assessor<'_>> = disputes
+        .iter()
+        .map(|dispute| Assessor::new(dispute, &foreign, request.allowance))
+        .collect();
 
-    let mut repairs: Vec<Repair> = Vec::new();
-    for (kind, conditions, exact) in candidates {
-        let copies: Vec<Vec<String>> =
-            conditions.iter().map(|copy| spelling::texts(copy)).collect();
-        let mut sorted = copies.clone();
-        sorted.iter_mut().for_each(|copy| copy.sort());
-        sorted.sort();
-        let id = request
-            .rule
-            .child(&sorted.iter().map(|copy| copy.join("\n")).collect::<Vec<_>>().join("\n\n"));
-        if request.only.is_some_and(|only| only != id)
-            || repairs.iter().any(|repair| repair.id == id)
-        {
+    let (mut repairs, mut seen) = (Vec::<Repair>::new(), FxHashSet::default());
+    for candidate in candidates {
+        if candidate.kind == ProposalKind::Extension && request.is_settled_by(&repairs) {
+            more = true;
             continue;
         }
-        let replacement = edit::replacement(program, *rule, &copies);
+        let reads = candidate.reads(&yielder);
+        let Candidate { kind, copies: conditions, exact } = candidate;
+        let written: Vec<edit::Copy<'_>> =
+            conditions.iter().map(|copy| yielder.copy(copy)).collect();
+        let copies: Vec<Vec<String>> = written.iter().map(|copy| copy.literals.clone()).collect();
+        let lines: Vec<String> =
+            spelling::sorted(copies.iter().cloned()).iter().map(|copy| copy.join("\n")).collect();
+        let id = request.rule.child(&lines.join("\n\n"));
+        if request.only.is_some_and(|only| only != id) || !seen.insert(id) {
+            continue;
+        }
+        let replacement = edit::replacement(program, *rule, &written);
         if !assessors.iter().all(|assessor| assessor.resolves(&replacement)) {
             continue;
         }
-        let (mut safety, mut loss) = (Safety::Undecided, Loss::Undecided);
-        if request.breadth != Breadth::Paper {
-            let added: Vec<_> = conditions
-                .iter()
-                .flatten()
-                .flat_map(|condition| &condition.literals)
-                .cloned()
-                .collect();
-            let verdicts: Vec<(Safety, Loss)> = assessors
-                .iter()
-                .map(|assessor| assessor.assess(&replacement, &added, kind, exact))
-                .collect();
-            safety = verdicts.iter().map(|(safety, _)| *safety).max().unwrap_or(safety);
-            loss =
-                verdicts.into_iter().map(|(_, loss)| loss).max_by_key(Loss::rank).unwrap_or(loss);
-        }
-        repairs.push(Repair {
-            id,
-            kind,
-            copies,
-            replacement,
-            effect: affected.effect(&conditions),
-            safety,
-            loss,
-        });
+        let mut literals = conditions.iter().flatten().flat_map(|condition| &condition.literals);
+        let counts = literals.any(Literal::is_opaque);
+        let (safeties, losses): (Vec<Safety>, Vec<Loss>) = (assessors.iter().zip(exact))
+            .filter(|_| request.breadth != Breadth::Paper)
+            .map(|(assessor, exact)| {
+                assessor.assess(&Edit { replacement: &replacement, reads: &reads, exact, counts })
+            })
+            .unzip();
+        let safety = safeties.into_iter().max().unwrap_or(Safety::Undecided);
+        let loss = losses.into_iter().max_by_key(Loss::rank).unwrap_or(Loss::Undecided);
+        let effect = affected.effect(&conditions);
+        repairs.push(Repair { id, kind, copies, replacement, effect, safety, loss });
     }
-    let smothered =
-        repairs.iter().all(|repair| repair.safety == Safety::Unsafe(Hazard::NeverFires));
+    let smothered = request.breadth != Breadth::Paper
+        && repairs.iter().all(|repair| repair.safety == Safety::Unsafe(Hazard::NeverFires));
     repairs.retain(|repair| {
         request.breadth != Breadth::WithoutUnsafe || !matches!(repair.safety, Safety::Unsafe(_))
     });
@@ -147,69 +152,27 @@ pub(crate) fn repairs(disputes: &[Dispute<'_>], request: Request) -> Repairs {
     Repairs { best: repairs, more, smothered }
 }
 
-/// Each with whether it fires exactly when no adversary does, and then whether there are more.
-fn candidates(
-    yielder: &Yielder<'_>,
-    adversaries: &[Adversary],
-    affected: &Affected,
-    request: Request,
-) -> (Vec<(ProposalKind, Copies, bool)>, bool) {
-    let wanted = match request.limit.filter(|_| request.only.is_none()) {
-        Some(limit) => limit.saturating_add(SPARE_EXTENSIONS).min(MAX_EXTENSIONS),
-        None => MAX_EXTENSIONS,
-    };
-    let budget = || request.allowance.pooled(8).budget();
-    let usable = |condition: &Condition| {
-        request.breadth != Breadth::WithoutUnsafe || yielder.can_hold(condition)
-    };
-    let (extensions, more) =
-        extension::best(yielder, adversaries, affected, wanted, &usable, &budget());
-    let mut candidates = Vec::new();
-    if request.breadth != Breadth::Paper
-        && let Some(copies) = cover::fewest(yielder, adversaries, &budget())
-    {
-        let prevents =
-            |condition: &Condition, adversary: &Adversary| adversary.preventers.contains(condition);
-        let is_extension =
-            matches!(&*copies, [only] if extension::is_extension(only, adversaries, prevents));
-        candidates.push((
-            if is_extension { ProposalKind::Extension } else { ProposalKind::Cover },
-            copies,
-            true,
-        ));
+impl Request {
+    /// Whether these are enough, and leave no hope that a further extension is shown lossless.
+    fn is_settled_by(&self, repairs: &[Repair]) -> bool {
+        let open = |repair: &Repair| {
+            matches!(repair.loss, Loss::Undecided) && !matches!(repair.safety, Safety::Unsafe(_))
+        };
+        let extensions = repairs.iter().filter(|repair| repair.kind == ProposalKind::Extension);
+        self.only.is_none()
+            && self.limit.is_some_and(|limit| extensions.clone().count() > limit)
+            && extensions.clone().all(open)
     }
-    candidates.extend(
-        extensions.into_iter().map(|extension| (ProposalKind::Extension, vec![extension], false)),
-    );
-    if request.breadth != Breadth::Paper {
-        let mut heads: Option<Vec<Condition>> =
-            adversaries.iter().map(|adversary| adversary.deference.clone()).collect();
-        if let Some(heads) = &mut heads {
-            heads.sort_by(|a, b| a.texts.cmp(&b.texts));
-            heads.dedup();
-        }
-        candidates.extend(heads.map(|heads| (ProposalKind::Defer, vec![heads], false)));
-    }
-    (candidates, more)
 }
 
 impl Repair {
+    /// Ties keep the order of the search, so a short list is the start of a longer one.
     fn rank(&self) -> impl Ord + use<> {
         let tier = match (self.safety, &self.loss) {
             (Safety::Safe, Loss::None) => usize::from(self.kind == ProposalKind::Defer),
             (Safety::Unsafe(_), _) => 3,
             _ => 2,
         };
-        let literals = || self.copies.iter().flatten();
-        // `not y` asks less of the data than `-y` does.
-        let strong = literals().filter(|literal| literal.starts_with('-')).count();
-        (
-            tier,
-            self.effect,
-            literals().count(),
-            self.kind == ProposalKind::Defer,
-            strong,
-            self.copies.clone(),
-        )
+        (tier, self.effect, self.copies.iter().flatten().count())
     }
 }

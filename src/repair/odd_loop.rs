@@ -32,26 +32,19 @@ fn visit(literal: &Literal, odd: bool, found: &mut impl FnMut(&Atom, bool)) {
     }
 }
 
-/// `added` is written in the variables of a rule with this `head`. `None` if undecided.
-pub(super) fn closes_odd_loop(
-    program: &Program,
-    copy: &Clause,
-    added: &[Literal],
-    budget: &Budget,
-) -> Option<bool> {
-    let head = copy.head_atom()?;
+/// `added` is a copy of the rule with only the added literals in its body. `None` if undecided.
+pub(super) fn closes_odd_loop(program: &Program, added: &Clause, budget: &Budget) -> Option<bool> {
+    let head = added.head_atom()?;
     let mut open = VecDeque::new();
-    for literal in added {
-        visit(literal, false, &mut |atom, odd| {
-            open.push_back(Dependency {
-                atom: atom.clone(),
-                odd,
-                equations: Vec::new(),
-                width: copy.width(),
-                vague: false,
-            });
-        });
-    }
+    let mut start = |atom: &Atom, odd: bool, vague: bool| {
+        let (atom, width) = (atom.clone(), added.width());
+        open.push_back(Dependency { atom, odd, equations: Vec::new(), width, vague });
+    };
+    added
+        .body
+        .iter()
+        .for_each(|literal| visit(literal, false, &mut |atom, odd| start(atom, odd, false)));
+    added.aggregated.iter().for_each(|atom| start(atom, false, true));
     let (mut seen, mut answer) = (FxHashSet::default(), Some(false));
     while let Some(at) = open.pop_front() {
         if at.atom.key() == head.key() && at.atom.may_meet(head) && (at.odd || at.vague) {

@@ -1,6 +1,7 @@
 //! The literals of a proposal as text that every clingo 5 reads.
 
 use super::adversary::Condition;
+use super::yielder::Yielder;
 use crate::logic::{Absent, Literal, Name, Term, Variable};
 use crate::syntax::ast::{Naf, Sign};
 
@@ -12,18 +13,32 @@ pub(super) fn texts(copy: &[Condition]) -> Vec<String> {
     texts
 }
 
-pub(super) fn is_conditional(text: &str) -> bool {
-    let mut quoted = false;
-    let mut characters = text.chars();
-    while let Some(character) = characters.next() {
+/// The same for any order of copies and literals.
+pub(super) fn sorted(copies: impl Iterator<Item = Vec<String>>) -> Vec<Vec<String>> {
+    let mut copies: Vec<Vec<String>> = copies.collect();
+    copies.iter_mut().for_each(|copy| copy.sort());
+    copies.sort();
+    copies
+}
+
+/// Each character outside strings, with its place and the number of brackets around it.
+pub(super) fn outside_strings(text: &str) -> impl Iterator<Item = (usize, char, i32)> {
+    let (mut quoted, mut escaped, mut depth) = (false, false, 0);
+    text.char_indices().filter_map(move |(at, character)| {
         match character {
-            '\\' if quoted => drop(characters.next()),
+            _ if escaped => escaped = false,
+            '\\' if quoted => escaped = true,
             '"' => quoted = !quoted,
-            ':' if !quoted => return true,
+            '(' | '{' if !quoted => depth += 1,
+            ')' | '}' if !quoted => depth -= 1,
             _ => {}
         }
-    }
-    false
+        (!quoted).then_some((at, character, depth))
+    })
+}
+
+pub(super) fn is_conditional(text: &str) -> bool {
+    outside_strings(text).any(|(_, character, depth)| character == ':' && depth == 0)
 }
 
 fn occurrences(literals: &[Literal], variable: Variable) -> usize {
@@ -51,8 +66,9 @@ pub(super) fn is_projection(literal: &Literal) -> bool {
             .all(|&local| occurrences(&absent.literals, local) == 1 && !calculated(local))
 }
 
-/// Variables from number `width` on are not the rule's. One that stands alone is written `_`.
-pub(super) fn conjunction(literals: &[Literal], names: &[Name], width: u32) -> Option<Vec<String>> {
+/// A variable that is not the rule's, and stands alone, is written `_`.
+pub(super) fn conjunction(literals: &[Literal], yielder: &Yielder<'_>) -> Option<Vec<String>> {
+    let (names, width) = (&yielder.names, yielder.width);
     let name = |(name, number): (&Name, u32)| {
         if number >= width && occurrences(literals, Variable(number)) == 1 {
             "_".into()
@@ -62,15 +78,31 @@ pub(super) fn conjunction(literals: &[Literal], names: &[Name], width: u32) -> O
     };
     let names: Vec<Name> = names.iter().zip(0..).map(name).collect();
     let spell = |literal: &Literal| match literal {
+        _ if literal.is_opaque() => bounded_aggregate(literal, yielder),
         // `not p(X-1,_)` would fail, and not hold, where X is no number.
         Literal::Absent(absent)
-            if !is_projection(literal) || absent.literals.iter().any(calculates) =>
+            if !is_projection(literal)
+                || absent.literals.iter().any(|one| yielder.is_partial(one)) =>
         {
             conditional(absent, &names)
         }
         _ => Some(literal.text(&names)),
     };
     literals.iter().map(spell).collect()
+}
+
+/// An aggregate can stand only in the body itself, with a bound.
+fn bounded_aggregate(literal: &Literal, yielder: &Yielder<'_>) -> Option<String> {
+    let Literal::Compare(relation, sides) = literal else { return None };
+    let (relation, hash, arguments, bound) = match &**sides {
+        [Term::Aggregate(hash, arguments), bound] => (*relation, hash, arguments, bound),
+        [bound, Term::Aggregate(hash, arguments)] => (relation.mirrored(), hash, arguments, bound),
+        _ => return None,
+    };
+    let counts = |term: &Term| term.any(&mut |term| matches!(term, Term::Aggregate(..)));
+    (!arguments.iter().chain([bound]).any(counts)).then_some(())?;
+    let aggregate = yielder.aggregates.get(hash)?.text(arguments, &yielder.names)?;
+    Some(format!("{aggregate} {} {}", relation.symbol(), bound.named(&yielder.names)))
 }
 
 fn calculates(literal: &Literal) -> bool {

@@ -1,10 +1,19 @@
 //! The rule that yields, with one numbering of its variables for all that is written about it.
 
+use rustc_hash::FxHashMap;
+
 use super::adversary::Condition;
+use super::aggregate::Aggregate;
+use super::edit::{self, Copy};
+use super::spelling;
+use super::spread::Spread;
 use crate::conflict::contradictory;
 use crate::logic::{Atom, Clause, Constants, Head, Literal, Name, Term, Variable};
 use crate::program::{Program, RuleId};
 use crate::syntax::ast::{BinaryOperator, Naf};
+
+/// Of a rule with more clauses, only what they share is used to rule out conditions.
+const MAX_CLAUSES: usize = 16;
 
 pub(super) struct Yielder<'p> {
     pub program: &'p Program,
@@ -16,6 +25,9 @@ pub(super) struct Yielder<'p> {
     pub width: u32,
     /// The literals that all its clauses share.
     pub body: Vec<Literal>,
+    /// Those of its adversaries.
+    pub aggregates: FxHashMap<u64, Aggregate>,
+    spread: Option<Spread>,
 }
 
 /// A proposal keeps the names of constants, which people may set to something else.
@@ -35,8 +47,22 @@ pub(super) fn symbolic(program: &Program, rule: RuleId) -> Vec<Clause> {
 
 impl<'p> Yielder<'p> {
     pub fn new(program: &'p Program, rule: RuleId) -> Self {
+        Self::of_clauses(program, rule, symbolic(program, rule))
+    }
+
+    /// With a variable for each interval and pool in its head.
+    pub fn spread(program: &'p Program, rule: RuleId) -> Self {
+        let with = |spread: Spread| {
+            let copy = Copy { head: Some(&spread.head), literals: spread.literals() };
+            let alone = program.rewritten(&[], rule, &edit::replacement(program, rule, &[copy]));
+            let clauses = symbolic(&alone, alone.rules().next()?);
+            Some(Self { spread: Some(spread), ..Self::of_clauses(program, rule, clauses) })
+        };
+        Spread::of(program, rule).and_then(with).unwrap_or_else(|| Self::new(program, rule))
+    }
+
+    fn of_clauses(program: &'p Program, rule: RuleId, mut clauses: Vec<Clause>) -> Self {
         let mut names: Vec<Name> = Vec::new();
-        let mut clauses = symbolic(program, rule);
         for clause in &mut clauses {
             let mut number = |name: &Name| {
                 names.iter().position(|known| known == name && !name.is_empty()).unwrap_or_else(
@@ -62,7 +88,26 @@ impl<'p> Yielder<'p> {
         clauses.iter_mut().for_each(|clause| clause.names.clone_from(&names));
         let mut body = clauses.first().map(|clause| clause.body.clone()).unwrap_or_default();
         body.retain(|literal| clauses.iter().all(|clause| clause.body.contains(literal)));
-        Self { program, rule, clauses, width: names.len() as u32, names, body }
+        let (width, aggregates) = (names.len() as u32, FxHashMap::default());
+        Self { program, rule, clauses, width, names, body, aggregates, spread: None }
+    }
+
+    /// The head changes only where a condition speaks of a value in it that had no name.
+    pub fn copy(&self, conditions: &[Condition]) -> Copy<'_> {
+        let is_needed = |spread: &&Spread| {
+            let mut is_new = |variable: Variable| {
+                spread
+                    .bindings
+                    .iter()
+                    .any(|(name, _)| self.names.get(variable.0 as usize) == Some(name))
+            };
+            let mut literals = conditions.iter().flat_map(|condition| &condition.literals);
+            literals.any(|literal| literal.any_variable(&mut is_new))
+        };
+        let spread = self.spread.as_ref().filter(is_needed);
+        let mut literals = spread.map(Spread::literals).unwrap_or_default();
+        literals.extend(spelling::texts(conditions));
+        Copy { head: spread.map(|spread| spread.head.as_str()), literals }
     }
 
     /// Its head, if pools give it only one.
@@ -108,15 +153,23 @@ impl<'p> Yielder<'p> {
         Variable(self.names.len() as u32 - 1)
     }
 
+    /// They are all defined where it fires.
+    fn terms(&self) -> impl Iterator<Item = &Term> {
+        let head = self.head().into_iter().flat_map(|head| &head.arguments);
+        self.body.iter().flat_map(Literal::terms).chain(head)
+    }
+
+    /// `T+3` for `(T+1)+2`, and `T` for `(T+1)-1` where the rule shows that `T` is a number.
+    pub fn gathered(&self, term: &Term) -> Option<Term> {
+        let (inner, offset) = term.as_offset()?;
+        let cancels = inner.as_offset()?.1.wrapping_add(offset) == 0;
+        (!cancels || self.terms().any(|own| own == inner)).then(|| inner.clone().plus(offset))
+    }
+
     /// Whether the literal may be undefined where the rule fires, so that its plain negation
     /// would fail along with it.
     pub fn is_partial(&self, literal: &Literal) -> bool {
-        let own = || {
-            self.body
-                .iter()
-                .flat_map(Literal::terms)
-                .chain(self.head().into_iter().flat_map(|head| &head.arguments))
-        };
+        let own = || self.terms();
         let is_number = |operand: &Term| {
             let counted = |term: &Term| {
                 term.any(&mut |term| {
@@ -143,13 +196,16 @@ impl<'p> Yielder<'p> {
     /// Whether the body and these literals cannot hold together. `L` and `-L` count as such only
     /// for inputs, since the relaxed program may derive both.
     pub fn excludes<'l>(&self, literals: impl IntoIterator<Item = &'l Literal>) -> bool {
-        let all: Vec<Literal> = self
-            .body
-            .iter()
-            .map(|literal| self.resolved(literal))
-            .chain(literals.into_iter().cloned())
-            .collect();
-        contradictory(&all, |key| self.program.is_input_alone(key))
+        let literals: Vec<&Literal> = literals.into_iter().collect();
+        let excludes = |body: &[Literal]| {
+            let own = body.iter().map(|literal| self.resolved(literal));
+            let all: Vec<Literal> = own.chain(literals.iter().copied().cloned()).collect();
+            contradictory(&all, |key| self.program.is_input_alone(key))
+        };
+        match self.clauses.len() {
+            ..=MAX_CLAUSES => self.clauses.iter().all(|clause| excludes(&clause.body)),
+            _ => excludes(&self.body),
+        }
     }
 
     /// False for `-y` where that is neither derived nor an input.

@@ -8,6 +8,7 @@ use super::protection::is_protected;
 use super::{Depth, Detail, Listing, Options, Side};
 use crate::change::{Analysis, Finding};
 use crate::conflict::{Candidates, Selection};
+use crate::logic::Atom;
 use crate::program::{Kind, RuleId};
 use crate::repair::{
     Breadth, Dispute, Hazard, Loss, Repair, Repairs, Request, Safety, conclusions, repairs,
@@ -22,6 +23,8 @@ const MAX_PAIRS: usize = 12_000;
 /// About so many questions are asked for each rule.
 const QUESTIONS_PER_RULE: usize = 6;
 const MAX_CONCLUSIONS: usize = 20;
+/// Among more rules than this, one is taken to have a proposal without a look.
+const MAX_SAMPLED: usize = 64;
 
 /// A rule, and the program in which it was first listed.
 type Yielder<'a> = (&'a Analysis<'a>, RuleId);
@@ -73,7 +76,22 @@ pub(super) fn add<'a>(
     yielders.retain(|(analysis, rule)| {
         only.is_none_or(|id| id.may_be_child_of(rule_id(analysis, *rule)))
     });
+    let breadth = match (options.depth, options.listing) {
+        (Depth::Syntactic, _) => Breadth::Paper,
+        (_, Listing::All) => Breadth::Everything,
+        (_, Listing::News) => Breadth::WithoutUnsafe,
+    };
+    let allowance = Allowance::one_of(yielders.len().min(MAX_RULES) * QUESTIONS_PER_RULE);
+    let request = |rule: Id| Request { limit: options.proposals, breadth, rule, only, allowance };
     if options.proposals == Some(0) && only.is_none() {
+        let has_some = |yielder: &Yielder<'a>| {
+            let request = request(rule_id(yielder.0, yielder.1));
+            let cases = cases(&mut vec![*yielder], new);
+            cases.first().is_none_or(|cases| repairs_in(cases, request).more)
+        };
+        if yielders.len() > MAX_SAMPLED || yielders.iter().any(has_some) {
+            report.left_out.push("No proposals are listed; `--proposals N` lists some.".to_owned());
+        }
         return;
     }
     let wanted = yielders.len();
@@ -82,26 +100,10 @@ pub(super) fn add<'a>(
         report.left_out.push(format!("{} of the {wanted} rules in conflict have no proposals here, since there are too many conflicts.", wanted - yielders.len()));
     }
 
-    let breadth = match (options.depth, options.listing) {
-        (Depth::Syntactic, _) => Breadth::Paper,
-        (_, Listing::All) => Breadth::Everything,
-        (_, Listing::News) => Breadth::WithoutUnsafe,
-    };
-    let allowance = Allowance::one_of(yielders.len() * QUESTIONS_PER_RULE);
-    let jobs: Vec<(Request, Cases<'a>)> = (rule_ids(&yielders).into_iter().zip(cases))
-        .map(|(rule, cases)| {
-            (Request { limit: options.proposals, breadth, rule, only, allowance }, cases)
-        })
-        .collect();
-    let found: Vec<Repairs> = threads::map(&jobs, 8, |(request, cases)| {
-        let dispute =
-            |(analysis, rule, findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| Dispute {
-                program: analysis.program,
-                rule: *rule,
-                pairs: findings.iter().map(|finding| finding.pair).collect(),
-            };
-        repairs(&cases.iter().map(dispute).collect::<Vec<_>>(), *request)
-    });
+    let jobs: Vec<(Request, Cases<'a>)> =
+        rule_ids(&yielders).into_iter().map(request).zip(cases).collect();
+    let found: Vec<Repairs> =
+        threads::map(&jobs, 8, |(request, cases)| repairs_in(cases, *request));
     let cut = found.iter().filter(|repairs| repairs.more).count();
     if cut > 0 && only.is_none() {
         let rules = if cut == 1 { "One rule has".to_owned() } else { format!("{cut} rules have") };
@@ -129,6 +131,23 @@ pub(super) fn add<'a>(
             });
         }
     }
+}
+
+fn repairs_in<'a>(cases: &Cases<'a>, request: Request) -> Repairs {
+    let dispute = |(analysis, rule, findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| {
+        let conclusion = |finding: &Finding| {
+            let side = usize::from(finding.pair.rules[1] == *rule);
+            Atom::from_relaxed(&finding.judgement.clash()?.literals[side])
+        };
+        Dispute {
+            program: analysis.program,
+            rule: *rule,
+            pairs: findings.iter().map(|finding| finding.pair).collect(),
+            conclusion: findings.iter().find_map(conclusion),
+            solver: analysis.effort.solver(),
+        }
+    };
+    repairs(&cases.iter().map(dispute).collect::<Vec<_>>(), request)
 }
 
 /// Two copies of a rule in one file are told apart by their order.
@@ -233,7 +252,7 @@ fn proposal(repair: Repair, rule: Rule, resolves: Vec<Id>) -> Proposal {
     let (lossless, changed_input, changed_answer) = match repair.loss {
         Loss::None => (Some(true), None, None),
         Loss::Undecided => (None, None, None),
-        Loss::Some { input, answers } => (Some(false), Some(input), Some(answers)),
+        Loss::Some { input, answers } => (Some(false), Some(input), answers),
     };
     Proposal {
         id: repair.id,
