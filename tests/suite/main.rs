@@ -13,5 +13,7 @@ mod harness;
 mod hook;
 mod init;
 mod layouts;
+mod paper;
+mod proposals;
 mod pull_requests;
 mod watch;

@@ -51,8 +51,20 @@ pub fn is_satisfiable(program: &str) -> bool {
     !solve(program, 1).unwrap_or_else(|error| panic!("{error}\non:\n{program}")).is_empty()
 }
 
+/// The atoms that hold in some answer set.
+#[track_caller]
+pub fn brave_consequences(program: &str) -> Vec<String> {
+    let estimates = run(program, &["--models=0", "--enum-mode=brave"]);
+    let estimates = estimates.unwrap_or_else(|error| panic!("{error}\non:\n{program}"));
+    estimates.into_iter().max_by_key(Vec::len).unwrap_or_default()
+}
+
 /// At most `limit` answer sets, or all for 0. The error is what clingo said.
 pub fn solve(program: &str, limit: usize) -> Result<Vec<Vec<String>>, String> {
+    run(program, &[&format!("--models={limit}")])
+}
+
+fn run(program: &str, options: &[&str]) -> Result<Vec<Vec<String>>, String> {
     // Files, since a full pipe would stall clingo while this waits for it.
     let [mut input, output, errors] = [(); 3].map(|()| tempfile::tempfile().unwrap());
     input.write_all(program.as_bytes()).unwrap();
@@ -60,7 +72,8 @@ pub fn solve(program: &str, limit: usize) -> Result<Vec<Vec<String>>, String> {
     let mut child = Command::new("sh")
         .args(["-c", &format!("ulimit -v {MEMORY_LIMIT_KB} 2>/dev/null; exec \"$@\""), "sh"])
         .args(COMMAND.iter())
-        .args(["--outf=2", "--warn=none", &format!("--models={limit}")])
+        .args(["--outf=2", "--warn=none"])
+        .args(options)
         .stdin(input)
         .stdout(Stdio::from(output.try_clone().unwrap()))
         .stderr(Stdio::from(errors.try_clone().unwrap()))

@@ -1,0 +1,127 @@
+//! What plain clingo says of a relaxed program and of its proposals, all in one call.
+//!
+//! Version 0 is the program itself, and version n has its n-th proposal applied.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Proposal;
+use super::generate::{Program, Statement};
+use crate::support::clingo;
+
+/// An answer set of the relaxed program without its constraints, and what they would say of it.
+#[derive(Debug, Default)]
+pub struct Answer {
+    pub atoms: Vec<String>,
+    /// The lines of the rules that clash.
+    pub clashes: BTreeSet<[usize; 2]>,
+    /// Whether it breaks a constraint that stands for no conflict.
+    pub violated: bool,
+    /// Whether the real program has it too.
+    pub sound: bool,
+}
+
+/// Writes `-p` as `n_p`.
+fn relaxed(text: &str) -> String {
+    let mut parts = text.split('-');
+    let first = parts.next().unwrap().to_owned();
+    parts.fold(first, |text, part| {
+        text + if part.starts_with(char::is_lowercase) { "n_" } else { "-" } + part
+    })
+}
+
+fn versions(program: &Program, proposals: &[Proposal]) -> String {
+    let mut lines = vec![format!("1 {{ version(0..{}) }} 1.", proposals.len())];
+    for (line, statement) in (1..).zip(&program.statements) {
+        lines.push(match statement {
+            Statement::Rule { head, body } => {
+                format!(
+                    "fires({line},{head}) :- {}.",
+                    [&[format!("not replaced({line})")], &body[..]].concat().join("; ")
+                )
+            }
+            Statement::Choice { .. } => statement.to_string(),
+            Statement::Opposition([one, other], condition) => format!(
+                "clash(I,J,({one},{other})) :- fires(I,{one}), fires(J,{other}), {}.",
+                condition.unwrap_or("#true")
+            ),
+            Statement::Constraint(body) => format!("violated :- {}.", body.join(", ")),
+        });
+    }
+    for (version, proposal) in (1..).zip(proposals) {
+        let line = proposal.rule.line;
+        lines.push(format!("replaced({line}) :- version({version})."));
+        for (head, body) in
+            proposal.replacement.lines().map(|copy| copy.split_once(" :- ").unwrap())
+        {
+            lines.push(format!("fires({line},{head}) :- version({version}); {body}"));
+        }
+    }
+    for atom in &program.derived {
+        for literal in [(*atom).to_owned(), format!("-{atom}")] {
+            lines.push(format!("{literal} :- fires(_,{literal}). holds({literal}) :- {literal}."));
+        }
+        lines.push(format!("clash(I,J,{atom}) :- fires(I,{atom}), fires(J,-{atom})."));
+        lines.push(format!("unsound :- {atom}, -{atom}."));
+    }
+    for atom in program.given.iter().filter(|literal| !literal.starts_with('-')) {
+        lines.push(format!(
+            "{atom} :- fires(_,{atom}). -{atom} :- fires(_,-{atom}). :- {atom}, -{atom}."
+        ));
+    }
+    lines.push("unsound :- clash(_,_,_). unsound :- violated.".into());
+    relaxed(&lines.join("\n"))
+}
+
+fn numbers(atom: &str) -> Vec<usize> {
+    atom.split(['(', ',', ')']).filter_map(|part| part.parse().ok()).collect()
+}
+
+/// The answer sets of each version on each input, by their two numbers.
+pub fn answers(
+    program: &Program,
+    proposals: &[Proposal],
+    inputs: &[Vec<String>],
+) -> BTreeMap<[usize; 2], Vec<Answer>> {
+    let mut text = versions(program, proposals);
+    text += &format!("1 {{ input(0..{}) }} 1.", inputs.len() - 1);
+    for (number, input) in inputs.iter().enumerate() {
+        text.extend(input.iter().map(|fact| format!("{} :- input({number}).\n", relaxed(fact))));
+    }
+    text += "#show holds/1. #show violated/0. #show unsound/0. #show clash(I,J) : clash(I,J,_).
+             #show case(V,I) : version(V), input(I).";
+    let mut answers: BTreeMap<[usize; 2], Vec<Answer>> = BTreeMap::new();
+    for set in clingo::answer_sets(&text) {
+        let (mut answer, mut case) = (Answer { sound: true, ..Answer::default() }, Vec::new());
+        for atom in set {
+            match atom.split('(').next().unwrap() {
+                "case" => case = numbers(&atom),
+                "clash" => {
+                    let lines = numbers(&atom);
+                    answer.clashes.insert([lines[0].min(lines[1]), lines[0].max(lines[1])]);
+                }
+                "violated" => answer.violated = true,
+                "unsound" => answer.sound = false,
+                _ => answer.atoms.push(atom),
+            }
+        }
+        answers.entry([case[0], case[1]]).or_default().push(answer);
+    }
+    answers
+}
+
+/// What happens on some input over a few values, as atoms with a version and a line:
+/// `can_fire` at all, `fires_soundly` in a real answer set, and `breaks` as the one thing wrong.
+pub fn possibilities(program: &Program, proposals: &[Proposal]) -> Vec<String> {
+    let mut text = versions(program, proposals) + "value(-1..5;k).";
+    for literal in &program.given {
+        text += &format!("{{ {} : value(X), value(Y) }}.", relaxed(literal));
+    }
+    text += "several :- clash(_,_,A), clash(_,_,B), A < B.
+             several :- h, n_h.
+             #show.
+             #show can_fire(V,I) : version(V), fires(I,_).
+             #show fires_soundly(V,I) : version(V), fires(I,_), not unsound.
+             #show breaks(V,I) : version(V), clash(I,_,_), not several, not violated.
+             #show breaks(V,J) : version(V), clash(_,J,_), not several, not violated.";
+    clingo::brave_consequences(&text)
+}
