@@ -1,7 +1,9 @@
 //! The paper's test: heads that unify, and no pair of preventing literals.
 
 use super::{Pair, opposed_literals};
-use crate::logic::{Absent, Atom, Claim, Clause, Key, Literal, Name, Substitution, Term, decide};
+use crate::logic::{
+    Absent, Atom, Claim, Clause, Key, Literal, Name, Substitution, Term, is_possible,
+};
 use crate::program::Program;
 use crate::syntax::ast::{Naf, Relation};
 
@@ -190,7 +192,7 @@ pub(crate) fn contradictory(literals: &[Literal], consistent: impl Fn(Key) -> bo
     }
     let certain =
         |claim: &Claim| matches!(claim, Claim::Differ(pairs) if pairs.iter().all(|[a, b]| a == b));
-    claims.iter().any(certain) || calculates && !decide(&claims).is_possible()
+    claims.iter().any(certain) || calculates && !is_possible(&claims)
 }
 
 /// What must hold for `atom` not to be an instance of `not p(X,_)`.

@@ -7,12 +7,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::linear::{self, Solution, Sum, Values};
+use super::linear::{Solution, Sum, System, Taste, Values};
 use super::{Literal, Substitution, Term, Variable};
 use crate::syntax::ast::{BinaryOperator, Relation, UnaryOperator};
 
-/// How many cases the disequalities may split into.
-const MAX_CASES: u32 = 200;
 /// With numbers this large, wrapping is a real possibility, and operations are not interpreted.
 const NEAR_OVERFLOW: i128 = 1 << 29;
 /// Variables from here on are this module's own.
@@ -26,14 +24,6 @@ pub(crate) enum Claim {
     Differ(Vec<[Term; 2]>),
     Defined(Term),
     Undefined(Term),
-}
-
-#[derive(Debug)]
-pub(crate) enum Decision {
-    Impossible,
-    /// Not shown impossible. It holds a value for each variable that is bound or compared, as far
-    /// as one was found; a value may still contain free variables.
-    Possible(FxHashMap<Variable, Term>),
 }
 
 impl Claim {
@@ -64,14 +54,23 @@ impl Claim {
     }
 }
 
-impl Decision {
-    pub fn is_possible(&self) -> bool {
-        matches!(self, Self::Possible(_))
-    }
+/// False only if the claims cannot hold together.
+pub(crate) fn is_possible<'a>(claims: impl IntoIterator<Item = &'a Claim>) -> bool {
+    Problem::default().solve(claims, Taste::Scattered).is_some()
 }
 
-pub(crate) fn decide<'a>(claims: impl IntoIterator<Item = &'a Claim>) -> Decision {
-    Problem::default().decide(claims).map_or(Decision::Impossible, Decision::Possible)
+/// Unless the claims are impossible, a value for each variable that they bind or compare, as far
+/// as one was found. A value may still hold free variables.
+pub(crate) fn suggest<'a>(
+    claims: impl IntoIterator<Item = &'a Claim>,
+) -> Option<FxHashMap<Variable, Term>> {
+    let mut problem = Problem::default();
+    let solution = problem.solve(claims, Taste::Small)?;
+    Some(problem.suggestions(if let Solution::Found(values) = &solution {
+        Some(values)
+    } else {
+        None
+    }))
 }
 
 /// An operation on plain terms, and the variable that names its result.
@@ -90,7 +89,10 @@ struct Problem {
     ordered: Vec<([Term; 2], i128)>,
     different: Vec<Vec<[Term; 2]>>,
     /// For each undefined term, the operations inside it.
-    undefined: Vec<std::ops::Range<usize>>,
+    undefined: Vec<Vec<usize>>,
+    /// The operations met in the term that is being read.
+    met: Vec<usize>,
+    named: FxHashMap<Term, usize>,
     /// The place on the integers of each compared term that is no number.
     places: Vec<(Term, Variable)>,
     variables: Vec<Variable>,
@@ -99,35 +101,27 @@ struct Problem {
 
 /// Each method answers `None` for "impossible".
 impl Problem {
-    fn decide<'a>(
-        mut self,
+    fn solve<'a>(
+        &mut self,
         claims: impl IntoIterator<Item = &'a Claim>,
-    ) -> Option<FxHashMap<Variable, Term>> {
+        taste: Taste,
+    ) -> Option<Solution> {
         for claim in claims {
             self.add(claim)?;
         }
         while self.propagate()? {}
-        if self
-            .undefined
-            .iter()
-            .any(|range| self.operations[range.clone()].iter().all(|operation| operation.defined))
+        if self.undefined.iter().any(|inside| inside.iter().all(|&at| self.operations[at].defined))
         {
             return None;
         }
-        let mut sums = self.inequalities();
-        let mut splits = Vec::new();
+        let mut system = self.system();
         for pairs in &self.different {
-            let mut sides = Vec::new();
-            if pairs.iter().all(|[a, b]| self.may_coincide(a, b, &mut sides)) {
-                splits.push(sides);
+            let mut differences = Vec::new();
+            if pairs.iter().all(|[a, b]| self.may_coincide(a, b, &mut differences)) {
+                system.some_not_zero.push(differences);
             }
         }
-        let values = match split(&mut sums, &splits, &mut { MAX_CASES }) {
-            Solution::Impossible => return None,
-            Solution::Unknown => Values::new(),
-            Solution::Found(values) => values,
-        };
-        Some(self.suggestions(&values))
+        Some(system.solve(taste)).filter(|solution| !matches!(solution, Solution::Impossible))
     }
 
     fn fresh(&mut self) -> Variable {
@@ -157,9 +151,9 @@ impl Problem {
             }
             Claim::Defined(term) => drop(self.plain(term, true)),
             Claim::Undefined(term) => {
-                let first = self.operations.len();
+                self.met.clear();
                 self.plain(term, false);
-                self.undefined.push(first..self.operations.len());
+                self.undefined.push(std::mem::take(&mut self.met));
             }
         }
         Some(())
@@ -193,20 +187,23 @@ impl Problem {
                 }
                 _ => return None,
             };
-            let result = Term::Variable(self.fresh());
-            self.operations.push(Operation { result: result.clone(), term: operation, defined });
-            Some(result)
+            let at = *self.named.entry(operation.clone()).or_insert(self.operations.len());
+            if at == self.operations.len() {
+                let result = Term::Variable(self.fresh());
+                self.operations.push(Operation { result, term: operation, defined });
+            }
+            self.met.push(at);
+            self.operations[at].defined |= defined;
+            Some(self.operations[at].result.clone())
         })
     }
 
     /// Answers whether that was news.
     fn equate(&mut self, left: &Term, right: &Term) -> Option<bool> {
-        if self.bindings.term(left) == self.bindings.term(right) {
-            return Some(false);
-        }
         // Without operations, only a term that would have to hold itself is left over.
-        let mut rest = Vec::new();
-        (self.bindings.unify(left, right, &|_| true, &mut rest) && rest.is_empty()).then_some(true)
+        let (known, mut rest) = (self.bindings.len(), Vec::new());
+        (self.bindings.unify(left, right, &|_| true, &mut rest) && rest.is_empty())
+            .then_some(self.bindings.len() > known)
     }
 
     fn is_number(&self, term: &Term) -> bool {
@@ -309,7 +306,7 @@ impl Problem {
         }
     }
 
-    fn inequalities(&mut self) -> Vec<Sum> {
+    fn system(&mut self) -> System {
         for term in self.ordered.iter().flat_map(|(sides, _)| sides.clone()).collect::<Vec<_>>() {
             if self.sum(&term).is_none() {
                 let place = self.fresh();
@@ -322,7 +319,7 @@ impl Problem {
                 self.sum(left).zip(self.sum(right)).map(|(left, right)| left.below(&right, *gap)),
             );
         }
-        let wraps = self.may_wrap();
+        let (wraps, mut zero) = (self.may_wrap(), Vec::new());
         for operation in self.operations.iter().filter(|operation| operation.defined) {
             let term = self.bindings.term(&operation.term);
             let Some(result) =
@@ -334,7 +331,7 @@ impl Problem {
                 continue;
             }
             if let Some(value) = self.linear(&term) {
-                sums.extend([result.below(&value, 0), value.below(&result, 0)]);
+                zero.push(result.add(-1, &value));
             } else if let Term::Binary(BinaryOperator::Modulo, operands) = &term
                 && let Term::Number(divisor) = operands[1]
             {
@@ -342,7 +339,7 @@ impl Problem {
                 sums.extend([result.below(&bound, 1), bound.times(-1).below(&result, 1)]);
             }
         }
-        sums
+        System { zero, at_most_zero: sums, some_not_zero: Vec::new() }
     }
 
     fn may_wrap(&self) -> bool {
@@ -404,52 +401,26 @@ impl Problem {
         sums
     }
 
-    /// False if the terms can be kept apart for free; else collects the sums that could do it.
-    fn may_coincide(&self, left: &Term, right: &Term, sides: &mut Vec<[Sum; 2]>) -> bool {
+    /// False if the terms can be kept apart for free; else collects the differences that could do it.
+    fn may_coincide(&self, left: &Term, right: &Term, sides: &mut Vec<Sum>) -> bool {
         let (left, right) = (self.bindings.walk(left), self.bindings.walk(right));
         if left.is_rigid() && right.is_rigid() {
             let mut pairs = left.children().iter().zip(right.children());
             return left.same_symbol(right) && pairs.all(|(a, b)| self.may_coincide(a, b, sides));
         }
         left == right
-            || self.sum(left).zip(self.sum(right)).map(|(a, b)| sides.push([a, b])).is_some()
+            || self.sum(left).zip(self.sum(right)).map(|(a, b)| sides.push(a.add(-1, &b))).is_some()
     }
 
-    fn suggestions(&self, values: &Values) -> FxHashMap<Variable, Term> {
+    fn suggestions(&self, values: Option<&Values>) -> FxHashMap<Variable, Term> {
         let value = |variable: &Variable| {
             self.bindings.term(&Term::Variable(*variable)).rewrite(&mut |term| match term {
                 Term::Variable(_) => {
-                    i32::try_from(self.sum(term)?.value(values)).ok().map(Term::Number)
+                    i32::try_from(values?.of(&self.sum(term)?)).ok().map(Term::Number)
                 }
                 _ => None,
             })
         };
         self.variables.iter().map(|variable| (*variable, value(variable))).collect()
     }
-}
-
-/// Solves the sums so that in each split, the sides of some pair differ.
-fn split(sums: &mut Vec<Sum>, splits: &[Vec<[Sum; 2]>], cases: &mut u32) -> Solution {
-    let solution = linear::solve(sums);
-    if splits.iter().any(Vec::is_empty) {
-        return Solution::Impossible;
-    }
-    let Solution::Found(values) = &solution else { return solution };
-    let violated =
-        splits.iter().filter(|pairs| pairs.iter().all(|[a, b]| a.value(values) == b.value(values)));
-    let Some(pairs) = violated.min_by_key(|pairs| pairs.len()) else { return solution };
-    let mut outcome = Solution::Impossible;
-    for case in pairs.iter().flat_map(|[a, b]| [b.below(a, 1), a.below(b, 1)]) {
-        let Some(left) = cases.checked_sub(1) else { return Solution::Unknown };
-        *cases = left;
-        sums.push(case);
-        let solution = split(sums, splits, cases);
-        sums.pop();
-        match solution {
-            Solution::Found(_) => return solution,
-            Solution::Unknown => outcome = Solution::Unknown,
-            Solution::Impossible => {}
-        }
-    }
-    outcome
 }

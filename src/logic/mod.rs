@@ -12,7 +12,7 @@ mod print;
 mod substitution;
 mod term;
 
-pub(crate) use claims::{Claim, Decision, decide};
+pub(crate) use claims::{Claim, is_possible, suggest};
 pub(crate) use clause::{Absent, Atom, Clause, Head, Literal};
 pub(crate) use lower::{Scope, lower};
 pub(crate) use lower_term::{Constants, constant_value};

@@ -68,6 +68,7 @@ impl File {
                 Err(error) => file.errors.push(error),
             }
         }
+        file.outline.shrink();
         file
     }
 

@@ -77,6 +77,12 @@ impl Outline {
         &self.features[start as usize..self.entries[index].features_end as usize]
     }
 
+    pub fn shrink(&mut self) {
+        self.entries.shrink_to_fit();
+        self.uses.shrink_to_fit();
+        self.features.shrink_to_fit();
+    }
+
     pub fn add(
         &mut self,
         rule: &Rule<'_>,

@@ -194,11 +194,12 @@ fn write_hunk(out: &mut Vec<u8>, hunk: &[DiffOp], [old, new]: [&[&[u8]]; 2], ski
 
 /// The path as git writes it with `core.quotePath` off.
 fn quoted(prefix: &str, path: &RelPath) -> String {
-    let path = path.as_str();
-    if !path.contains(|c: char| c.is_control() || c == '"' || c == '\\') && !path.ends_with(' ') {
+    let (bytes, path) = (path.as_bytes(), path.as_str());
+    let odd = |c: char| c.is_control() || c == '"' || c == '\\';
+    if bytes == path.as_bytes() && !path.contains(odd) && !path.ends_with(' ') {
         return format!("{prefix}{path}");
     }
-    let escaped = path.bytes().map(|byte| match byte {
+    let escaped = bytes.iter().map(|&byte| match byte {
         b'"' | b'\\' => format!("\\{}", char::from(byte)),
         b'\t' => "\\t".into(),
         b'\n' => "\\n".into(),

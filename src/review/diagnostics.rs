@@ -71,10 +71,8 @@ fn remarks<'a>(side: &Side<'a>, other: Option<&Side<'_>>) -> Vec<Remark<'a>> {
             .binary_search_by(|own| own.path.cmp(&member.path))
             .is_ok_and(|at| Arc::ptr_eq(&members[at].file, &member.file))
     };
-    let about_file = |diagnostic: &'a Diagnostic| Remark {
-        diagnostic: diagnostic.clone(),
-        about: diagnostic.file.as_ref().map_or("", |file| file.as_str()),
-    };
+    let about_file =
+        |diagnostic: &'a Diagnostic| Remark { diagnostic: diagnostic.clone(), about: "" };
     let mut remarks: Vec<Remark<'a>> = side.version.diagnostics.iter().map(about_file).collect();
     for member in side.version.members.iter().filter(|member| !shared(member)) {
         let file = &member.file;

@@ -12,6 +12,7 @@ use super::search::{self, Case};
 use crate::conflict::{Meeting, Pair, meetings};
 use crate::logic::{Atom, Layer, Literal, Printer, Spelling};
 use crate::program::{Program, RuleId};
+use crate::syntax::ast::BodyLiteral;
 
 /// A longer chain loses its earliest steps.
 const MAX_STEPS: usize = 200;
@@ -51,9 +52,9 @@ pub(crate) fn account(
             let last = Account {
                 literal: instance.heads.get(side)?.to_string(),
                 rule: Some(pair.rules[side]),
-                premises: premises(body),
+                premises: premises(program, pair.rules[side], body),
             };
-            Some(links.into_iter().filter_map(step).chain([last]).collect())
+            Some(links.into_iter().filter_map(|link| step(program, link)).chain([last]).collect())
         };
         (truth == Truth::Sure).then(|| Some([side(0)?, side(1)?])).flatten()
     };
@@ -73,10 +74,10 @@ pub(crate) fn account(
     })
 }
 
-fn step(link: Link<'_>) -> Option<Account> {
+fn step(program: &Program, link: Link<'_>) -> Option<Account> {
     // The input of a derived predicate is told once, by the rule that passes it on.
     let rule = link.rule.and_then(|rule| rule.origin);
-    let premises = if rule.is_some() { premises(&link.premises) } else { Vec::new() };
+    let premises = rule.map(|rule| premises(program, rule, &link.premises)).unwrap_or_default();
     (link.atom.key().layer() == Layer::Own).then(|| Account {
         literal: link.atom.to_string(),
         rule,
@@ -84,9 +85,18 @@ fn step(link: Link<'_>) -> Option<Account> {
     })
 }
 
-fn premises(body: &[Literal]) -> Vec<String> {
-    let is_part = |literal: &&Literal| matches!(literal, Literal::Atom(_, atom) if atom.key().layer() == Layer::Part);
-    body.iter().filter(|literal| !is_part(literal)).map(|literal| literal.text(&[])).collect()
+/// The instance's plain literals, and then the rule's aggregates and conditions as it writes them.
+fn premises(program: &Program, rule: RuleId, body: &[Literal]) -> Vec<String> {
+    let is_plain = |literal: &&Literal| match literal {
+        Literal::Atom(_, atom) => atom.key().layer() != Layer::Part,
+        Literal::Absent(absent) => matches!(*absent.literals, [Literal::Atom(..)]),
+        _ => !literal.is_opaque(),
+    };
+    let (text, tree) = (program.text(rule), program.tree(rule));
+    let compound =
+        tree.body.iter().filter(|(literal, _)| !matches!(literal, BodyLiteral::Literal(_)));
+    let written = compound.filter_map(|(_, span)| text.get(span.range())).map(str::to_owned);
+    body.iter().filter(is_plain).map(|literal| literal.text(&[])).chain(written).collect()
 }
 
 /// The witness with the rules that it breaks, as one program without scripts or includes.

@@ -13,7 +13,11 @@ pub(super) fn doubled_keys(
 ) -> Vec<(Atom, usize)> {
     let made_up = |term: &Term| matches!(term, Term::Function(_, name, arguments) if arguments.is_empty() && !constants.contains(name));
     let mut doubled: Vec<(Atom, usize)> = Vec::new();
-    for atom in input.iter().filter(|atom| atom.key().layer() != Layer::Part).take(64) {
+    // What is counted is meant to have many rows.
+    let keyed = |atom: &&Atom| {
+        atom.key().layer() != Layer::Part && !slice.counted.contains(&atom.key().in_own_layer())
+    };
+    for atom in input.iter().filter(keyed).take(64) {
         let arity = atom.arguments.len();
         // The first of several columns names the thing; it is not a value of it.
         for column in usize::from(arity > 1)..arity {

@@ -43,13 +43,17 @@ impl Budget {
         left.map(drop).ok_or(Exhausted)
     }
 
-    /// Runs something that is worth half of what is left at most.
-    pub fn with_half<T>(&self, run: impl FnOnce(&Self) -> T) -> T {
-        let half = Self(Cell::new(self.left() / 2));
-        let kept = self.left() - half.left();
-        let result = run(&half);
-        self.0.set(kept + half.left());
+    /// Runs something that is worth so many steps at most.
+    pub fn within<T>(&self, steps: usize, run: impl FnOnce(&Self) -> T) -> T {
+        let part = Self(Cell::new(self.left().min(steps)));
+        let kept = self.left() - part.left();
+        let result = run(&part);
+        self.0.set(kept + part.left());
         result
+    }
+
+    pub fn with_half<T>(&self, run: impl FnOnce(&Self) -> T) -> T {
+        self.within(self.left() / 2, run)
     }
 
     pub fn left(&self) -> usize {

@@ -155,7 +155,10 @@ fn judge_group(
     let own = Model::of(&setting.slice, Reading::Loaded, &[], &shared).ok();
     threads::map(group, 16, |&index| {
         let (pair, meetings) = &pairs[index];
-        match embedded(&setting, own.as_ref(), meetings, &allowance.budget()) {
+        let budget = allowance.budget();
+        let outcome = embedded(&setting, own.as_ref(), meetings, &budget);
+        tracing::debug!(rules = ?pair.rules.map(|rule| program.place(rule)), steps = allowance.budget().left() - budget.left(), "unfolded");
+        match outcome {
             Outcome::Judged(judgement) => (index, judgement, None),
             Outcome::Open(close, obstacle) => match Case::new(program, *pair, &setting, close) {
                 Ok(case) => (index, Judgement::Possible(obstacle), Some(case)),

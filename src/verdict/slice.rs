@@ -121,6 +121,11 @@ pub(crate) struct Slice {
     pub defaults: FxHashMap<Name, Term>,
     /// Whether an included file is missing.
     pub incomplete: bool,
+    /// The number of its clauses.
+    pub size: usize,
+    pub has_variables: bool,
+    /// The predicates that an aggregate reads.
+    pub counted: FxHashSet<Key>,
     strata: OnceLock<Strata>,
 }
 
@@ -172,7 +177,9 @@ impl Slice {
             ..Self::default()
         };
         let mut atoms: FxHashMap<Key, (Predicate, usize)> = FxHashMap::default();
+        let mut counted = FxHashSet::default();
         let mut note = |clause: &Clause| {
+            counted.extend(clause.aggregated.iter().map(Atom::key));
             for atom in clause.reads().into_iter().chain(clause.head_atom()) {
                 atoms
                     .entry(atom.key().unsigned())
@@ -205,11 +212,13 @@ impl Slice {
         for (predicate, arity) in atoms {
             slice.classify(program, recipe, &predicate, arity);
         }
-        slice.origins = origins;
+        (slice.origins, slice.counted) = (origins, counted);
         Ok(slice)
     }
 
     pub fn add(&mut self, rule: Rule) {
+        self.size += 1;
+        self.has_variables |= rule.origin.is_some() && rule.clause().width() > 0;
         match rule.clause().head_atom() {
             Some(head) => self.definitions.entry(head.key()).or_default().add(rule),
             None => self.constraints.push(rule),
@@ -335,6 +344,8 @@ impl Slice {
             }
             self.definitions.insert(map(key), copy);
         }
+        self.size += other.size;
+        self.has_variables |= other.has_variables;
         self.constraints.extend(other.constraints.iter().map(|rule| rule.mapped(&map)));
     }
 
@@ -347,7 +358,7 @@ impl Slice {
         let mut constants: FxHashSet<Name> = program.context.constants.keys().cloned().collect();
         let mut note = |term: &Term| match term {
             Term::Function(_, name, arguments) if arguments.is_empty() => {
-                drop(constants.insert(name.clone()))
+                constants.insert(name.clone());
             }
             _ => {}
         };

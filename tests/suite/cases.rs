@@ -24,7 +24,10 @@ fn cases() -> Vec<(String, String)> {
 }
 
 fn expected(text: &str) -> BTreeMap<Lines, &str> {
-    let lines = text.lines().filter_map(|line| line.strip_prefix("% expect ")).filter(|line| *line != "none");
+    let lines = text
+        .lines()
+        .filter_map(|line| line.strip_prefix("% expect "))
+        .filter(|line| *line != "none");
     lines
         .map(|line| {
             let words: Vec<&str> = line.split(' ').collect();
@@ -37,7 +40,8 @@ fn expected(text: &str) -> BTreeMap<Lines, &str> {
 fn found(text: &str, flags: &[&str]) -> BTreeMap<Lines, Value> {
     let sandbox = Sandbox::folder();
     sandbox.write("case.lp", text);
-    let conflicts = sandbox.report(&[&["check", "--proposals", "0"], flags].concat()).list("conflicts");
+    let conflicts =
+        sandbox.report(&[&["check", "--proposals", "0"], flags].concat()).list("conflicts");
     let lines = |conflict: &Value| {
         let line = |side: usize| conflict["rules"][side]["line"].as_u64().unwrap();
         (line(0), line(1), conflict["constraint"]["line"].as_u64())
@@ -51,11 +55,18 @@ fn each_case_gives_its_verdicts_and_its_witnesses_replay() {
         let (expected, found) = (expected(&text), found(&text, &[]));
         assert!(expected.keys().eq(found.keys()), "{name}: {found:#?}");
         for (verdict, conflict) in expected.values().zip(found.values()) {
-            let accepted = if *verdict == "live" { vec!["confirmed", "possible"] } else { vec![*verdict] };
-            assert!(accepted.contains(&conflict["verdict"].as_str().unwrap()), "{name}: {conflict:#}");
+            let accepted =
+                if *verdict == "live" { vec!["confirmed", "possible"] } else { vec![*verdict] };
+            assert!(
+                accepted.contains(&conflict["verdict"].as_str().unwrap()),
+                "{name}: {conflict:#}"
+            );
             // Plain clingo grounds no `#program` part but `base`.
-            if let Some(witness) = conflict["witness"].as_array().filter(|_| !text.contains("#program")) {
-                let facts: String = witness.iter().map(|fact| format!("{}.\n", fact.as_str().unwrap())).collect();
+            if let Some(witness) =
+                conflict["witness"].as_array().filter(|_| !text.contains("#program"))
+            {
+                let facts: String =
+                    witness.iter().map(|fact| format!("{}.\n", fact.as_str().unwrap())).collect();
                 assert!(!clingo::is_satisfiable(&(facts + &text)), "{name}: {conflict:#}");
             }
         }
@@ -67,7 +78,10 @@ fn no_live_conflict_is_lost_without_clingo() {
     for (name, text) in cases() {
         let found = found(&text, &["--clingo", "off"]);
         for lines in expected(&text).keys() {
-            assert!(found.get(lines).is_some_and(|conflict| conflict["verdict"] != "prunes"), "{name}: {lines:?}");
+            assert!(
+                found.get(lines).is_some_and(|conflict| conflict["verdict"] != "prunes"),
+                "{name}: {lines:?}"
+            );
         }
     }
 }

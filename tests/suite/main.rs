@@ -19,3 +19,7 @@ mod proposals;
 mod pull_requests;
 mod watch;
 mod soundness;
+mod conflicts;
+mod limits;
+mod reviews;
+mod verdicts;

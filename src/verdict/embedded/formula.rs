@@ -6,7 +6,9 @@
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Absent, Atom, Claim, Key, Literal, Name, Substitution, Term, Variable, decide};
+use crate::logic::{
+    Absent, Atom, Claim, Key, Literal, Name, Substitution, Term, Variable, is_possible,
+};
 use crate::program::RuleId;
 use crate::syntax::ast::Naf;
 use crate::verdict::budget::{Budget, Exhausted};
@@ -15,7 +17,7 @@ use crate::verdict::slice::{Reading, Rule, Standing};
 /// Variables below this are a clause's own, and stand for every value; the others are unknowns.
 pub(super) const FIRST_UNKNOWN: u32 = 1 << 24;
 /// What learning one clause costs, in steps.
-const STEPS_PER_CONFLICT: usize = 40;
+const STEPS_PER_CONFLICT: usize = 20;
 
 pub(super) fn is_pattern(variable: Variable) -> bool {
     variable.0 < FIRST_UNKNOWN
@@ -196,7 +198,7 @@ impl Formula {
                 return !self.truth;
             }
             _ if claim.terms().iter().all(Term::is_value) => {
-                return if decide([&claim]).is_possible() { self.truth } else { !self.truth };
+                return if is_possible([&claim]) { self.truth } else { !self.truth };
             }
             _ => {}
         }

@@ -26,6 +26,8 @@ use crate::logic::{Atom, Literal, Name};
 
 /// How often a failed witness may send the search back.
 const MAX_LESSONS: usize = 40;
+const STEPS_WITH_VARIABLES: usize = 150_000;
+const STEPS_PER_CLAUSE: usize = 400;
 
 /// Is there a valid input on which the goal holds?
 pub(crate) struct Question<'a> {
@@ -62,6 +64,16 @@ pub(crate) enum Answer {
 
 impl Question<'_> {
     pub fn answer(&self, budget: &Budget) -> Answer {
+        // With variables an unfolding may never end, and one that ends mostly ends early.
+        let steps = if self.names.is_empty() && !self.slice.has_variables {
+            usize::MAX
+        } else {
+            STEPS_WITH_VARIABLES + STEPS_PER_CLAUSE * self.slice.size
+        };
+        budget.within(steps, |budget| self.under_each_reading(budget))
+    }
+
+    fn under_each_reading(&self, budget: &Budget) -> Answer {
         let search = |reading: Reading| self.search(reading, budget).unwrap_or(Answer::Exhausted);
         if self.slice.constraints.iter().any(|rule| rule.standing == Standing::Clashing)
             && let Ok(found @ Answer::Witness(_)) =

@@ -4,7 +4,7 @@ use batsat::Lit;
 use rustc_hash::FxHashSet;
 
 use super::formula::{Formula, Ground, calculated};
-use crate::logic::{Atom, Claim, Substitution, Term, Variable, decide};
+use crate::logic::{Atom, Claim, Substitution, Term, Variable, is_possible};
 use crate::syntax::ast::Relation;
 use crate::verdict::budget::{Budget, Exhausted};
 use crate::verdict::slice::Slice;
@@ -145,8 +145,8 @@ impl View {
     }
 
     fn possible(&self, chosen: &[usize], budget: &Budget) -> Result<bool, Exhausted> {
-        budget.spend(4 + chosen.len() * (6 + chosen.len() / 8))?;
-        Ok(decide(chosen.iter().map(|&at| &self.claims[at].0)).is_possible())
+        budget.spend(4 + chosen.len() * (4 + chosen.len() / 64))?;
+        Ok(is_possible(chosen.iter().map(|&at| &self.claims[at].0)))
     }
 
     /// A small part of `rest` that is impossible together with `kept`, as all of it is.

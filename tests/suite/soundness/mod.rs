@@ -16,7 +16,8 @@ use programs::{Base, Flavour};
 
 fn seeds() -> Range<u64> {
     let given = std::env::var("RULEWARDEN_SEEDS").ok();
-    let (from, to) = given.as_deref().and_then(|seeds| seeds.split_once("..")).unwrap_or(("0", "24"));
+    let (from, to) =
+        given.as_deref().and_then(|seeds| seeds.split_once("..")).unwrap_or(("0", "24"));
     from.parse().unwrap()..to.parse().unwrap()
 }
 
@@ -42,21 +43,36 @@ impl Trial {
     }
 
     fn review(&self, old: &str, new: &str, flags: &[&str]) -> Outcome {
-        self.sandbox.report(&[&["review", "--old", old, "--new", new, "--proposals", "0"], flags].concat())
+        self.sandbox
+            .report(&[&["review", "--old", old, "--new", new, "--proposals", "0"], flags].concat())
     }
 
     fn check(&self, folder: &str, flags: &[&str]) -> Vec<Value> {
-        self.sandbox.at(folder).report(&[&["check", "--proposals", "0"], flags].concat()).list("conflicts")
+        self.sandbox
+            .at(folder)
+            .report(&[&["check", "--proposals", "0"], flags].concat())
+            .list("conflicts")
     }
 
     #[track_caller]
     fn require(&self, holds: bool, claim: &str, evidence: impl std::fmt::Debug) {
-        assert!(holds, "seed {}: {claim}\n--- old\n{}--- new\n{}--- {evidence:#?}", self.seed, self.old.text(), self.new.text());
+        assert!(
+            holds,
+            "seed {}: {claim}\n--- old\n{}--- new\n{}--- {evidence:#?}",
+            self.seed,
+            self.old.text(),
+            self.new.text()
+        );
     }
 }
 
 fn facts(conflict: &Value) -> Vec<String> {
-    conflict["witness"].as_array().unwrap().iter().map(|fact| format!("{}.\n", fact.as_str().unwrap())).collect()
+    conflict["witness"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|fact| format!("{}.\n", fact.as_str().unwrap()))
+        .collect()
 }
 
 fn texts(conflict: &Value) -> [&str; 2] {
@@ -66,16 +82,25 @@ fn texts(conflict: &Value) -> [&str; 2] {
 /// Returns whether the edit broke an input through a clash.
 fn a_breaking_change_blocks(trial: &Trial) -> bool {
     let Trial { old, new, .. } = trial;
-    let (before, after) = (oracle::satisfiable(old, &old.text()), oracle::satisfiable(new, &new.text()));
+    let (before, after) =
+        (oracle::satisfiable(old, &old.text()), oracle::satisfiable(new, &new.text()));
     // What the new version breaks only because it derives an atom and its opposite.
-    let broken: Vec<_> = oracle::satisfiable_relaxed(new).into_iter().filter(|input| before.contains(input) && !after.contains(input)).collect();
+    let broken: Vec<_> = oracle::satisfiable_relaxed(new)
+        .into_iter()
+        .filter(|input| before.contains(input) && !after.contains(input))
+        .collect();
     if broken.is_empty() || oracle::guess_opposes_rule(new) {
         return false;
     }
     let review = trial.review("old", "new", &[]);
     // Where it cannot decide whether an old conflict got wider, the review has to say so.
-    let undecided = trial.new.flavour != Flavour::Stratified && review.stdout.contains("could not be decided");
-    trial.require(review.code == Some(1) || undecided, "the review lets a breaking change through", (&broken[0], review.list("conflicts")));
+    let undecided =
+        trial.new.flavour != Flavour::Stratified && review.stdout.contains("could not be decided");
+    trial.require(
+        review.code == Some(1) || undecided,
+        "the review lets a breaking change through",
+        (&broken[0], review.list("conflicts")),
+    );
     true
 }
 
@@ -83,46 +108,106 @@ fn witnesses_replay(trial: &Trial, conflicts: &[Value]) {
     let stratified = trial.new.flavour == Flavour::Stratified;
     for conflict in conflicts.iter().filter(|conflict| conflict["verdict"] == "confirmed") {
         let facts = facts(conflict);
-        trial.require(!clingo::is_satisfiable(&(facts.concat() + &trial.new.text())), "a witness has an answer set", conflict);
+        trial.require(
+            !clingo::is_satisfiable(&(facts.concat() + &trial.new.text())),
+            "a witness has an answer set",
+            conflict,
+        );
         if trial.new.flavour != Flavour::Guessing {
-            trial.require(oracle::fire_together(&trial.new, texts(conflict), &facts.concat()), "the rules do not fire on the witness", conflict);
+            trial.require(
+                oracle::fire_together(&trial.new, texts(conflict), &facts.concat()),
+                "the rules do not fire on the witness",
+                conflict,
+            );
         }
     }
     // A program that is broken on every input is the one thing that leaves these undecided.
-    let undecided = |conflict: &&Value| conflict["verdict"] == "possible" && !["no answer set on any input", "another conflict"].iter().any(|excuse| conflict["reason"].as_str().unwrap().contains(excuse));
-    trial.require(!stratified || !conflicts.iter().any(|conflict| undecided(&conflict)), "a stratified program is undecided", conflicts);
+    let undecided = |conflict: &&Value| {
+        conflict["verdict"] == "possible"
+            && !["no answer set on any input", "another conflict"]
+                .iter()
+                .any(|excuse| conflict["reason"].as_str().unwrap().contains(excuse))
+    };
+    trial.require(
+        !stratified || !conflicts.iter().any(|conflict| undecided(&conflict)),
+        "a stratified program is undecided",
+        conflicts,
+    );
 }
 
 fn ids(conflicts: &[Value], status: &str) -> BTreeSet<String> {
-    let chosen = conflicts.iter().filter(|conflict| conflict["status"] == status && conflict["verdict"] != "refuted");
+    let chosen = conflicts
+        .iter()
+        .filter(|conflict| conflict["status"] == status && conflict["verdict"] != "refuted");
     chosen.map(|conflict| conflict["id"].as_str().unwrap().to_owned()).collect()
 }
 
 fn a_review_agrees_with_two_checks(trial: &Trial, after: &[Value]) {
-    let (short, full) = (trial.review("old", "new", &[]).list("conflicts"), trial.review("old", "new", &["--all"]).list("conflicts"));
+    let (short, full) = (
+        trial.review("old", "new", &[]).list("conflicts"),
+        trial.review("old", "new", &["--all"]).list("conflicts"),
+    );
     let (before, after) = (ids(&trial.check("old", &[]), "new"), ids(after, "new"));
-    trial.require(ids(&short, "new") == ids(&full, "new"), "the shortcut changes what is new", (&short, &full));
-    trial.require(&ids(&full, "new") | &ids(&full, "existing") == after, "the review and the check differ", (&full, &after));
-    trial.require(ids(&short, "resolved").is_subset(&(&before - &after)), "a resolved conflict is not gone", &short);
+    trial.require(
+        ids(&short, "new") == ids(&full, "new"),
+        "the shortcut changes what is new",
+        (&short, &full),
+    );
+    trial.require(
+        &ids(&full, "new") | &ids(&full, "existing") == after,
+        "the review and the check differ",
+        (&full, &after),
+    );
+    trial.require(
+        ids(&short, "resolved").is_subset(&(&before - &after)),
+        "a resolved conflict is not gone",
+        &short,
+    );
     // Only a rule with literals added, or taken out, can stand for one with another id.
     let akin = |one: &Base, other: &Base| {
-        let within = |rule: &programs::Rule, wider: &programs::Rule| rule.body.iter().all(|literal| wider.body.contains(literal));
-        one.rules.iter().any(|rule| other.rules.iter().any(|wider| rule.head == wider.head && within(rule, wider) && !within(wider, rule)))
+        let within = |rule: &programs::Rule, wider: &programs::Rule| {
+            rule.body.iter().all(|literal| wider.body.contains(literal))
+        };
+        one.rules.iter().any(|rule| {
+            other
+                .rules
+                .iter()
+                .any(|wider| rule.head == wider.head && within(rule, wider) && !within(wider, rule))
+        })
     };
-    if !akin(&trial.old, &trial.new) && !akin(&trial.new, &trial.old) && !trial.new.flavour.has_variables() {
-        trial.require((&after - &before).is_subset(&ids(&short, "new")), "a conflict that came is not new", &short);
-        trial.require(&before - &after == ids(&short, "resolved"), "a conflict that went is not resolved", &short);
+    if !akin(&trial.old, &trial.new)
+        && !akin(&trial.new, &trial.old)
+        && !trial.new.flavour.has_variables()
+    {
+        trial.require(
+            (&after - &before).is_subset(&ids(&short, "new")),
+            "a conflict that came is not new",
+            &short,
+        );
+        trial.require(
+            &before - &after == ids(&short, "resolved"),
+            "a conflict that went is not resolved",
+            &short,
+        );
     }
     let unchanged = trial.review("old", "old", &[]);
-    trial.require(unchanged.code == Some(0) && unchanged.list("conflicts").is_empty(), "old against old has news", &unchanged.stdout);
+    trial.require(
+        unchanged.code == Some(0) && unchanged.list("conflicts").is_empty(),
+        "old against old has news",
+        &unchanged.stdout,
+    );
 }
 
 /// A conflict that was there comes back only with an input that used to be fine.
 fn a_widened_conflict_shows_its_input(trial: &Trial) {
     let conflicts = trial.review("old", "new", &[]).list("conflicts");
-    for conflict in conflicts.iter().filter(|conflict| conflict["reason"].as_str().unwrap().contains("break this input too")) {
+    for conflict in conflicts
+        .iter()
+        .filter(|conflict| conflict["reason"].as_str().unwrap().contains("break this input too"))
+    {
         let facts = facts(conflict).concat();
-        let widened = clingo::is_satisfiable(&(trial.old.text() + &facts)) && !clingo::is_satisfiable(&(trial.new.text() + &facts));
+        let widened = clingo::is_satisfiable(&(trial.old.text() + &facts))
+            && !clingo::is_satisfiable(&(trial.new.text() + &facts));
         trial.require(widened, "the input was no different before", conflict);
     }
 }

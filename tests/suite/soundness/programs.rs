@@ -49,7 +49,11 @@ fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
 
 impl Rule {
     pub fn text(&self) -> String {
-        if self.body.is_empty() { format!("{}.", self.head) } else { format!("{} :- {}.", self.head, self.body.join("; ")) }
+        if self.body.is_empty() {
+            format!("{}.", self.head)
+        } else {
+            format!("{} :- {}.", self.head, self.body.join("; "))
+        }
     }
 
     pub fn is_normal(&self) -> bool {
@@ -75,27 +79,59 @@ impl Base {
     fn argument(&self, rng: &mut Rng) -> &'static str {
         match self.flavour {
             Flavour::Variables => pick(rng, &["(X)", "(X)", "(X)", "(X)", "(1)", "(2)"]),
-            Flavour::Rich => pick(rng, &["(X)", "(X)", "(X)", "(X)", "(1)", "(X+1)", "(X-1)", "(3-X)"]),
+            Flavour::Rich => {
+                pick(rng, &["(X)", "(X)", "(X)", "(X)", "(1)", "(X+1)", "(X-1)", "(3-X)"])
+            }
             _ => "",
         }
     }
 
     fn literal(&self, rng: &mut Rng, level: usize) -> String {
         let naf = pick(rng, &["", "", "", "not ", "not ", "not ", "not not "]);
-        let level = if self.flavour == Flavour::Guessing && rng.u8(..4) == 0 { DERIVED.len() } else { level };
+        let level = if self.flavour == Flavour::Guessing && rng.u8(..4) == 0 {
+            DERIVED.len()
+        } else {
+            level
+        };
         if level > 0 && rng.bool() {
-            return format!("{naf}{}{}{}", pick(rng, &["", "", "", "", "-"]), DERIVED[rng.usize(..level)], self.argument(rng));
+            return format!(
+                "{naf}{}{}{}",
+                pick(rng, &["", "", "", "", "-"]),
+                DERIVED[rng.usize(..level)],
+                self.argument(rng)
+            );
         }
         if !self.flavour.has_variables() {
             return format!("{naf}{}", pick(rng, self.flavour.inputs()));
         }
         match rng.u8(..if self.flavour == Flavour::Rich { 12 } else { 8 }) {
             0 => pick(rng, &["X < 2", "X > 1", "X != 1", "X = 2"]).to_owned(),
-            1 => pick(rng, &["r(X,_)", "not r(X,_)", "not r(_,X)", "r(X,X)", "not r(X,1)"]).to_owned(),
-            2 => pick(rng, &["r(X,Y); b(Y)", "r(Y,X); not a(Y)", "r(X,Y); X < Y", "r(X,Y); Y != X", "a(Y); not b(Y)"]).to_owned(),
-            8 => pick(rng, &["#count { Z : r(X,Z) } >= 2", "not #count { Z : r(X,Z) } >= 2", "#sum { Z : b(Z) } < 3"]).to_owned(),
+            1 => pick(rng, &["r(X,_)", "not r(X,_)", "not r(_,X)", "r(X,X)", "not r(X,1)"])
+                .to_owned(),
+            2 => pick(
+                rng,
+                &[
+                    "r(X,Y); b(Y)",
+                    "r(Y,X); not a(Y)",
+                    "r(X,Y); X < Y",
+                    "r(X,Y); Y != X",
+                    "a(Y); not b(Y)",
+                ],
+            )
+            .to_owned(),
+            8 => pick(
+                rng,
+                &[
+                    "#count { Z : r(X,Z) } >= 2",
+                    "not #count { Z : r(X,Z) } >= 2",
+                    "#sum { Z : b(Z) } < 3",
+                ],
+            )
+            .to_owned(),
             9 => pick(rng, &["b(Z) : r(X,Z)", "Z > 1 : r(X,Z)", "not a(Z) : b(Z)"]).to_owned(),
-            10 => pick(rng, &["X = 1..1", "X\\2 = 0", "2*X > 3", "b(1;2)", "not b(1..2)"]).to_owned(),
+            10 => {
+                pick(rng, &["X = 1..1", "X\\2 = 0", "2*X > 3", "b(1;2)", "not b(1..2)"]).to_owned()
+            }
             _ => format!("{naf}{}{}", pick(rng, &["a", "-a", "b"]), self.argument(rng)),
         }
     }
@@ -118,16 +154,24 @@ impl Base {
         let guesses = matches!(self.flavour, Flavour::Guessing | Flavour::Rich);
         let of_x = if self.flavour.has_variables() { "(X)" } else { "" };
         match rng.u8(..12) {
-            0 => Rule { head: String::new(), body: [self.body(rng, 3), vec![self.literal(rng, 5)]].concat(), file: rng.usize(..3) },
+            0 => Rule {
+                head: String::new(),
+                body: [self.body(rng, 3), vec![self.literal(rng, 5)]].concat(),
+                file: rng.usize(..3),
+            },
             1 => {
                 let body = [0, 1].map(|_| format!("{}{of_x}", pick(rng, &DERIVED))).to_vec();
                 Rule { head: String::new(), body, file: rng.usize(..3) }
             }
             2 | 3 if guesses => {
-                let head = pick(rng, &["{ h# }", "{ k#; m# } 1", "1 { h#; k# }", "h# | k#", "k# | m#"]).replace('#', of_x);
+                let head =
+                    pick(rng, &["{ h# }", "{ k#; m# } 1", "1 { h#; k# }", "h# | k#", "k# | m#"])
+                        .replace('#', of_x);
                 Rule { head, body: self.body(rng, 0), file: rng.usize(..3) }
             }
-            4 if self.flavour == Flavour::Variables => Rule { head: "h(X)".into(), body: vec!["h(Y)".into(), "r(Y,X)".into()], file: 0 },
+            4 if self.flavour == Flavour::Variables => {
+                Rule { head: "h(X)".into(), body: vec!["h(Y)".into(), "r(Y,X)".into()], file: 0 }
+            }
             2..=6 => {
                 let level = rng.usize(..DERIVED.len());
                 self.rule(rng, level, "")
@@ -143,7 +187,8 @@ impl Base {
         let mut edited = self.clone();
         for _ in 0..rng.usize(1..3) {
             let at = rng.usize(..edited.rules.len());
-            let level = DERIVED.iter().position(|name| edited.rules[at].head.contains(name)).unwrap_or(3);
+            let level =
+                DERIVED.iter().position(|name| edited.rules[at].head.contains(name)).unwrap_or(3);
             let fixed = usize::from(self.flavour.has_variables());
             let body = &mut edited.rules[at].body;
             match rng.u8(..7) {
@@ -162,9 +207,18 @@ impl Base {
 
     /// A declared program, so that every file is certainly loaded.
     pub fn files(&self) -> Vec<(String, String)> {
-        let text = |file: usize| self.rules.iter().filter(|rule| rule.file == file).map(|rule| rule.text() + "\n").collect();
+        let text = |file: usize| {
+            self.rules
+                .iter()
+                .filter(|rule| rule.file == file)
+                .map(|rule| rule.text() + "\n")
+                .collect()
+        };
         let config = "[[program]]\nname = \"all\"\nfiles = [\"*.lp\"]\n".to_owned();
-        (0..3).map(|file| (format!("{file}.lp"), text(file))).chain([("rulewarden.toml".to_owned(), config)]).collect()
+        (0..3)
+            .map(|file| (format!("{file}.lp"), text(file)))
+            .chain([("rulewarden.toml".to_owned(), config)])
+            .collect()
     }
 
     pub fn text(&self) -> String {

@@ -1,6 +1,7 @@
 //! What the tests share.
 
 pub mod clingo;
+pub mod findings;
 mod outcome;
 pub mod rules;
 mod sandbox;
