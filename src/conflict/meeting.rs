@@ -134,13 +134,13 @@ pub(crate) fn encounters<'c>(
 
 /// The ways in which the pair conflicts; none if it does not.
 pub(crate) fn meetings(program: &Program, pair: Pair) -> Vec<Meeting> {
-    let sides = pair.rules.map(|rule| program.clauses(rule));
+    let sides = pair.rules.map(|rule| program.glance(rule));
     let constraint = pair.constraint.map(|constraint| program.clauses(constraint));
     let mut meetings = Vec::new();
     let mut tried = 0;
     let complete = encounters(
         program,
-        [sides[0], sides[1]],
+        [&sides[0], &sides[1]],
         constraint.map(|clauses| &**clauses),
         |clauses, constraint| {
             meetings.extend(Meeting::unified(clauses, constraint));

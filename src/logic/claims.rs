@@ -63,9 +63,10 @@ pub(crate) fn is_possible<'a>(claims: impl IntoIterator<Item = &'a Claim>) -> bo
 /// as one was found. A value may still hold free variables.
 pub(crate) fn suggest<'a>(
     claims: impl IntoIterator<Item = &'a Claim>,
+    taste: Taste,
 ) -> Option<FxHashMap<Variable, Term>> {
     let mut problem = Problem::default();
-    let solution = problem.solve(claims, Taste::Small)?;
+    let solution = problem.solve(claims, taste)?;
     Some(problem.suggestions(if let Solution::Found(values) = &solution {
         Some(values)
     } else {

@@ -31,7 +31,7 @@ pub(super) struct System {
 
 /// Which values are taken where there is a choice.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Taste {
+pub(crate) enum Taste {
     /// As near to zero as can be.
     Small,
     /// Far apart, which spares the cases.

@@ -14,6 +14,7 @@ mod term;
 
 pub(crate) use claims::{Claim, is_possible, suggest};
 pub(crate) use clause::{Absent, Atom, Clause, Head, Literal};
+pub(crate) use linear::Taste;
 pub(crate) use lower::{Scope, lower};
 pub(crate) use lower_term::{Constants, constant_value};
 pub(crate) use predicate::{Key, Layer, Predicate};

@@ -1,5 +1,7 @@
 //! A program: the rules of files that are loaded together, and who derives and reads what.
 
+use std::borrow::Cow;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
@@ -62,6 +64,7 @@ pub(crate) struct Program {
     touching: FxHashMap<Key, RuleList>,
     readers: OnceLock<FxHashMap<Key, RuleList>>,
     graph: OnceLock<Graph>,
+    glanced: OnceLock<Vec<AtomicBool>>,
     clauses: OnceLock<Vec<OnceLock<Arc<[Clause]>>>>,
 }
 
@@ -86,6 +89,7 @@ impl Program {
 
     fn of_places(context: Arc<Context>, sources: Vec<Source>, places: Vec<(u32, u32)>) -> Self {
         let mut definers: FxHashMap<Key, Definers> = FxHashMap::default();
+        definers.reserve(places.len() / 4);
         let mut touching: FxHashMap<Key, RuleList> = FxHashMap::default();
         let (mut constraints, mut guesses) = (Vec::new(), Vec::new());
         for (rule, (source, entry)) in (0..).map(RuleId).zip(&places) {
@@ -105,7 +109,7 @@ impl Program {
                 definers.table |= entry.kind == Kind::Fact && entry.tabular;
             }
         }
-        let (readers, graph, clauses) = Default::default();
+        let (readers, graph, glanced, clauses) = Default::default();
         Self {
             context,
             sources,
@@ -116,6 +120,7 @@ impl Program {
             touching,
             readers,
             graph,
+            glanced,
             clauses,
         }
     }
@@ -267,6 +272,19 @@ impl Program {
         let cache =
             self.clauses.get_or_init(|| self.places.iter().map(|_| OnceLock::new()).collect());
         cache[rule.0 as usize].get_or_init(|| self.lowered(rule, &self.context.constants).into())
+    }
+
+    /// The clauses, kept only from the second time on: most rules are read once, and keeping
+    /// them costs more than making them.
+    pub fn glance(&self, rule: RuleId) -> Cow<'_, [Clause]> {
+        let glanced = self
+            .glanced
+            .get_or_init(|| self.places.iter().map(|_| AtomicBool::new(false)).collect());
+        if glanced[rule.0 as usize].swap(true, Ordering::Relaxed) {
+            Cow::Borrowed(self.clauses(rule))
+        } else {
+            Cow::Owned(self.lowered(rule, &self.context.constants))
+        }
     }
 
     /// Every predicate that heads a rule or a fact, in no order.

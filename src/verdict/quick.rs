@@ -21,7 +21,8 @@ pub(super) fn refute(program: &Program, meeting: &Meeting) -> Option<Vec<RuleId>
         if program.is_input(atom.key()) || program.is_unreadable(&atom.predicate) {
             continue;
         }
-        let [clause] = &**program.clauses(helper) else { continue };
+        let clauses = program.glance(helper);
+        let [clause] = &*clauses else { continue };
         let Head::Derived(head) = &clause.head else { continue };
         used.push(helper);
         let (mut bindings, mut rest) = (Substitution::default(), Vec::new());

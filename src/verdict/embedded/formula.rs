@@ -28,6 +28,8 @@ pub(super) struct Node {
     pub holds: Lit,
     /// `None` until it is unfolded; empty for an input.
     pub supports: Option<Vec<Support>>,
+    /// How many instances lie between it and the goal.
+    pub generation: usize,
 }
 
 /// One way for an atom to hold.
@@ -77,6 +79,8 @@ pub(super) struct Formula {
     ground_literals: FxHashMap<Ground, Lit>,
     /// The name that each unknown had in its rule.
     pub names: Vec<Name>,
+    /// The generation of the nodes that are being made.
+    pub generation: usize,
     has_settings: bool,
     reading: Reading,
 }
@@ -101,6 +105,7 @@ impl Formula {
             grounds,
             ground_literals,
             names,
+            generation: 0,
             has_settings: false,
             reading,
         }
@@ -181,7 +186,12 @@ impl Formula {
             let (number, holds) = (self.nodes.len(), self.fresh());
             self.numbers.insert(atom.clone(), number);
             self.by_key.entry(atom.key()).or_default().push(number);
-            self.nodes.push(Node { atom: atom.clone(), holds, supports: None });
+            self.nodes.push(Node {
+                atom: atom.clone(),
+                holds,
+                supports: None,
+                generation: self.generation,
+            });
             number
         })
     }

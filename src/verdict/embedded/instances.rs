@@ -16,6 +16,7 @@ use crate::verdict::slice::{Reading, Rule, Slice};
 const MAX_INSTANCES: usize = 1_500;
 const MAX_PER_ROUND: usize = 150;
 const MAX_INTERVAL: i32 = 16;
+const MAX_GENERATION: usize = 1;
 
 /// What an instance is of.
 #[derive(Clone, Copy)]
@@ -39,6 +40,17 @@ struct Instance<'s> {
     head: Option<(Atom, usize)>,
     matched: Vec<(Atom, Partner<'s>)>,
     rest: Vec<Literal>,
+}
+
+impl Instance<'_> {
+    /// That of the atoms that it brings.
+    fn generation(&self, formula: &Formula) -> usize {
+        let matched = self.matched.iter().filter_map(|(_, partner)| {
+            if let Partner::Node(node) = partner { Some(*node) } else { None }
+        });
+        let nodes = self.head.iter().map(|(_, node)| *node).chain(matched);
+        1 + nodes.map(|node| formula.nodes[node].generation).max().unwrap_or(0)
+    }
 }
 
 #[derive(Default)]
@@ -106,7 +118,9 @@ impl Instances {
         if !self.seen.insert((clause.clone(), rest.clone())) {
             return;
         }
+        formula.generation = instance.generation(formula);
         rest.iter().for_each(|literal| formula.failing(literal, &mut clause));
+        formula.generation = 0;
         formula.undefined(&bindings.values(), &mut clause);
         formula.clause(clause);
     }
@@ -177,7 +191,7 @@ impl<'s> Matcher<'_, 's> {
             for rule in self
                 .slice
                 .definition(node.atom.key())
-                .rules_for(&self.view.shapes.atom(&node.atom).arguments)
+                .rules_for(&self.view.atom(&node.atom).arguments)
             {
                 self.budget.spend(1)?;
                 let Head::Derived(head) = &rule.clause().head else { continue };
@@ -211,7 +225,7 @@ impl<'s> Matcher<'_, 's> {
     fn fit(&self, pattern: &Term, term: &Term, bindings: &mut Substitution) -> bool {
         let shape = self.view.shapes.walk(term);
         match (pattern, pattern.as_offset()) {
-            _ if !has_patterns(pattern) => self.view.coincide(pattern, term),
+            _ if !has_patterns(pattern) => self.view.same(pattern, term),
             (Term::Variable(variable), _) => bindings.bind(*variable, term.clone()),
             (Term::Function(..), _) => {
                 pattern.same_symbol(shape)
@@ -240,7 +254,7 @@ impl<'s> Matcher<'_, 's> {
             .into_iter()
             .flatten()
             .filter(|&&node| formula.is_true(formula.nodes[node].holds));
-        let shape = self.view.shapes.atom(&instance.bindings.atom(atom));
+        let shape = self.view.atom(&instance.bindings.atom(atom));
         let facts = self
             .slice
             .definition(atom.key())
@@ -268,6 +282,33 @@ impl<'s> Matcher<'_, 's> {
         Ok(())
     }
 
+    fn holds(&self, atom: &Atom) -> Result<bool, Exhausted> {
+        let nodes = self.formula.by_key.get(&atom.key()).map_or(&[][..], Vec::as_slice);
+        self.budget.spend(nodes.len() / 2)?;
+        let mut nodes = nodes
+            .iter()
+            .map(|&node| &self.formula.nodes[node])
+            .filter(|node| self.formula.is_true(node.holds));
+        Ok(nodes.any(|node| {
+            node.atom.arguments.iter().zip(&atom.arguments).all(|(a, b)| self.view.same(a, b))
+        }))
+    }
+
+    /// Not if the model satisfies it for a reason that more unfolding cannot take away. An atom
+    /// that is merely not derived yet is no such reason, but a recursion is not followed far.
+    fn is_worth_adding(&self, instance: &Instance<'_>) -> Result<bool, Exhausted> {
+        let remote = instance.generation(self.formula) > MAX_GENERATION;
+        for literal in &instance.rest {
+            let Literal::Atom(naf, atom) = literal else { continue };
+            let decisive = *naf == Naf::Not
+                || remote && self.slice.strata().recursive.contains_key(&atom.key());
+            if decisive && self.holds(&instance.bindings.atom(atom))? == (*naf == Naf::Not) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// Binds the remaining variables in every way that the model suggests.
     fn complete(&mut self, instance: Instance<'s>) -> Result<(), Exhausted> {
         self.budget.spend(4 + 2 * instance.rest.len())?;
@@ -280,14 +321,13 @@ impl<'s> Matcher<'_, 's> {
             match literal {
                 Literal::Unreadable => return Ok(()),
                 Literal::Compare(relation, sides) if !is_open(literal) => {
-                    let [left, right] = sides
-                        .each_ref()
-                        .map(|side| self.view.shapes.term(&instance.bindings.term(side)));
+                    let [left, right] =
+                        sides.each_ref().map(|side| self.view.value(&instance.bindings.term(side)));
                     let decided =
                         left == right && !left.calculates() || left.is_value() && right.is_value();
                     if decided && !left.satisfies(*relation, &right)
                         || *relation == Relation::Equal
-                            && !self.view.coincide(&left, &right)
+                            && !self.view.same(&left, &right)
                             && !literal.is_opaque()
                     {
                         return Ok(());
@@ -352,6 +392,7 @@ impl<'s> Matcher<'_, 's> {
             .chain(instance.matched.iter().map(|(atom, _)| atom));
         if !instance.rest.iter().any(is_open)
             && !patterns.flat_map(|atom| &atom.arguments).any(open)
+            && self.is_worth_adding(&instance)?
         {
             self.found.push(instance);
         }

@@ -22,7 +22,7 @@ use witness::{Attempt, Trial};
 
 use super::budget::{Budget, Exhausted};
 use super::slice::{Reading, Slice, Standing};
-use crate::logic::{Atom, Literal, Name};
+use crate::logic::{Atom, Literal, Name, Taste};
 
 /// How often a failed witness may send the search back.
 const MAX_LESSONS: usize = 40;
@@ -117,11 +117,14 @@ impl Question<'_> {
                 Trial::Undecided(input) => return Ok(Answer::Open(input)),
                 Trial::Failed(input, lesson) => (input, lesson),
             };
-            if lesson.is_empty() || !finished {
+            // The witness had small numbers, which may coincide where scattered ones did not.
+            let taste = std::mem::replace(&mut unfolding.taste, Taste::Small);
+            if lesson.is_empty() && taste == Taste::Small || !finished {
                 break;
             }
             for atom in &lesson {
-                unfolding.formula.node(atom);
+                let node = unfolding.formula.node(atom);
+                unfolding.formula.nodes[node].generation = 0;
             }
         }
         Ok(Answer::Open(close))

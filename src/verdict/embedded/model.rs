@@ -16,8 +16,9 @@ use crate::verdict::budget::{Budget, Exhausted};
 use crate::verdict::slice::{Reading, Rule, Slice};
 use crate::verdict::table::Table;
 
-/// A recursion that takes more rounds, or builds larger terms, may never end.
-const MAX_ROUNDS: usize = 3_000;
+/// A recursion that takes more rounds than it has rules and facts, and so many more, or that
+/// builds larger terms, may never end.
+const MAX_ROUNDS: usize = 200;
 const MAX_ROW_SIZE: usize = 3_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -288,7 +289,14 @@ impl<'s> Model<'s> {
         // How many rows of each recursive literal a rule has seen; `None` before its first run.
         let mut seen: Vec<Option<Vec<usize>>> = vec![None; rules.len()];
         let mut complete = true;
-        for _ in 0..MAX_ROUNDS {
+        let facts: usize = rules
+            .iter()
+            .take(MAX_ROUNDS)
+            .flat_map(|rule| rule.clause().reads())
+            .filter(|atom| !inside(atom))
+            .map(|atom| self.size(atom.key(), level))
+            .sum();
+        for _ in 0..MAX_ROUNDS + rules.len() + facts {
             let (mut news, mut reopened) = (false, false);
             for (rule, seen) in rules.iter().zip(&mut seen) {
                 let clause = rule.clause();

@@ -57,7 +57,7 @@ impl<'q, 's> Query<'q, 's> {
     }
 
     fn search<'l>(&mut self, open: &mut Vec<&'l Literal>, found: Found<'_>) -> Flow {
-        self.budget.spend(1 + open.len() / 4)?;
+        self.budget.spend(1 + open.len() / 2)?;
         if let Some(at) = open.iter().position(|literal| self.frame.settles_all(literal)) {
             return self.without(at, open, |query, literal, open| {
                 if query.holds(literal)? { query.search(open, found) } else { GO_ON }

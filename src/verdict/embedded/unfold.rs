@@ -8,14 +8,14 @@ use rustc_hash::FxHashSet;
 use super::formula::{Formula, Ground, Support, is_pattern};
 use super::instances::Instances;
 use super::view::View;
-use crate::logic::{Atom, Claim, Head, Key, Literal, Name, Substitution};
+use crate::logic::{Atom, Claim, Head, Key, Literal, Name, Substitution, Taste};
 use crate::program::RuleId;
 use crate::syntax::ast::{Naf, Relation};
 use crate::verdict::budget::{Budget, Exhausted};
 use crate::verdict::slice::{Reading, Rule, Slice, Standing};
 
 /// How many atoms of recursive predicates are unfolded.
-const MAX_RECURSION: usize = 60;
+const MAX_RECURSION: usize = 40;
 /// How many atoms with variables are unfolded before the first look. It doubles with each.
 const FIRST_QUOTA: usize = 100;
 
@@ -40,6 +40,8 @@ pub(super) struct Unfolding<'s> {
     pub slice: &'s Slice,
     pub reading: Reading,
     pub formula: Formula,
+    /// Which numbers decide what the instances are matched with.
+    pub taste: Taste,
     instances: Instances,
     /// The nodes before this one have been seen by [`Unfolding::settle`].
     settled: usize,
@@ -60,6 +62,7 @@ impl<'s> Unfolding<'s> {
             slice,
             reading,
             formula,
+            taste: Taste::Scattered,
             instances,
             settled: 0,
             quota: FIRST_QUOTA,
@@ -133,6 +136,7 @@ impl<'s> Unfolding<'s> {
         let (atom, holds) =
             (self.formula.nodes[number].atom.clone(), self.formula.nodes[number].holds);
         let mut supports = Vec::new();
+        self.formula.generation = self.formula.nodes[number].generation;
         for rule in self.slice.definition(atom.key()).rules_for(&atom.arguments) {
             budget.spend(1)?;
             let dropped = self.reading == Reading::Alone && rule.standing != Standing::Certain;
@@ -142,6 +146,7 @@ impl<'s> Unfolding<'s> {
                 supports.push(support);
             }
         }
+        self.formula.generation = 0;
         let defined = self.formula.ground(Ground::Definition(atom.key()));
         self.formula.clause(
             [!defined, !holds]
@@ -259,8 +264,8 @@ impl<'s> Unfolding<'s> {
             if !self.formula.solve(&assumptions, budget)? {
                 return Ok(None);
             }
-            let view = View::of(&self.formula, self.slice, budget)?;
-            if let Some(lemma) = view.lemma(budget)? {
+            let mut view = View::of(&self.formula, self.slice, budget)?;
+            if let Some(lemma) = view.solve(self.taste, budget)? {
                 self.formula.clause(lemma);
             } else if !self.forbid_loops(budget)?
                 && !self.instances.extend(

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::FIRST_UNKNOWN;
-use crate::logic::{Claim, Name, Substitution, Term, Variable, suggest};
+use crate::logic::{Claim, Name, Substitution, Taste, Term, Variable, suggest};
 use crate::syntax::ast::Relation;
 use crate::verdict::budget::{Budget, Exhausted};
 
@@ -54,7 +54,7 @@ impl Valuation<'_> {
         claims: &[Claim],
     ) -> Result<Option<FxHashMap<Variable, Term>>, Exhausted> {
         self.budget.spend(4 + claims.len() * (6 + claims.len() / 8))?;
-        Ok(suggest(claims))
+        Ok(suggest(claims, Taste::Small))
     }
 
     fn name(&self, variable: Variable) -> &str {

@@ -1,10 +1,10 @@
 //! One SAT model, read as claims about terms.
 
 use batsat::Lit;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Formula, Ground, calculated};
-use crate::logic::{Atom, Claim, Substitution, Term, Variable, is_possible};
+use crate::logic::{Atom, Claim, Name, Substitution, Taste, Term, Variable, is_possible, suggest};
 use crate::syntax::ast::Relation;
 use crate::verdict::budget::{Budget, Exhausted};
 use crate::verdict::slice::Slice;
@@ -16,6 +16,8 @@ pub(super) struct View {
     pub shapes: Substitution,
     /// The unknowns that are compared or calculated with, and so may turn out equal.
     numeric: FxHashSet<Variable>,
+    values: FxHashMap<Variable, Term>,
+    settings: FxHashMap<Name, Term>,
 }
 
 impl View {
@@ -31,18 +33,20 @@ impl View {
                     .map(|term| (Claim::Defined(term), vec![node.holds])),
             );
         }
+        let mut settings = FxHashMap::default();
         for (ground, literal) in &formula.grounds {
             if let Ground::Setting(name) = ground
                 && let Some(value) = slice.defaults.get(name)
             {
+                settings.insert(name.clone(), value.clone());
                 claims.push((
                     Claim::Compare(Relation::Equal, [Term::Setting(name.clone()), value.clone()]),
                     vec![*literal],
                 ));
             }
         }
-        let mut view =
-            Self { claims, shapes: Substitution::default(), numeric: FxHashSet::default() };
+        let (shapes, numeric, values) = Default::default();
+        let mut view = Self { claims, shapes, numeric, values, settings };
         view.find_shapes();
         // An atom that holds differs from each that does not, and from the opposite of each that does.
         let mut apart = Vec::new();
@@ -78,30 +82,48 @@ impl View {
     }
 
     fn find_shapes(&mut self) {
+        let mut counted: Vec<Term> = Vec::new();
         for (claim, _) in &self.claims {
-            if let Claim::Compare(Relation::Equal, [left, right]) = claim {
-                self.shapes.unify(left, right, &|_| true, &mut Vec::new());
+            match claim {
+                Claim::Compare(Relation::Equal, [left, right]) => {
+                    equate(&mut self.shapes, left, right, &mut counted)
+                }
+                Claim::Compare(relation, sides) if *relation != Relation::NotEqual => {
+                    counted.extend(sides.clone())
+                }
+                _ => {}
             }
+            claim.terms().iter().for_each(|term| {
+                term.visit(&mut |term| counted.extend(term.is_operation().then(|| term.clone())))
+            });
         }
-        let mut numeric = FxHashSet::default();
-        let mut note = |term: &Term| {
-            self.shapes.term(term).visit(&mut |term| {
-                if let Term::Variable(variable) = term {
+        let (shapes, numeric) = (&self.shapes, &mut self.numeric);
+        for term in &counted {
+            term.visit(&mut |term| {
+                if let Term::Variable(variable) = shapes.walk(term) {
                     numeric.insert(*variable);
                 }
             });
-        };
-        for (claim, _) in &self.claims {
-            let ordered = matches!(claim, Claim::Compare(relation, _) if !matches!(relation, Relation::Equal | Relation::NotEqual));
-            for term in claim.terms() {
-                term.visit(&mut |term| {
-                    if ordered || term.is_operation() {
-                        note(term)
-                    }
-                });
-            }
         }
-        self.numeric = numeric;
+    }
+
+    /// The term with the numbers of one solution of the claims.
+    pub fn value(&self, term: &Term) -> Term {
+        term.rewrite(&mut |term| match term {
+            Term::Variable(variable) => self.values.get(variable).cloned(),
+            Term::Setting(name) => self.settings.get(name).cloned(),
+            _ => None,
+        })
+    }
+
+    pub fn atom(&self, atom: &Atom) -> Atom {
+        atom.rewrite(&mut |term| Some(self.value(term)))
+    }
+
+    /// Whether the terms are equal in that solution, or it does not tell.
+    pub fn same(&self, left: &Term, right: &Term) -> bool {
+        left == right
+            || left.may_equal(right) && self.coincide(&self.value(left), &self.value(right))
     }
 
     fn is_numeric(&self, term: &Term) -> bool {
@@ -113,7 +135,7 @@ impl View {
     }
 
     /// Whether the model may force the terms to be equal.
-    pub fn coincide(&self, left: &Term, right: &Term) -> bool {
+    fn coincide(&self, left: &Term, right: &Term) -> bool {
         let (left, right) = (self.shapes.walk(left), self.shapes.walk(right));
         if left.is_rigid() && right.is_rigid() {
             return left.same_symbol(right)
@@ -132,20 +154,26 @@ impl View {
         left.arguments.iter().zip(&right.arguments).all(|(a, b)| self.coincide(a, b))
     }
 
-    /// A clause that the model breaks, if its claims cannot hold together.
-    pub fn lemma(&self, budget: &Budget) -> Result<Option<Vec<Lit>>, Exhausted> {
-        let all: Vec<usize> = (0..self.claims.len()).collect();
-        if all.is_empty() || self.possible(&all, budget)? {
+    /// Solves the claims. If they cannot hold together, it returns a clause that says so.
+    pub fn solve(&mut self, taste: Taste, budget: &Budget) -> Result<Option<Vec<Lit>>, Exhausted> {
+        budget.spend(cost(self.claims.len()))?;
+        if let Some(values) = suggest(self.claims.iter().map(|(claim, _)| claim), taste) {
+            self.values = values;
             return Ok(None);
         }
-        let core = self.core(&mut Vec::new(), &all, budget)?;
+        let all: Vec<usize> = (0..self.claims.len()).collect();
+        let mut core = self.core(&mut Vec::new(), &all, budget)?;
+        // The decision gives up at other points on other lists, so the core is not taken on trust.
+        if self.possible(&core, budget)? {
+            core = all;
+        }
         Ok(Some(
             core.into_iter().flat_map(|at| &self.claims[at].1).map(|literal| !*literal).collect(),
         ))
     }
 
     fn possible(&self, chosen: &[usize], budget: &Budget) -> Result<bool, Exhausted> {
-        budget.spend(4 + chosen.len() * (4 + chosen.len() / 64))?;
+        budget.spend(cost(chosen.len()))?;
         Ok(is_possible(chosen.iter().map(|&at| &self.claims[at].0)))
     }
 
@@ -173,5 +201,29 @@ impl View {
         };
         let of_second = needed(first, second)?;
         Ok([needed(&of_second, first)?, of_second].concat())
+    }
+}
+
+fn cost(claims: usize) -> usize {
+    4 + claims * (4 + claims / 64)
+}
+
+/// Binds unknowns to shapes. What is calculated goes to `counted`: as a binding, a chain of sums
+/// would grow exponentially.
+fn equate(shapes: &mut Substitution, left: &Term, right: &Term, counted: &mut Vec<Term>) {
+    let (left, right) = (shapes.walk(left).clone(), shapes.walk(right).clone());
+    match (&left, &right) {
+        _ if left.is_rigid() && right.is_rigid() => {
+            left.children()
+                .iter()
+                .zip(right.children())
+                .for_each(|(a, b)| equate(shapes, a, b, counted));
+        }
+        (other, Term::Variable(variable)) | (Term::Variable(variable), other)
+            if other.is_rigid() || matches!(other, Term::Variable(_)) =>
+        {
+            shapes.bind(*variable, other.clone());
+        }
+        _ => counted.extend([left, right]),
     }
 }
