@@ -11,7 +11,6 @@ use crate::change::{Analysis, Transition};
 use crate::program::{Program, RuleId};
 use crate::repair::affected_rules;
 use crate::report::{Age, Conflict, ConflictKind, Diagnostic, Level, Report, Rule, Status, Step};
-use crate::source::RelPath;
 use crate::syntax::ast::Span;
 use crate::threads;
 use crate::verdict::{
@@ -140,19 +139,9 @@ pub(super) fn fill<'a>(
         });
     }
 
-    let mut variants: FxHashMap<(usize, [RelPath; 2]), bool> = FxHashMap::default();
     for entry in &entries {
-        let (program, pair) = (entry.analysis.program, entry.finding.pair);
-        let files = (
-            place(entry.analysis, pair.rules[0]).0,
-            pair.rules.map(|rule| program.source(rule).path.clone()),
-        );
-        let few = variants.len() < MAX_DETAILED;
-        let variants = *variants
-            .entry(files)
-            .or_insert_with(|| few && reason::spans_variants(program, pair.rules));
-        let mut conflict =
-            conflict(entry, pair.rules.map(|own| rule(entry, own).clone()), variants);
+        let pair = entry.finding.pair;
+        let mut conflict = conflict(entry, pair.rules.map(|own| rule(entry, own).clone()));
         conflict.constraint = pair.constraint.map(|constraint| rule(entry, constraint).clone());
         if options.detail != Detail::Nowhere && report.conflicts.len() < MAX_DETAILED {
             add_detail(&mut conflict, entry, Allowance::one_of(entries.len().min(MAX_DETAILED)));
@@ -166,7 +155,7 @@ pub(super) fn fill<'a>(
     report.diagnostics.dedup();
 }
 
-fn conflict(entry: &Entry<'_>, rules: [Rule; 2], variants: bool) -> Conflict {
+fn conflict(entry: &Entry<'_>, rules: [Rule; 2]) -> Conflict {
     let (analysis, finding) = (entry.analysis, &entry.finding);
     let id = analysis.id(finding.pair);
     let witness =
@@ -188,7 +177,7 @@ fn conflict(entry: &Entry<'_>, rules: [Rule; 2], variants: bool) -> Conflict {
         blocks: entry.blocks,
         constraint: None,
         witness: witness.map(|clash| clash.facts()),
-        reason: reason::of(entry, id, variants),
+        reason: reason::of(entry, id),
         allowed: analysis.allowed(finding.pair).cloned(),
         assume: witness.map(|clash| clash.assume.clone()).unwrap_or_default(),
         causes: entry.causes.clone(),

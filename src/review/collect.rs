@@ -9,7 +9,7 @@ use super::{Detail, Followed, Listing, Options, Side, causes};
 use crate::change::{Analysis, Finding, MAX_LISTED, News, Transition};
 use crate::conflict::{Pair, Selection};
 use crate::program::{Program, Role, RuleId};
-use crate::report::{Cause, Diagnostic, Level, Report, Status};
+use crate::report::{Cause, Diagnostic, Id, Level, Report, Status};
 use crate::threads;
 use crate::verdict::Judgement;
 
@@ -111,6 +111,13 @@ pub(super) fn entries<'a>(
         }
     }
     let mut entries: Vec<Entry<'a>> = worst.into_values().collect();
+    // A pair that the change has refuted is listed once, as resolved.
+    let id = |entry: &Entry<'_>| entry.analysis.id(entry.finding.pair);
+    let resolved: FxHashSet<Id> =
+        entries.iter().filter(|entry| entry.status == Status::Resolved).map(id).collect();
+    entries.retain(|entry| {
+        resolved.is_empty() || entry.finding.judgement.is_live() || !resolved.contains(&id(entry))
+    });
     if entries.len() > MAX_LISTED {
         entries.sort_by_key(Entry::rank);
         entries.truncate(MAX_LISTED);

@@ -1,7 +1,5 @@
 //! A conflict's reason, in sentences.
 
-use rustc_hash::FxHashSet;
-
 use super::collect::Entry;
 use crate::change::News;
 use crate::conflict::Pair;
@@ -10,10 +8,8 @@ use crate::report::{Id, Status};
 use crate::verdict::{Clash, Doubt, Judgement, Obstacle, Reading, SolverFailure};
 
 const MAX_NAMED: usize = 8;
-/// Files are compared for likeness by so many of their rules.
-const MAX_COMPARED: usize = 2_000;
 
-pub(super) fn of(entry: &Entry<'_>, id: Id, variants: bool) -> String {
+pub(super) fn of(entry: &Entry<'_>, id: Id) -> String {
     let (program, pair) = (entry.analysis.program, entry.finding.pair);
     if entry.status == Status::Resolved {
         return "The change removes this conflict.".to_owned();
@@ -55,12 +51,6 @@ pub(super) fn of(entry: &Entry<'_>, id: Id, variants: bool) -> String {
             sentences.push("The conflict was there before, but did not block.".to_owned())
         }
         _ => {}
-    }
-    if variants && entry.finding.judgement.is_live() {
-        let [one, other] = pair.rules.map(|rule| &program.source(rule).path);
-        sentences.push(format!(
-            "{one} and {other} look like variants of each other. If they are never loaded together, give each a `[[program]]` in rulewarden.toml (`rulewarden init` drafts them), or pass `--each`."
-        ));
     }
     sentences.join(" ")
 }
@@ -117,23 +107,4 @@ fn obstacle_text(program: &Program, obstacle: &Obstacle) -> String {
         Obstacle::Solver(SolverFailure::OutOfTime) => "clingo's time for this run was spent; `--time-limit` gives it more.".to_owned(),
         Obstacle::Solver(SolverFailure::Failed(error)) => format!("clingo failed: {}.", error.trim_end_matches('.')),
     }
-}
-
-/// Whether nothing ties the files of the two rules together, and they share most of their rules.
-pub(super) fn spans_variants(program: &Program, [one, other]: [RuleId; 2]) -> bool {
-    let texts = |rule: RuleId| -> FxHashSet<String> {
-        let file = &program.source(rule).file;
-        file.outline
-            .entries
-            .iter()
-            .take(MAX_COMPARED)
-            .map(|entry| file.slice(entry.span).split_whitespace().collect())
-            .collect()
-    };
-    if program.loaded_together(one, other) {
-        return false;
-    }
-    let (one, other) = (texts(one), texts(other));
-    let shared = one.intersection(&other).count();
-    shared > 0 && 2 * shared >= one.len().min(other.len())
 }

@@ -167,7 +167,7 @@ impl Slice {
                 .flat_map(|key| key.both_signs())
                 .flat_map(|key| program.definers(key)),
         );
-        budget.spend(origins.len() * 4)?;
+        budget.spend(origins.len() * 8)?;
         origins.sort();
         origins.dedup();
         let context = &program.context;

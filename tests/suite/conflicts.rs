@@ -114,7 +114,7 @@ fn samples_are_compared_only_where_they_are_loaded_together() {
 #[test]
 fn programs_separate_files_and_variants_are_pointed_out() {
     let files = [("v1.lp", "y :- c. x :- a."), ("v2.lp", "y :- c. -x :- b.")];
-    check(&files, &[]).exits(1).says("look like variants");
+    check(&files, &[]).exits(1).says("near-copies");
     check(&files, &["--each"]).exits(0);
     check(
         &[
@@ -158,9 +158,9 @@ fn a_syntax_error_leaves_the_rest_reviewed() {
 #[test]
 fn ids_are_stable() {
     let id = |text: &str| check(&[("kb.lp", text)], &["--syntactic"]).each("id").concat();
-    assert_eq!(id("flies(X) :- bird(X). -flies(X) :- penguin(X)."), "ID1");
+    assert_eq!(id("flies(X) :- bird(X). -flies(X) :- penguin(X)."), "5358aea855");
     let rich = "p(X,f(\"s\",-1)) :- q(X,Y), q(Y,Z), not r(Z,_), 1 < Y+2, #count { V : s(V,X) } > 2; t(W) : u(W). -p(1..2,_A) :- b(_A).";
-    assert_eq!(id(rich), "ID2");
+    assert_eq!(id(rich), "0b31a21581");
     let reworded = "-p(1..2, B) :- b(B). % a comment\np(A,f(\"s\",-1)) :- t(T) : u(T); 1<B+2, q(B,C),\n #count{N:s(N,A)}>2, not r(C,_), q(A,B).";
     assert_eq!(id(reworded), id(rich));
     assert_ne!(id("p(X) :- q(X,Y). -p(X) :- b(X)."), id("p(X) :- q(Y,X). -p(X) :- b(X)."));

@@ -50,7 +50,7 @@ fn a_mended_conflict_is_resolved_at_its_old_place() {
     );
     assert_eq!(
         statuses(BIRDS, &format!("{BIRDS}:- bird(X), penguin(X).")),
-        ["resolved", "existing"]
+        ["resolved"]
     );
     assert!(statuses(BIRDS, "flies(X) :- bird(X.\n-flies(X) :- penguin(X).").is_empty());
 }

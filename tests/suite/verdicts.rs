@@ -191,7 +191,7 @@ fn without_clingo_the_report_says_once_what_it_would_add() {
             .env("PATH", ""),
     );
     assert_eq!(report.each("verdict"), ["possible"; 2]);
-    assert_eq!(report.stdout.matches("install clingo").count(), 1);
+    assert_eq!(report.stdout.matches("pip install").count(), 1);
 }
 
 #[test]

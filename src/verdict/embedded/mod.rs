@@ -1,5 +1,6 @@
 //! The tier that needs nothing installed: unfolding on a SAT solver, and a check of its models.
 
+mod fixpoint;
 mod formula;
 mod frame;
 mod instances;

@@ -8,18 +8,17 @@ use std::ops::ControlFlow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::fixpoint::derive;
 use super::frame::Frame;
 use super::query::Query;
-use crate::logic::{Atom, Clause, Head, Key, Literal, Predicate, Term, Variable};
+use crate::logic::{Atom, Key, Literal, Predicate, Term, Variable};
 use crate::syntax::ast::Naf;
 use crate::verdict::budget::{Budget, Exhausted};
 use crate::verdict::slice::{Reading, Rule, Slice};
 use crate::verdict::table::Table;
 
-/// A recursion that takes more rounds than it has rules and facts, and so many more, or that
-/// builds larger terms, may never end.
-const MAX_ROUNDS: usize = 200;
-const MAX_ROW_SIZE: usize = 3_000;
+/// Beyond so many patterns, a predicate may hold of anything.
+const MAX_PATTERNS: usize = 48;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Truth {
@@ -101,7 +100,7 @@ impl<'s> Model<'s> {
             model.insert(atom.clone(), Truth::Sure, None);
         }
         for component in &slice.strata().components {
-            model.derive(component, budget)?;
+            derive(&mut model, component, budget)?;
         }
         Ok(model)
     }
@@ -162,7 +161,7 @@ impl<'s> Model<'s> {
         (truth != Truth::Perhaps).then_some(truth == Truth::Sure)
     }
 
-    fn is_exact(&self, key: Key) -> bool {
+    pub(super) fn is_exact(&self, key: Key) -> bool {
         !self.slice.definition(key).unreadable
             && self.relations.get(&key).is_none_or(|relation| relation.perhaps.is_none())
     }
@@ -184,7 +183,7 @@ impl<'s> Model<'s> {
     }
 
     /// Answers whether the atom is new.
-    fn insert(&mut self, atom: Atom, level: Truth, rule: Option<&'s Rule>) -> bool {
+    pub(super) fn insert(&mut self, atom: Atom, level: Truth, rule: Option<&'s Rule>) -> bool {
         if atom.is_ground()
             && self.rows(&atom, level, usize::MAX).any(|row| *row == *atom.arguments)
         {
@@ -193,8 +192,12 @@ impl<'s> Model<'s> {
         let relation = self.relations.entry(atom.key()).or_default();
         if !atom.is_ground() {
             let pattern = atom.rewrite(&mut |term| (!term.is_rigid()).then(anything)).arguments;
-            let new = !relation.open.contains(&pattern);
+            let wide = |row: &[Term]| row.iter().all(|term| !term.is_rigid());
+            let new = !relation.open.iter().any(|row| *row == pattern || wide(row));
             relation.open.extend(new.then_some(pattern));
+            if relation.open.len() > MAX_PATTERNS {
+                self.open_wide(&atom);
+            }
             return new;
         }
         self.count += 1;
@@ -207,171 +210,22 @@ impl<'s> Model<'s> {
         true
     }
 
-    fn derive(&mut self, component: &[Key], budget: &Budget) -> Result<(), Exhausted> {
-        let (slice, reading) = (self.slice, self.reading);
-        let rules: Vec<&'s Rule> = component
-            .iter()
-            .flat_map(|&key| slice.definition(key).rules())
-            .filter(|rule| reading.admits(rule.standing))
-            .collect();
-        budget.spend(rules.len())?;
-        let recursive = &slice.strata().recursive;
-        let inside = |atom: &Atom| {
-            recursive.get(&atom.key()).is_some_and(|own| recursive.get(&component[0]) == Some(own))
-        };
-        let plain = |clause: &Clause| {
-            let positive = clause
-                .body
-                .iter()
-                .filter(
-                    |literal| matches!(literal, Literal::Atom(Naf::Plain, atom) if inside(atom)),
-                )
-                .count();
-            let reads = clause.reads();
-            matches!(clause.head, Head::Derived(_))
-                && reads.iter().all(|atom| self.is_exact(atom.key()))
-                && reads.iter().filter(|atom| inside(atom)).count() == positive
-        };
-        if self.guide.is_some() {
-            return self.saturate(&rules, Truth::Sure, &inside, budget).map(drop);
-        }
-        let mut settled = rules.iter().all(|rule| plain(rule.clause()));
-        if settled && self.saturate(&rules, Truth::Sure, &inside, budget)? {
-            return Ok(());
-        }
-        // The alternating fixpoint: each bound is computed from the other.
-        loop {
-            for key in component {
-                let relation = self.relations.entry(*key).or_default();
-                budget.spend(relation.sure.rows.len())?;
-                (relation.perhaps, relation.open) = (Some(relation.sure.clone()), Vec::new());
-            }
-            if !self.saturate(&rules, Truth::Perhaps, &inside, budget)? {
-                settled = true;
-                for head in rules
-                    .iter()
-                    .filter_map(|rule| rule.clause().head_atom())
-                    .filter(|head| inside(head))
-                {
-                    self.relations.entry(head.key()).or_default().open =
-                        vec![head.arguments.iter().map(|_| anything()).collect()];
-                }
-            }
-            let sure = |model: &Self| {
-                component
-                    .iter()
-                    .map(|&key| model.derived(key, Truth::Sure).rows.len())
-                    .sum::<usize>()
-            };
-            let before = sure(self);
-            self.saturate(&rules, Truth::Sure, &inside, budget)?;
-            if settled || sure(self) == before || !recursive.contains_key(&component[0]) {
-                break;
-            }
-        }
-        for key in component {
-            let relation = self.relations.entry(*key).or_default();
-            relation.perhaps.take_if(|perhaps| {
-                relation.open.is_empty() && perhaps.rows.len() == relation.sure.rows.len()
-            });
-        }
-        Ok(())
+    pub(super) fn reset_perhaps(&mut self, key: Key) {
+        let relation = self.relations.entry(key).or_default();
+        (relation.perhaps, relation.open) = (Some(relation.sure.clone()), Vec::new());
     }
 
-    /// Fires the rules until nothing new follows. Answers whether it missed nothing.
-    fn saturate(
-        &mut self,
-        rules: &[&'s Rule],
-        level: Truth,
-        inside: &dyn Fn(&Atom) -> bool,
-        budget: &Budget,
-    ) -> Result<bool, Exhausted> {
-        // How many rows of each recursive literal a rule has seen; `None` before its first run.
-        let mut seen: Vec<Option<Vec<usize>>> = vec![None; rules.len()];
-        let mut complete = true;
-        let facts: usize = rules
-            .iter()
-            .take(MAX_ROUNDS)
-            .flat_map(|rule| rule.clause().reads())
-            .filter(|atom| !inside(atom))
-            .map(|atom| self.size(atom.key(), level))
-            .sum();
-        for _ in 0..MAX_ROUNDS + rules.len() + facts {
-            let (mut news, mut reopened) = (false, false);
-            for (rule, seen) in rules.iter().zip(&mut seen) {
-                let clause = rule.clause();
-                let Some(head) = clause.head_atom().filter(|_| {
-                    level == Truth::Perhaps
-                        || self.guide.is_some()
-                        || matches!(clause.head, Head::Derived(_))
-                }) else {
-                    continue;
-                };
-                let loops: Vec<&Atom> = (clause.body.iter())
-                    .filter_map(|literal| {
-                        if let Literal::Atom(Naf::Plain, atom) = literal {
-                            Some(atom)
-                        } else {
-                            None
-                        }
-                    })
-                    .filter(|atom| inside(atom))
-                    .collect();
-                // Only plain atoms can be followed row by row.
-                let incremental =
-                    clause.reads().iter().filter(|atom| inside(atom)).count() == loops.len();
-                let sizes: Vec<usize> =
-                    loops.iter().map(|atom| self.derived(atom.key(), level).rows.len()).collect();
-                let mut atoms = Vec::new();
-                let mut found = |frame: &Frame<'_>| {
-                    let atom = frame.atom(head);
-                    let settled = head.arguments.iter().all(|term| frame.settles(term));
-                    complete &= settled || level == Truth::Perhaps;
-                    atoms.extend(
-                        (atom.is_ground() || !settled && level == Truth::Perhaps).then_some(atom),
-                    );
-                    ControlFlow::Continue(())
-                };
-                let mut query = Query::new(self, level, budget);
-                budget.spend(1)?;
-                match seen.replace(sizes.clone()).filter(|_| incremental) {
-                    None => drop(query.run(&clause.body, &mut found)?),
-                    Some(earlier) => {
-                        for ((atom, from), _) in loops
-                            .iter()
-                            .zip(earlier)
-                            .zip(sizes)
-                            .filter(|((_, from), size)| from < size)
-                        {
-                            let _ = query.run_from(&clause.body, atom, from, &mut found)?;
-                        }
-                    }
-                }
-                complete &= !query.partial || level == Truth::Perhaps;
-                if let Some(answer) = &self.guide {
-                    atoms.retain(|atom| answer.contains(atom));
-                }
-                for atom in atoms {
-                    let mut size = 0;
-                    atom.arguments.iter().for_each(|term| term.visit(&mut |_| size += 1));
-                    budget.spend(1 + size / 4)?;
-                    if size > MAX_ROW_SIZE && inside(&atom) {
-                        return Ok(false);
-                    }
-                    let ground = atom.is_ground();
-                    let new = self.insert(atom, level, Some(rule)) && inside(head);
-                    news |= new;
-                    reopened |= new && !ground;
-                }
-            }
-            if !news {
-                return Ok(complete);
-            }
-            if reopened {
-                seen.fill(None);
-            }
-        }
-        Ok(false)
+    /// Lets the atom's predicate perhaps hold of anything.
+    pub(super) fn open_wide(&mut self, atom: &Atom) {
+        self.relations.entry(atom.key()).or_default().open =
+            vec![atom.arguments.iter().map(|_| anything()).collect()];
+    }
+
+    pub(super) fn drop_perhaps_if_exact(&mut self, key: Key) {
+        let relation = self.relations.entry(key).or_default();
+        relation.perhaps.take_if(|perhaps| {
+            relation.open.is_empty() && perhaps.rows.len() == relation.sure.rows.len()
+        });
     }
 
     /// How surely some instance of the literals holds, and the first sure one with these heads.
