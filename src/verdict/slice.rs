@@ -151,6 +151,24 @@ pub(crate) struct Recipe<'a> {
     pub apart: &'a dyn Fn(Key) -> bool,
 }
 
+impl<'a> Recipe<'a> {
+    /// These rules, all taken for granted.
+    pub fn as_loaded(
+        rules: Vec<RuleId>,
+        is_input: &'a dyn Fn(Key) -> bool,
+        consistent: &'a dyn Fn(Key) -> bool,
+    ) -> Self {
+        Self {
+            predicates: Vec::new(),
+            rules,
+            standing: &|_, _| Some(Standing::Certain),
+            consistent,
+            is_input,
+            apart: &|_| false,
+        }
+    }
+}
+
 impl Slice {
     /// `goals` are clauses whose bodies will be asked about.
     pub fn new<'g>(

@@ -9,7 +9,7 @@ use super::judge::Setting;
 use super::judgement::Clash;
 use super::limits::Limits;
 use super::search::{self, Case, is_printable};
-use super::slice::{Recipe, Slice, Standing};
+use super::slice::{Recipe, Slice};
 use crate::conflict::{Meeting, Pair, meetings};
 use crate::logic::{Atom, Key, Layer, Literal};
 use crate::program::{Program, RuleId};
@@ -32,6 +32,13 @@ pub(crate) struct Comparison<'a> {
     pub old: &'a Program,
     /// Whether an unsigned predicate may hold of other things in the two.
     pub differs: &'a (dyn Fn(Key) -> bool + Sync),
+}
+
+enum Found {
+    Input(Clash),
+    Nothing,
+    /// Undecided, with an input that comes close.
+    Close(Vec<Atom>),
 }
 
 enum Outcome {
@@ -73,38 +80,63 @@ pub(crate) fn widenings(
 impl Comparison<'_> {
     fn embedded(&self, pair: Pair, budget: &Budget) -> Result<Outcome, Exhausted> {
         let (new, old) = (self.new, self.old);
-        let heads: Vec<Key> = pair.rules.iter().flat_map(|&rule| new.heads(rule)).collect();
-        let above = old.above(heads.iter().copied());
-        let differs = |key: Key| above.contains(&key) || (self.differs)(key);
         let limits = Limits::of_pair(new, pair, budget)?;
+        let heads = || pair.rules.iter().flat_map(|&rule| new.heads(rule));
+        let old_rules =
+            old.around(heads().chain(limits.predicates()), MAX_SURROUNDINGS).unwrap_or_else(|| {
+                let own =
+                    heads().flat_map(|key| old.definers(key).iter().chain(old.constraints_on(key)));
+                old.grounds_of(&own.copied().collect::<Vec<_>>())
+            });
+        let close = match self.against(pair, &limits, old_rules.clone(), budget)? {
+            Found::Nothing => return Ok(Outcome::Decided(Widening::No)),
+            Found::Close(input) => input,
+            Found::Input(clash) => {
+                // Rules that share only inputs with the pair may have broken that input already.
+                let whole = (old_rules.len() + 1..=MAX_SURROUNDINGS).contains(&old.rules().len());
+                return Ok(Outcome::Decided(
+                    match whole.then(|| self.against(pair, &limits, old.rules().collect(), budget))
+                    {
+                        Some(Ok(Found::Nothing)) => Widening::No,
+                        Some(Ok(Found::Input(clash))) => Widening::Yes(clash),
+                        _ => Widening::Yes(clash),
+                    },
+                ));
+            }
+        };
         let members: Vec<RuleId> = pair.members().collect();
-        let mut setting = Setting::new(new, &limits, &members, &differs, budget)?;
+        let setting =
+            Setting::new(new, &limits, &members, &|_| false, &Allowance::one_of(1).budget())?;
+        Ok(match Case::new(new, pair, &Arc::new(setting), close) {
+            Ok(case) if old_rules.iter().all(|&rule| is_printable(old, rule)) => {
+                Outcome::Open(case, old_rules)
+            }
+            _ => Outcome::Decided(Widening::Undecided),
+        })
+    }
 
-        let keys = heads.iter().copied().chain(limits.predicates());
-        let own = || {
-            old.grounds_of(
-                &heads
-                    .iter()
-                    .flat_map(|&key| old.definers(key).iter().chain(old.constraints_on(key)))
-                    .copied()
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let old_rules = old.around(keys, MAX_SURROUNDINGS).unwrap_or_else(own);
+    /// Looks for an input on which the pair clashes and these old rules have an answer set.
+    fn against(
+        &self,
+        pair: Pair,
+        limits: &Limits<'_>,
+        old_rules: Vec<RuleId>,
+        budget: &Budget,
+    ) -> Result<Found, Exhausted> {
+        let (new, old) = (self.new, self.old);
+        let above = old.above(pair.rules.iter().flat_map(|&rule| new.heads(rule)));
+        let differs = |key: Key| above.contains(&key) || (self.differs)(key);
+        let mut setting =
+            Setting::new(new, limits, &pair.members().collect::<Vec<_>>(), &differs, budget)?;
         // The old version is taken as it was loaded: whatever broke it then is no news.
-        let recipe = Recipe {
-            predicates: Vec::new(),
-            rules: old_rules.clone(),
-            standing: &|_, _| Some(Standing::Certain),
-            consistent: &|_| true,
-            is_input: &|key| new.is_input(key),
-            apart: &differs,
-        };
+        let is_input = |key: Key| new.is_input(key);
+        let recipe =
+            Recipe { apart: &differs, ..Recipe::as_loaded(old_rules, &is_input, &|_| true) };
         let before = Slice::new(old, &recipe, [].into_iter(), budget)?;
         setting.constants.extend(before.constants(old, [].into_iter()));
         setting.slice.set_beside(&before, &differs);
 
-        let mut close = None;
+        let mut found = Found::Nothing;
         for meeting in meetings(new, pair) {
             let goal = with_old_heads(&meeting);
             let question = Question {
@@ -113,28 +145,13 @@ impl Comparison<'_> {
                 ..setting.question(&meeting)
             };
             match if meeting.is_remainder() { Answer::Exhausted } else { question.answer(budget) } {
-                Answer::Witness(witness) => {
-                    return Ok(Outcome::Decided(Widening::Yes(setting.clash(witness))));
-                }
+                Answer::Witness(witness) => return Ok(Found::Input(setting.clash(witness))),
                 Answer::Refuted(_) | Answer::Doubtful(_) | Answer::Broken(_) => {}
-                Answer::Open(input) => close = Some(input),
-                Answer::Exhausted => close = close.or(Some(Vec::new())),
+                Answer::Open(input) => found = Found::Close(input),
+                Answer::Exhausted => found = Found::Close(Vec::new()),
             }
         }
-        let Some(close) = close else { return Ok(Outcome::Decided(Widening::No)) };
-        let setting = Arc::new(Setting::new(
-            new,
-            &limits,
-            &members,
-            &|_| false,
-            &Allowance::one_of(1).budget(),
-        )?);
-        Ok(match Case::new(new, pair, &setting, close) {
-            Ok(case) if old_rules.iter().all(|&rule| is_printable(old, rule)) => {
-                Outcome::Open(case, old_rules)
-            }
-            _ => Outcome::Decided(Widening::Undecided),
-        })
+        Ok(found)
     }
 }
 

@@ -64,5 +64,5 @@ fn terms_nested_a_thousand_deep_are_analysed() {
         format!("p({}) :- a(X). -p({}) :- b.", nested(depth, "X"), nested(depth, "1"))
     };
     assert_eq!(checked(&text(990)).only()["witness"], serde_json::json!(["a(1)", "b"]));
-    checked(&text(100_000)).exits(2).says("1,000");
+    checked(&text(100_000)).exits(2).says("1000 levels");
 }

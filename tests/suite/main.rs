@@ -3,11 +3,12 @@
 
 mod support;
 
+mod cases;
 mod command_line;
 mod configuration;
+mod conflicts;
 mod files;
 mod fix;
-mod cases;
 mod formats;
 mod grammar;
 mod harness;
@@ -21,5 +22,8 @@ mod watch;
 mod soundness;
 mod conflicts;
 mod limits;
+mod pull_requests;
 mod reviews;
+mod soundness;
 mod verdicts;
+mod watch;

@@ -48,10 +48,7 @@ fn a_mended_conflict_is_resolved_at_its_old_place() {
         (&conflict["status"], &conflict["rules"][0]["line"]),
         (&json!("resolved"), &json!(1))
     );
-    assert_eq!(
-        statuses(BIRDS, &format!("{BIRDS}:- bird(X), penguin(X).")),
-        ["resolved"]
-    );
+    assert_eq!(statuses(BIRDS, &format!("{BIRDS}:- bird(X), penguin(X).")), ["resolved"]);
     assert!(statuses(BIRDS, "flies(X) :- bird(X.\n-flies(X) :- penguin(X).").is_empty());
 }
 

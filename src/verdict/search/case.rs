@@ -24,11 +24,11 @@ const MAX_SURROUNDINGS: usize = 5_000;
 
 /// A pair that the embedded tier left open.
 pub(crate) struct Case {
-    pair: Pair,
+    pub(super) pair: Pair,
     setting: Arc<Setting>,
     /// The relaxed slice, without the constraints that depend on the pair's heads.
-    rules: Vec<RuleId>,
-    close: Vec<Atom>,
+    pub(super) rules: Vec<RuleId>,
+    pub(super) close: Vec<Atom>,
 }
 
 pub(super) struct Search<'c> {

@@ -2,6 +2,7 @@
 
 mod case;
 mod script;
+mod seeds;
 mod universe;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -61,7 +62,13 @@ fn batched<'a, T, R>(
 }
 
 /// One judgement for each case, in order.
-pub(super) fn decide(program: &Program, cases: &[Case], solver: &dyn Solver) -> Vec<Judgement> {
+pub(super) fn decide(
+    program: &Program,
+    mut cases: Vec<Case>,
+    solver: &dyn Solver,
+) -> Vec<Judgement> {
+    let seeds = seeds::seeds(program, &cases);
+    cases.iter_mut().zip(seeds).for_each(|(case, seeds)| case.close.extend(seeds));
     let done = AtomicUsize::new(0);
     solver.progress(0, cases.len());
     let chunks: Vec<&[Case]> = cases.chunks(PAIRS_PER_CALL).collect();
