@@ -66,35 +66,23 @@ fn rules<'a>(
     if counts.iter().any(|(_, exact)| !exact) {
         report.left_out.push("Some numbers of affected rules are upper bounds, since too many rules read those heads.".to_owned());
     }
-    let mut old = Vec::with_capacity(wanted.len());
+    let mut rules: FxHashMap<Place, Rule> = FxHashMap::default();
+    for ((place, (analysis, status)), (affected_rules, _)) in wanted.iter().zip(counts) {
+        let age = if *status == Status::Resolved { Age::Old } else { Age::New };
+        rules.insert(*place, Rule { affected_rules, age, ..plain_rule(analysis.program, place.1) });
+    }
     for same in wanted.chunk_by(|(one, _), (other, _)| one.0 == other.0) {
         let (analysis, status) = same[0].1;
-        let mut had = vec![status == Status::Resolved; same.len()];
-        for earlier in parents
-            .iter()
-            .flat_map(|parent| &parent.analyses)
-            .filter(|_| status != Status::Resolved)
-        {
-            let found =
+        let earlier = parents.iter().flat_map(|parent| &parent.analyses);
+        for earlier in earlier.filter(|_| status != Status::Resolved) {
+            let had =
                 Transition::rules_had(earlier, analysis, same.iter().map(|((_, rule), _)| *rule));
-            had.iter_mut().zip(found).for_each(|(had, found)| *had |= found);
+            for ((place, _), _) in same.iter().zip(had).filter(|(_, had)| *had) {
+                rules.entry(*place).and_modify(|rule| rule.age = Age::Old);
+            }
         }
-        old.extend(had);
     }
-    let rule = |(((place, (analysis, _)), (affected_rules, _)), old): (
-        (&(Place, (&Analysis<'a>, Status)), (usize, bool)),
-        bool,
-    )| {
-        (
-            *place,
-            Rule {
-                affected_rules,
-                age: if old { Age::Old } else { Age::New },
-                ..plain_rule(analysis.program, place.1)
-            },
-        )
-    };
-    wanted.iter().zip(counts).zip(old).map(rule).collect()
+    rules
 }
 
 pub(super) fn fill<'a>(

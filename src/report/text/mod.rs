@@ -54,16 +54,6 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
     wording::without_commands(&blocks.join("\n"))
 }
 
-/// One conflict with its witness, and without its proposals.
-pub(crate) fn conflict(conflict: &Conflict, scope: Scope) -> String {
-    draw(&[finding::conflict(conflict, scope)])
-}
-
-/// One proposal with its edit and what it would change, and without how to apply it.
-pub(crate) fn proposal(proposal: &Proposal, conflict: &Conflict) -> String {
-    draw(&[finding::proposal(proposal, conflict)])
-}
-
 /// One proposal in a line, with no styles: where, what, and at what cost.
 pub(crate) fn proposal_summary(proposal: &Proposal) -> String {
     visible(&wording::proposal_summary(proposal))

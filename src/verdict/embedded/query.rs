@@ -56,7 +56,7 @@ impl<'q, 's> Query<'q, 's> {
         self.each_row(first, rows.map(|(row, _)| &**row), &mut literals.iter().collect(), found)
     }
 
-    fn search<'l>(&mut self, open: &mut Vec<&'l Literal>, found: Found<'_>) -> Flow {
+    fn search(&mut self, open: &mut Vec<&Literal>, found: Found<'_>) -> Flow {
         self.budget.spend(1 + open.len() / 2)?;
         if let Some(at) = open.iter().position(|literal| self.frame.settles_all(literal)) {
             return self.without(at, open, |query, literal, open| {

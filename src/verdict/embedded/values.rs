@@ -10,6 +10,8 @@ use crate::verdict::budget::{Budget, Exhausted};
 /// How far above a first guess numbers are tried, where arithmetic is not linear.
 const MAX_TRIALS: i32 = 40;
 
+type Suggestions = FxHashMap<Variable, Term>;
+
 /// Makes up constants that the program does not use, named after variables: `X` gives `x`.
 #[derive(Clone)]
 pub(crate) struct Namer<'a> {
@@ -49,10 +51,7 @@ fn equal(variable: Variable, value: Term) -> Claim {
 }
 
 impl Valuation<'_> {
-    fn suggestions(
-        &self,
-        claims: &[Claim],
-    ) -> Result<Option<FxHashMap<Variable, Term>>, Exhausted> {
+    fn suggestions(&self, claims: &[Claim]) -> Result<Option<Suggestions>, Exhausted> {
         self.budget.spend(4 + claims.len() * (6 + claims.len() / 8))?;
         Ok(suggest(claims, Taste::Small))
     }
@@ -88,7 +87,7 @@ impl Valuation<'_> {
             }
         }
         let (mut namer, mut made) = (self.namer.clone(), FxHashMap::default());
-        let mut ground = |variable: Variable, suggested: &FxHashMap<Variable, Term>| {
+        let mut ground = |variable: Variable, suggested: &Suggestions| {
             suggested.get(&variable).unwrap_or(&Term::Variable(variable)).rewrite(&mut |term| {
                 match term {
                     Term::Variable(free) => {
@@ -144,7 +143,7 @@ impl Valuation<'_> {
         guess: Term,
         constants: &[Term],
         claims: &mut Vec<Claim>,
-    ) -> Result<Option<(Term, FxHashMap<Variable, Term>)>, Exhausted> {
+    ) -> Result<Option<(Term, Suggestions)>, Exhausted> {
         let start = if let Term::Number(n) = guess { n } else { 0 };
         let nearby = (1..=MAX_TRIALS)
             .chain((-MAX_TRIALS..0).rev())
