@@ -1,6 +1,6 @@
 //! Reads a proposal's text again, and checks what it claims.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use rustc_hash::FxHashMap;
 
@@ -35,6 +35,8 @@ pub(super) struct Assessor<'d> {
     reads: &'d [Key],
     allowance: Allowance,
     surroundings: OnceCell<Option<Surroundings>>,
+    /// Whether nothing could be decided of some proposal. Later extensions then get fewer steps.
+    stalled: Cell<bool>,
 }
 
 /// A proposal as one program sees it.
@@ -71,7 +73,7 @@ impl<'d> Assessor<'d> {
         let is_ground = program.clauses(*rule).iter().all(Clause::is_closed);
         let allowance =
             if is_ground { allowance } else { allowance.split(allowance.budget().left() / enough) };
-        Self { dispute, reads, allowance, surroundings: OnceCell::new() }
+        Self { dispute, reads, allowance, surroundings: OnceCell::new(), stalled: Cell::new(false) }
     }
 
     /// Whether the text is rules that clingo takes, and that have none of the conflicts.
@@ -140,8 +142,12 @@ impl<'d> Assessor<'d> {
         self.surroundings.get_or_init(find).as_ref()
     }
 
+    fn effort(&self, edit: &Edit<'_>) -> Allowance {
+        if self.stalled.get() && !edit.exact { self.allowance.split(8) } else { self.allowance }
+    }
+
     fn firing(&self, edit: &Edit<'_>, feedback: Option<&Program>) -> Safety {
-        let safety = safety::firing(self.dispute, edit, feedback, self.allowance);
+        let safety = safety::firing(self.dispute, edit, feedback, self.effort(edit));
         // clingo is slow to start, so it is asked only about the proposals that come first.
         let worthwhile =
             safety == Safety::Undecided && edit.exact && edit.counts && feedback.is_none();
@@ -181,8 +187,11 @@ impl<'d> Assessor<'d> {
             let is_ground =
                 || after.rules().all(|rule| after.clauses(rule).iter().all(Clause::is_closed));
             let solver = self.dispute.solver.filter(|_| feedback && is_ground());
-            safety =
-                safety.max(safety::new_conflicts([&around.program, after], solver, self.allowance));
+            safety = safety.max(safety::new_conflicts(
+                [&around.program, after],
+                solver,
+                self.effort(edit),
+            ));
         }
         if edit.exact && !feedback && !unstratified {
             return (safety, Loss::None);
@@ -194,6 +203,10 @@ impl<'d> Assessor<'d> {
             clashes: &around.clashes,
             looping: unstratified.then_some(&looping),
         };
-        (safety, versions.loss(&self.allowance.budget()))
+        let loss = versions.loss(&self.effort(edit).budget());
+        if safety == Safety::Undecided && matches!(loss, Loss::Undecided) {
+            self.stalled.set(true);
+        }
+        (safety, loss)
     }
 }

@@ -15,7 +15,7 @@ use crate::verdict::Budget;
 struct Dependency {
     atom: Atom,
     odd: bool,
-    /// What makes each head on the way equal to the atom that led to it.
+    /// What makes each head on the way equal to the atom that led to it, and those rules' comparisons.
     equations: Vec<Literal>,
     width: u32,
     /// Whether the way leads through an aggregate, which may count up or down.
@@ -78,6 +78,9 @@ pub(super) fn closes_odd_loop(program: &Program, added: &Clause, budget: &Budget
                         .equations(&next.shifted(at.width))
                         .filter(|equation| !equation.terms().iter().all(|term| term.is_value())),
                 );
+                let compares = |literal: &&Literal| matches!(literal, Literal::Compare(..));
+                equations
+                    .extend(clause.body.iter().filter(compares).map(|one| one.shifted(at.width)));
                 let mut follow = |atom: &Atom, odd: bool, vague: bool| {
                     open.push_back(Dependency {
                         atom: atom.shifted(at.width),

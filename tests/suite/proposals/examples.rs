@@ -113,6 +113,12 @@ fn a_rule_defers_only_where_the_constraint_applies() {
 }
 
 #[test]
+fn a_loop_that_a_comparison_keeps_open_is_not_called_odd() {
+    let report = check("at(X) :- go(X).\n-at(Y) :- at(X), place(Y), X != Y.", &["--all"]);
+    assert_ne!(adding(&report, 1, "not -at(X)").safe, Some(false));
+}
+
+#[test]
 fn an_even_loop_that_adds_an_answer_set_is_lossy() {
     let report = check("x :- a.\n-x :- b.\n-x :- c, not x.", &[]);
     let defer = adding(&report, 1, "not -x");
