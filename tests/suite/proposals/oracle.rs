@@ -112,7 +112,7 @@ pub fn answers(
 /// What happens on some input over a few values, as atoms with a version and a line:
 /// `can_fire` at all, `fires_soundly` in a real answer set, and `breaks` as the one thing wrong.
 pub fn possibilities(program: &Program, proposals: &[Proposal]) -> Vec<String> {
-    let mut text = versions(program, proposals) + "value(-1..5;k).";
+    let mut text = versions(program, proposals) + "value(-4..6;k).";
     for literal in &program.given {
         text += &format!("{{ {} : value(X), value(Y) }}.", relaxed(literal));
     }
