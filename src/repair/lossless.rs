@@ -124,7 +124,8 @@ impl Versions<'_> {
             is_input: &|key| self.before.is_input(key),
             apart: &|key| above.contains(&key),
         };
-        Slice::new(program, &recipe, [].into_iter(), budget)
+        // A dropped constraint's conditions are still read by the clashes.
+        Slice::new(program, &recipe, self.clashes.iter(), budget)
     }
 
     fn search(

@@ -9,7 +9,9 @@ use crate::change::{Analysis, Effort, News, Transition};
 use crate::conflict::Pair;
 use crate::logic::{Atom, Clause, Head, Key, Literal};
 use crate::program::{Program, RuleId};
-use crate::verdict::{Allowance, Answer, Budget, Limits, Question, Slice, Solver, Strictness};
+use crate::verdict::{
+    Allowance, Answer, Budget, Ground, Limits, Question, Slice, Solver, Standing, Strictness,
+};
 
 /// Ordered from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,6 +42,10 @@ fn reads(clauses: &[Clause]) -> Vec<Key> {
     clauses.iter().flat_map(Clause::reads).map(Atom::key).collect()
 }
 
+fn is_entangled(ground: &Ground) -> bool {
+    matches!(ground, Ground::Rule(_, Standing::Entangled))
+}
+
 impl Firing<'_> {
     fn limits(&self, clauses: &[Clause]) -> Option<Limits<'_>> {
         Limits::new(self.program, self.anchors.clone(), reads(clauses), &self.budget).ok()
@@ -65,6 +71,9 @@ impl Firing<'_> {
             match self.budget.with_half(|budget| question.answer(budget)) {
                 Answer::Witness(_) => return Some(true),
                 Answer::Refuted(_) => {}
+                // Whatever breaks such a constraint, there is no answer set to fire in.
+                Answer::Doubtful(proof)
+                    if !slice.incomplete && proof.doubts.iter().all(is_entangled) => {}
                 _ => fires = None,
             }
         }

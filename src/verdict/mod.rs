@@ -16,7 +16,7 @@ mod widening;
 
 pub(crate) use account::{Account, account, reproduction};
 pub(crate) use budget::{Allowance, Budget, Exhausted};
-pub(crate) use embedded::{Answer, Model, Question, Strictness};
+pub(crate) use embedded::{Answer, Ground, Model, Question, Strictness};
 pub(crate) use judge::{Triage, judge, triage};
 pub(crate) use judgement::{Clash, Doubt, Judgement, Obstacle};
 pub(crate) use limits::Limits;

@@ -119,6 +119,12 @@ fn a_loop_that_a_comparison_keeps_open_is_not_called_odd() {
 }
 
 #[test]
+fn an_input_that_only_the_constraint_reads_can_show_a_loss() {
+    let report = check("g :- a.\nx :- b, g.\n:- x, g, not d.", &["--all"]);
+    assert_eq!(adding(&report, 1, "not x").changed_input.as_deref().unwrap(), ["a", "b", "d"]);
+}
+
+#[test]
 fn an_even_loop_that_adds_an_answer_set_is_lossy() {
     let report = check("x :- a.\n-x :- b.\n-x :- c, not x.", &[]);
     let defer = adding(&report, 1, "not -x");
