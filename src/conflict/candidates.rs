@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraint::{is_eligible, may_oppose, opposed_literals};
 use super::index::{Index, Item};
+use super::ranges;
 use crate::logic::{Atom, Key};
 use crate::program::{Feature, Kind, Program, RuleId, features};
 use crate::syntax::ast::{self, Sign};
@@ -137,12 +138,16 @@ impl<'p> Candidates<'p> {
                 .map(|rules| rules.into_iter().map(|rule| Item::of_rule(program, rule)).collect());
             index.join(left, right, |left, right| {
                 let rules = |items: &[Item<'_>]| items.iter().map(|item| item.rule).collect();
-                if left.iter().any(|one| right.iter().any(|other| !index.apart(one, other))) {
-                    self.blocks.push(Block {
-                        sides: [rules(left), rules(right)],
-                        constraint,
-                        aligned,
-                    });
+                let block = |sides| Block { sides, constraint, aligned };
+                if left.len() * right.len() >= ranges::WORTH_SPLITTING
+                    && left.len().min(right.len()) > 1
+                {
+                    self.blocks.extend(
+                        ranges::split(program, [rules(left), rules(right)]).into_iter().map(block),
+                    );
+                } else if left.iter().any(|one| right.iter().any(|other| !index.apart(one, other)))
+                {
+                    self.blocks.push(block([rules(left), rules(right)]));
                 }
             });
         }

@@ -11,6 +11,7 @@ use crate::syntax::ast::{Naf, Relation};
 const MAX_MEETINGS: usize = 256;
 /// Past so many pairs of clauses, likewise.
 const MAX_TRIALS: usize = 20_000_000;
+const FEW_LITERALS: usize = 24;
 
 /// One way in which the two rules of a pair fire together, over one set of variables.
 #[derive(Clone, Debug, Default)]
@@ -159,6 +160,12 @@ pub(crate) fn meetings(program: &Program, pair: Pair) -> Vec<Meeting> {
 pub(crate) fn contradictory(literals: &[Literal], consistent: impl Fn(Key) -> bool) -> bool {
     let mut claims = Vec::new();
     let mut calculates = false;
+    // In a long body, an atom meets only the literals about its predicate.
+    let mut sorted: Vec<(Key, &Literal)> = Vec::new();
+    if literals.len() > FEW_LITERALS {
+        sorted.extend(literals.iter().filter_map(|literal| Some((subject(literal)?, literal))));
+        sorted.sort_by_key(|(key, _)| *key);
+    }
     for literal in literals {
         let own = Claim::of(literal);
         calculates |= !own.is_empty();
@@ -168,7 +175,15 @@ pub(crate) fn contradictory(literals: &[Literal], consistent: impl Fn(Key) -> bo
             claims.push(Claim::Defined(term.clone()));
             calculates = true;
         }
-        for other in literals.iter().filter(|_| *naf != Naf::Not) {
+        if *naf == Naf::Not {
+            continue;
+        }
+        let key = atom.key().unsigned();
+        let related = sorted[sorted.partition_point(|(other, _)| *other < key)..]
+            .iter()
+            .take_while(|(other, _)| *other == key);
+        let all = if literals.len() > FEW_LITERALS { &[] } else { literals };
+        for other in related.map(|(_, literal)| *literal).chain(all) {
             let excluded = match other {
                 Literal::Atom(Naf::Not, other) if other.key() == atom.key() => other,
                 Literal::Atom(Naf::Plain, other)
@@ -193,6 +208,15 @@ pub(crate) fn contradictory(literals: &[Literal], consistent: impl Fn(Key) -> bo
     let certain =
         |claim: &Claim| matches!(claim, Claim::Differ(pairs) if pairs.iter().all(|[a, b]| a == b));
     claims.iter().any(certain) || calculates && !is_possible(&claims)
+}
+
+/// The unsigned predicate of an atom, or of the one atom that is to be absent.
+fn subject(literal: &Literal) -> Option<Key> {
+    match literal {
+        Literal::Atom(_, atom) => Some(atom.key().unsigned()),
+        Literal::Absent(absent) => absent.literals.first().and_then(subject),
+        _ => None,
+    }
 }
 
 /// What must hold for `atom` not to be an instance of `not p(X,_)`.

@@ -5,6 +5,7 @@ mod constraint;
 mod form;
 mod index;
 mod meeting;
+mod ranges;
 
 pub(crate) use candidates::{Candidates, Pair, Selection};
 pub(crate) use constraint::opposed_literals;

@@ -94,6 +94,20 @@ fn the_index_loses_no_pair_among_many() {
 }
 
 #[test]
+fn a_table_of_thresholds_is_split_by_its_numbers() {
+    let band = |n: usize| {
+        format!("{}x(P,V) :- v(P,V), V >= {}, {} > V.\n", ["", "-"][n % 2], 10 * n, 10 * n + 10)
+    };
+    // Nine million pairs: more than would be tested one by one.
+    let table: String = (0..6_000).map(band).collect();
+    check(&[("kb.lp", &table)], &["--syntactic"]).exits(0);
+    assert_eq!(
+        count(&format!("{table}-x(P,V) :- w(P), V = 29..40. x(P,V) :- w(P,V), V > 59989.")),
+        3
+    );
+}
+
+#[test]
 fn samples_are_compared_only_where_they_are_loaded_together() {
     let samples = [("a.lp", "ill(ann)."), ("b.lp", "-ill(ann).")];
     check(&samples, &[]).exits(0);

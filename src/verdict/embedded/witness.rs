@@ -7,7 +7,7 @@ use super::unfold::Unfolding;
 use super::values::{Namer, Valuation};
 use super::view::View;
 use super::{Question, Strictness};
-use crate::logic::{Atom, Claim, Layer, Substitution, Term, Variable};
+use crate::logic::{Atom, Claim, Layer, Literal, Substitution, Term, Variable};
 use crate::syntax::ast::Relation;
 use crate::verdict::budget::{Budget, Exhausted};
 use crate::verdict::slice::Reading;
@@ -16,6 +16,7 @@ use crate::verdict::slice::Reading;
 const MAX_IMPROVEMENTS: usize = 16;
 /// How many derivation steps a failed trial teaches.
 const MAX_LESSON: usize = 200;
+const MAX_STEP: i32 = 1_000_000;
 
 /// An input on which the goal holds.
 #[derive(Clone, Debug)]
@@ -172,9 +173,10 @@ impl<'a> Attempt<'a> {
             .iter()
             .filter(|atom| atom.key().layer() == Layer::Part)
             .flat_map(|atom| &atom.arguments);
-        self.claims.extend(parameters.map(|parameter| {
-            Claim::Compare(Relation::GreaterEqual, [parameter.clone(), Term::Number(1)])
-        }));
+        let counted = |parameter: &Term| {
+            Literal::Within(Box::new([parameter.clone(), Term::Number(1), Term::Number(MAX_STEP)]))
+        };
+        self.claims.extend(parameters.flat_map(|parameter| Claim::of(&counted(parameter))));
         if self.claims.len() > known && self.valuation.choose(&self.claims)?.is_none() {
             self.claims.truncate(known);
         }
