@@ -108,10 +108,7 @@ impl<'p> Edits<'p> {
         let reached = self.reach(&self.changed, Spread::ThroughConstraints);
         [0, 1].map(|side| {
             let program = self.programs[side];
-            let readers = program.rules().filter(|&rule| {
-                !reached.is_empty()
-                    && program.reads(rule).any(|key| reached.contains(&key.unsigned()))
-            });
+            let readers = program.reading(&reached).into_iter();
             // Whether a rule can conflict through a constraint depends on the other rules for its head.
             let constraints = reached.iter().flat_map(|&key| program.constraints_on(key)).copied();
             Selection::With(
@@ -143,9 +140,7 @@ impl<'p> Edits<'p> {
                 open.drain(..).map(Key::unsigned).filter(|key| !reached.contains(key)).collect();
             reached.extend(&fresh);
             for program in self.programs.iter().filter(|_| !fresh.is_empty()) {
-                let readers = program
-                    .rules()
-                    .filter(|&rule| program.reads(rule).any(|key| fresh.contains(&key.unsigned())));
+                let readers = program.reading(&fresh).into_iter();
                 let heads: Vec<Key> = readers.flat_map(|rule| program.heads(rule)).collect();
                 if !heads.is_empty() {
                     open.extend(program.above(heads));

@@ -88,6 +88,22 @@ impl Program {
         self.reads(rule).any(|key| self.is_derived(key) && self.graph().is_guessed(key))
     }
 
+    /// The rules and constraints that read one of the unsigned predicates, defined or not.
+    pub fn reading(&self, keys: &FxHashSet<Key>) -> Vec<RuleId> {
+        // Most files hold none of them, which a small filter shows without hashing.
+        let slot = |key: Key| (key.bits() >> 3) as u16 as usize;
+        let mut filter = vec![false; 1 << u16::BITS];
+        keys.iter().for_each(|&key| filter[slot(key)] = true);
+        let wanted = |key: Key| filter[slot(key)] && keys.contains(&key.unsigned());
+        let sources = self.sources.iter().enumerate().filter(|(_, source)| {
+            source.file.outline.all_uses().iter().any(|used| wanted(used.key()))
+        });
+        sources
+            .flat_map(|(index, _)| self.rules_of(index))
+            .filter(|&rule| self.reads(rule).any(wanted))
+            .collect()
+    }
+
     fn definers_of_both(&self, key: Key) -> impl Iterator<Item = RuleId> {
         key.both_signs().into_iter().flat_map(|key| self.definers(key)).copied()
     }

@@ -72,6 +72,10 @@ impl Outline {
         &self.uses[start as usize..self.entries[index].uses_end as usize]
     }
 
+    pub fn all_uses(&self) -> &[Use] {
+        &self.uses
+    }
+
     pub fn features(&self, index: usize) -> &[Feature] {
         let start = index.checked_sub(1).map_or(0, |before| self.entries[before].features_end);
         &self.features[start as usize..self.entries[index].features_end as usize]
