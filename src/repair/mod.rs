@@ -36,6 +36,8 @@ use crate::program::{Program, RuleId};
 use crate::report::{Id, ProposalKind};
 use crate::verdict::{Allowance, Solver};
 
+const MANY_ADVERSARIES: usize = 100;
+
 /// A rule's live conflicts in one program that loads it.
 pub(crate) struct Dispute<'p> {
     pub program: &'p Program,
@@ -106,6 +108,7 @@ pub(crate) fn repairs(disputes: &[Dispute<'_>], request: Request) -> Repairs {
         .collect();
 
     let (mut repairs, mut seen) = (Vec::<Repair>::new(), FxHashSet::default());
+    let checking = request.allowance.pooled(8).budget();
     for candidate in candidates {
         if candidate.kind == ProposalKind::Extension && request.is_settled_by(&repairs) {
             more = true;
@@ -120,6 +123,14 @@ pub(crate) fn repairs(disputes: &[Dispute<'_>], request: Request) -> Repairs {
             spelling::sorted(copies.iter().cloned()).iter().map(|copy| copy.join("\n")).collect();
         let id = request.rule.child(&lines.join("\n\n"));
         if request.only.is_some_and(|only| only != id) || !seen.insert(id) {
+            continue;
+        }
+        // Each added literal is read again for each adversary, and there may be thousands of both.
+        let steps = adversaries.len() * copies.iter().map(Vec::len).sum::<usize>();
+        if adversaries.len() > MANY_ADVERSARIES
+            && (steps > checking.left() || checking.spend(steps).is_err())
+        {
+            more = true;
             continue;
         }
         let replacement = edit::replacement(program, *rule, &written);

@@ -1,7 +1,7 @@
 //! Inputs that are too large to treat in full end with a report that says so.
 
-use crate::support::Outcome;
 use crate::support::findings::check;
+use crate::support::{Outcome, Sandbox};
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(|n| line(n) + "\n").collect()
@@ -20,6 +20,15 @@ fn a_report_lists_ten_thousand_conflicts() {
     assert_eq!(report["conflicts"].as_array().unwrap().len(), 10_000);
     assert_eq!(report["truncated"], true);
     assert!(report["left_out"][0].as_str().unwrap().contains("more conflicts"));
+}
+
+#[test]
+fn a_rule_against_three_thousand_gets_the_short_proposal() {
+    let sandbox = Sandbox::folder();
+    sandbox.write("kb.lp", format!("x :- a.\n{}", lines(3_000, |n| format!("-x :- b{n}."))));
+    let report = sandbox.report(&["check", "--proposals", "1"]).exits(1);
+    assert_eq!(report.list("proposals")[0]["replacement"], "x :- a, not -x.");
+    assert_eq!(report.json()["truncated"], true);
 }
 
 #[test]
