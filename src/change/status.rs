@@ -156,6 +156,7 @@ impl<'a> Transition<'a> {
             // Data is let in up to the point where it breaks the program itself.
             (_, Judgement::Confirmed(clash))
                 if finding.judgement.needs_no_input()
+                    && self.real_edits()[1].iter().any(|&rule| is_data(self.new.program, rule))
                     && live.iter().all(|old| {
                         matches!(old.judgement, Judgement::Confirmed(_))
                             && !old.judgement.needs_no_input()

@@ -90,7 +90,7 @@ pub(super) fn fill<'a>(
     mut entries: Vec<Entry<'a>>,
     new: &'a Side<'a>,
     parents: &'a [Side<'a>],
-    options: Options<'_>,
+    options: Options<'a>,
 ) {
     if let Detail::Only(id) = options.detail
         && entries.iter().any(|entry| entry.analysis.id(entry.finding.pair) == id)

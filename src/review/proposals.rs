@@ -15,13 +15,15 @@ use crate::repair::{
 };
 use crate::report::{Bar, Id, Proposal, Report, Rule, Status};
 use crate::threads;
-use crate::verdict::{Allowance, Judgement};
+use crate::verdict::{Allowance, Judgement, Solver};
 
 /// Proposals are worked out for so many rules, with so many adversaries among them.
 const MAX_RULES: usize = 2_000;
 const MAX_PAIRS: usize = 12_000;
 /// About so many questions are asked for each rule.
 const QUESTIONS_PER_RULE: usize = 6;
+/// A proposal can take a call of its own, so clingo is asked about those of so many rules only.
+const MAX_SOLVED: usize = 4;
 const MAX_CONCLUSIONS: usize = 20;
 /// Among more rules than this, one is taken to have a proposal without a look.
 const MAX_SAMPLED: usize = 64;
@@ -41,7 +43,7 @@ pub(super) fn add<'a>(
     entries: &[Entry<'a>],
     rules: &FxHashMap<Place, Rule>,
     new: &'a Side<'a>,
-    options: Options<'_>,
+    options: Options<'a>,
 ) {
     let mut open: Vec<&Entry<'a>> = entries
         .iter()
@@ -87,7 +89,7 @@ pub(super) fn add<'a>(
         let has_some = |yielder: &Yielder<'a>| {
             let request = request(rule_id(yielder.0, yielder.1));
             let cases = cases(&mut vec![*yielder], new);
-            cases.first().is_none_or(|cases| repairs_in(cases, request).more)
+            cases.first().is_none_or(|cases| repairs_in(cases, request, None).more)
         };
         if yielders.len() > MAX_SAMPLED || yielders.iter().any(has_some) {
             report.left_out.push("No proposals are listed; `--proposals N` lists some.".to_owned());
@@ -102,8 +104,10 @@ pub(super) fn add<'a>(
 
     let jobs: Vec<(Request, Cases<'a>)> =
         rule_ids(&yielders).into_iter().map(request).zip(cases).collect();
+    let solvers = (0..).map(|at| (at < MAX_SOLVED).then_some(options.solver));
+    let asked: Vec<_> = jobs.iter().zip(solvers).collect();
     let found: Vec<Repairs> =
-        threads::map(&jobs, 8, |(request, cases)| repairs_in(cases, *request));
+        threads::map(&asked, 8, |((request, cases), solver)| repairs_in(cases, *request, *solver));
     let cut = found.iter().filter(|repairs| repairs.more).count();
     if cut > 0 && only.is_none() {
         let rules = if cut == 1 { "One rule has".to_owned() } else { format!("{cut} rules have") };
@@ -133,7 +137,7 @@ pub(super) fn add<'a>(
     }
 }
 
-fn repairs_in<'a>(cases: &Cases<'a>, request: Request) -> Repairs {
+fn repairs_in<'a>(cases: &Cases<'a>, request: Request, solver: Option<&'a dyn Solver>) -> Repairs {
     let dispute = |(analysis, rule, findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| {
         let conclusion = |finding: &Finding| {
             let side = usize::from(finding.pair.rules[1] == *rule);
@@ -144,7 +148,7 @@ fn repairs_in<'a>(cases: &Cases<'a>, request: Request) -> Repairs {
             rule: *rule,
             pairs: findings.iter().map(|finding| finding.pair).collect(),
             conclusion: findings.iter().find_map(conclusion),
-            solver: analysis.effort.solver(),
+            solver,
         }
     };
     repairs(&cases.iter().map(dispute).collect::<Vec<_>>(), request)

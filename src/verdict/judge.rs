@@ -14,8 +14,10 @@ use super::slice::{Reading, Slice, Standing};
 use super::{Solver, quick};
 use crate::conflict::{Meeting, Pair, meetings};
 use crate::logic::{Atom, Key, Name};
-use crate::program::{Program, RuleId};
+use crate::program::{Kind, Program, RuleId};
 use crate::threads;
+
+const OWN_STEPS_PER_CLAUSE: usize = 40;
 
 /// What little effort tells of a candidate.
 pub(crate) enum Triage {
@@ -152,7 +154,12 @@ fn judge_group(
     else {
         return Vec::new();
     };
-    let own = Model::of(&setting.slice, Reading::Loaded, &[], &shared).ok();
+    // Whether a fact blocks turns on this model. For other pairs it is only a short cut.
+    let has_fact = rules.iter().any(|&rule| program.kind(rule) == Kind::Fact);
+    let steps =
+        if has_fact { usize::MAX } else { OWN_STEPS_PER_CLAUSE * (setting.slice.size + 500) };
+    let own =
+        shared.within(steps, |budget| Model::of(&setting.slice, Reading::Loaded, &[], budget)).ok();
     threads::map(group, 16, |&index| {
         let (pair, meetings) = &pairs[index];
         let budget = allowance.budget();

@@ -77,6 +77,8 @@ fn clingo_decides_what_stays_open() {
         ("x :- #sum { W,I : w(I,W) } > 100. -x :- b.", "confirmed"),
         ("x(G) :- g(G), 5 { m(G,P) }. -x(G) :- b(G).", "confirmed"),
         ("{ t }. x :- t. -x :- n.", "prunes"),
+        ("t :- not not t. x :- not t. -x :- n.", "prunes"),
+        ("t :- not not t : c. c :- n. x :- not t, c. -x :- n.", "prunes"),
         ("{ t }. x :- t. -x :- n. :- f, not t.", "confirmed"),
         ("{ t }. x :- t. -x :- n. :- not x.", "confirmed"),
         ("t :- not c. c :- not t. c :- f, g. t :- f, not g. x :- t. -x :- n.", "confirmed"),

@@ -32,7 +32,8 @@ struct Plan<'s> {
 struct Component<'c, 's> {
     keys: &'c [Key],
     plans: Vec<Plan<'s>>,
-    recursive: bool,
+    /// Its number, if it is recursive.
+    cycle: Option<usize>,
     rounds: usize,
     budget: &'c Budget,
 }
@@ -58,12 +59,15 @@ pub(super) fn derive(
         let before = sure(model);
         budget.spend(before)?;
         keys.iter().for_each(|&key| model.reset_perhaps(key));
-        if !component.saturate(model, Truth::Perhaps)? {
+        model.growing = component.cycle;
+        let complete = component.saturate(model, Truth::Perhaps)?;
+        model.growing = None;
+        if !complete {
             settled = true;
             component.plans.iter().for_each(|plan| model.open_wide(plan.head));
         }
         component.saturate(model, Truth::Sure)?;
-        if settled || !component.recursive || sure(model) == before {
+        if settled || component.cycle.is_none() || sure(model) == before {
             break;
         }
     }
@@ -101,7 +105,7 @@ impl<'c, 's> Component<'c, 's> {
         }
         Ok(Self {
             keys,
-            recursive: cycle.is_some(),
+            cycle: cycle.copied(),
             rounds: SPARE_ROUNDS + plans.len() + facts,
             plans,
             budget,
@@ -133,11 +137,11 @@ impl<'c, 's> Component<'c, 's> {
                     let mut size = 0;
                     atom.arguments.iter().for_each(|term| term.visit(&mut |_| size += 1));
                     self.budget.spend(2 + size)?;
-                    if size > MAX_ROW_SIZE && self.recursive {
+                    if size > MAX_ROW_SIZE && self.cycle.is_some() {
                         return Ok(false);
                     }
                     let ground = atom.is_ground();
-                    let new = model.insert(atom, level, Some(plan.rule)) && self.recursive;
+                    let new = model.insert(atom, level, Some(plan.rule)) && self.cycle.is_some();
                     news |= new;
                     reopened |= new && !ground;
                 }

@@ -27,8 +27,8 @@ use crate::logic::{Atom, Literal, Name, Taste};
 
 /// How often a failed witness may send the search back.
 const MAX_LESSONS: usize = 40;
-const STEPS_WITH_VARIABLES: usize = 150_000;
-const STEPS_PER_CLAUSE: usize = 400;
+const STEPS_WITH_VARIABLES: usize = 120_000;
+const STEPS_PER_CLAUSE: usize = 150;
 
 /// Is there a valid input on which the goal holds?
 pub(crate) struct Question<'a> {

@@ -49,6 +49,8 @@ pub(crate) struct Model<'s> {
     relations: FxHashMap<Key, Relation<'s>>,
     nothing: Table<Derivation<'s>>,
     count: usize,
+    /// The recursive component whose upper bound is being computed, and is still too small.
+    pub(super) growing: Option<usize>,
     /// An answer set that settles what the model could not.
     pub(super) guide: Option<FxHashSet<Atom>>,
 }
@@ -94,6 +96,7 @@ impl<'s> Model<'s> {
             relations: FxHashMap::default(),
             nothing: Table::default(),
             count: 0,
+            growing: None,
             guide,
         };
         for atom in input {
@@ -129,6 +132,10 @@ impl<'s> Model<'s> {
         (facts.filter(|(_, fact)| self.reading.admits(fact.standing)).map(|(row, _)| &**row)).chain(
             derived.filter(move |(_, derivation)| derivation.order < before).map(|(row, _)| &**row),
         )
+    }
+
+    pub(super) fn is_growing(&self, key: Key) -> bool {
+        self.growing.is_some() && self.slice.strata().recursive.get(&key) == self.growing.as_ref()
     }
 
     pub(super) fn is_open(&self, pattern: &Atom) -> bool {

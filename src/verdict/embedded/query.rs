@@ -25,6 +25,8 @@ pub(super) struct Query<'q, 's> {
     pub before: usize,
     /// Whether a sure search passed over instances that may hold.
     pub partial: bool,
+    /// Inside how many absences the search is.
+    depth: usize,
 }
 
 impl<'q, 's> Query<'q, 's> {
@@ -36,6 +38,7 @@ impl<'q, 's> Query<'q, 's> {
             frame: Frame::new(&model.slice.defaults),
             before: usize::MAX,
             partial: false,
+            depth: 0,
         }
     }
 
@@ -75,7 +78,7 @@ impl<'q, 's> Query<'q, 's> {
             };
         };
         match open[at] {
-            Literal::Atom(_, atom) => self.each_match(at, atom, open, found),
+            Literal::Atom(naf, atom) => self.each_match(at, *naf, atom, open, found),
             Literal::Within(terms) => {
                 let [Term::Number(low), Term::Number(high)] =
                     [1, 2].map(|at| self.frame.term(&terms[at]))
@@ -136,6 +139,7 @@ impl<'q, 's> Query<'q, 's> {
     fn each_match(
         &mut self,
         at: usize,
+        naf: Naf,
         atom: &Atom,
         open: &mut Vec<&Literal>,
         found: Found<'_>,
@@ -148,7 +152,7 @@ impl<'q, 's> Query<'q, 's> {
         {
             return Ok(ControlFlow::Break(()));
         }
-        if self.level == Truth::Perhaps && model.is_open(&pattern) {
+        if self.level == Truth::Perhaps && model.is_open(&pattern) || self.is_unsettled(naf, atom) {
             return self.without(at, open, |query, _, open| query.search(open, found));
         }
         GO_ON
@@ -200,6 +204,13 @@ impl<'q, 's> Query<'q, 's> {
         flow
     }
 
+    /// Whether the literal asks what may hold of a predicate for which that is not known yet.
+    /// `a :- not not a.` needs no derivation of `a`, so the atom has to count as possible.
+    fn is_unsettled(&self, naf: Naf, atom: &Atom) -> bool {
+        let upper = (self.level == Truth::Perhaps) != (naf == Naf::Not);
+        upper && (naf != Naf::Plain || self.depth > 0) && self.model.is_growing(atom.key())
+    }
+
     fn holds(&mut self, literal: &Literal) -> Result<bool, Exhausted> {
         let opposite = if self.level == Truth::Sure { Truth::Perhaps } else { Truth::Sure };
         if let Literal::Absent(absent) = literal {
@@ -208,13 +219,16 @@ impl<'q, 's> Query<'q, 's> {
                 std::mem::replace(&mut self.before, usize::MAX),
                 std::mem::take(&mut self.partial),
             );
+            self.depth += 1;
             let present = self.run(&absent.literals, &mut |_| ControlFlow::Break(()));
+            self.depth -= 1;
             (self.level, self.before, self.partial) = (level, before, partial | self.partial);
             return Ok(present?.is_continue());
         }
         let literal = self.frame.literal(literal);
         Ok(literal.terms().iter().all(Term::is_value)
             && match &literal {
+                Literal::Atom(naf, atom) if self.is_unsettled(*naf, atom) => *naf != Naf::Not,
                 Literal::Atom(Naf::Not, atom) => !self.model.holds(atom, opposite, usize::MAX),
                 Literal::Atom(Naf::NotNot, atom) => self.model.holds(atom, self.level, usize::MAX),
                 Literal::Atom(Naf::Plain, atom) => self.model.holds(atom, self.level, self.before),

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::formula::is_pattern;
 use super::model::{Model, Objection, Truth, positive_atoms};
 use super::unfold::Unfolding;
 use super::values::{Namer, Valuation};
@@ -255,8 +256,14 @@ impl<'a> Attempt<'a> {
         {
             let literals: Vec<_> =
                 absent.literals.iter().map(|literal| values.literal(literal)).collect();
-            surprises
-                .extend(positive_atoms(&model.instance(&literals, &[], self.budget)?.1).cloned());
+            if !literals
+                .iter()
+                .any(|literal| literal.any_variable(&mut |variable| !is_pattern(variable)))
+            {
+                surprises.extend(
+                    positive_atoms(&model.instance(&literals, &[], self.budget)?.1).cloned(),
+                );
+            }
         }
         let mut lesson = Vec::new();
         for link in model.chain(surprises, MAX_LESSON, self.budget)? {

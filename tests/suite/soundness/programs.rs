@@ -170,7 +170,7 @@ impl Base {
                 Rule { head, body: self.body(rng, 0), file: rng.usize(..3) }
             }
             4 if self.flavour == Flavour::Variables => {
-                Rule { head: "h(X)".into(), body: vec!["h(Y)".into(), "r(Y,X)".into()], file: 0 }
+                Rule { head: "h(X)".into(), body: vec!["h(Y); r(Y,X)".into()], file: 0 }
             }
             2..=6 => {
                 let level = rng.usize(..DERIVED.len());
