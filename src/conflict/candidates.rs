@@ -3,11 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraint::{is_eligible, may_oppose, opposed_literals};
-use super::index::{Index, Item};
+use super::index::{Index, Item, Sides};
 use super::ranges;
 use crate::logic::{Atom, Key};
 use crate::program::{Feature, Kind, Program, RuleId, features};
 use crate::syntax::ast::{self, Sign};
+use crate::threads;
 
 /// Two rules in the order of their places, and the constraint that sets them against each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -59,8 +60,49 @@ impl Selection {
 struct Block {
     sides: [Vec<RuleId>; 2],
     constraint: Option<RuleId>,
-    /// Whether the features of the two sides are about the same places.
+    /// Whether features may tell its pairs apart, being about the same places on both sides.
     aligned: bool,
+}
+
+impl Block {
+    /// The parts of it that are selected, and that the index cannot rule out.
+    fn split(self, program: &Program, selection: &Selection) -> Vec<Self> {
+        let Self { sides: [left, right], constraint, aligned } = self;
+        let products = if matches!(selection, Selection::All)
+            || constraint.is_some_and(|constraint| selection.contains(constraint))
+        {
+            [[left, right], Default::default()]
+        } else {
+            let (chosen, rest): (Vec<RuleId>, Vec<RuleId>) =
+                left.into_iter().partition(|&rule| selection.contains(rule));
+            let chosen_right =
+                right.iter().copied().filter(|&rule| selection.contains(rule)).collect();
+            [[chosen, right], [rest, chosen_right]]
+        };
+        let (index, block) = (Index(program), |sides| Self { sides, constraint, aligned });
+        let keep = |sides: &Sides<'_>, blocks: &mut Vec<Self>| {
+            let [left, right] = sides;
+            let rules =
+                || sides.each_ref().map(|items| items.iter().map(|item| item.rule).collect());
+            if left.len() * right.len() >= ranges::WORTH_SPLITTING
+                && left.len().min(right.len()) > 1
+            {
+                blocks.extend(ranges::split(program, rules()).into_iter().map(block));
+            } else if left.iter().any(|one| right.iter().any(|other| !index.apart(one, other))) {
+                // A single pair need not be tested again.
+                blocks.push(Self { aligned: left.len() + right.len() > 2, ..block(rules()) });
+            }
+        };
+        let items = |rules: Vec<RuleId>| {
+            rules.into_iter().map(|rule| Item::of_rule(program, rule)).collect()
+        };
+        let products = products.into_iter().filter(|sides| !sides.iter().any(Vec::is_empty));
+        if aligned {
+            products.flat_map(|sides| index.join(sides.map(items), keep)).collect()
+        } else {
+            products.map(block).collect()
+        }
+    }
 }
 
 /// Kept as products, since there may be too many to list.
@@ -72,7 +114,7 @@ pub(crate) struct Candidates<'p> {
 impl<'p> Candidates<'p> {
     pub fn find(program: &'p Program, selection: &Selection) -> Self {
         let mut candidates = Self { program, blocks: Vec::new() };
-        let (mut contested, mut constraints): (Vec<Key>, Vec<RuleId>) = match selection {
+        let (contested, mut constraints): (Vec<Key>, Vec<RuleId>) = match selection {
             Selection::All => (
                 program.defined().filter(|key| key.sign() == Sign::Negative).collect(),
                 program.constraints().to_vec(),
@@ -91,66 +133,26 @@ impl<'p> Candidates<'p> {
                 (heads.into_iter().collect(), constraints)
             }
         };
-        contested
-            .retain(|key| key.both_signs().iter().all(|&key| !program.definers(key).is_empty()));
-        for key in contested {
-            let side = |key: Key| {
-                program
-                    .definers(key)
-                    .iter()
-                    .copied()
-                    .filter(|&rule| program.kind(rule) != Kind::Guess)
-                    .collect()
+        let of_predicate = |key: &Key| {
+            let rules = key.both_signs().map(|key| program.definers(key));
+            if rules.iter().any(|rules| rules.is_empty()) {
+                return Vec::new();
+            }
+            let side = |rules: &[RuleId]| {
+                rules.iter().copied().filter(|&rule| program.kind(rule) != Kind::Guess).collect()
             };
-            candidates.add(
-                Block { sides: key.both_signs().map(side), constraint: None, aligned: true },
-                selection,
-            );
-        }
+            Block { sides: rules.map(side), constraint: None, aligned: true }
+                .split(program, selection)
+        };
+        candidates.blocks.extend(threads::map(&contested, 500, of_predicate).into_iter().flatten());
         constraints.sort();
         constraints.dedup();
         constraints.retain(|&constraint| may_oppose(program, constraint));
         candidates.add_constraints(&constraints, selection);
-        candidates.blocks.sort_by_key(|block| {
+        candidates.blocks.sort_by_cached_key(|block| {
             (block.sides[0].first().min(block.sides[1].first()).copied(), block.constraint)
         });
         candidates
-    }
-
-    fn add(&mut self, block: Block, selection: &Selection) {
-        let program = self.program;
-        let Block { sides: [left, right], constraint, aligned } = block;
-        let whole = constraint.is_some_and(|constraint| selection.contains(constraint));
-        let (chosen, rest): (Vec<RuleId>, Vec<RuleId>) =
-            left.into_iter().partition(|&rule| whole || selection.contains(rule));
-        let chosen_right = right
-            .iter()
-            .copied()
-            .filter(|&rule| !rest.is_empty() && selection.contains(rule))
-            .collect();
-        for sides in [[chosen, right], [rest, chosen_right]] {
-            if !aligned {
-                self.blocks.push(Block { sides, constraint, aligned });
-                continue;
-            }
-            let index = Index(program);
-            let [left, right] = sides
-                .map(|rules| rules.into_iter().map(|rule| Item::of_rule(program, rule)).collect());
-            index.join(left, right, |left, right| {
-                let rules = |items: &[Item<'_>]| items.iter().map(|item| item.rule).collect();
-                let block = |sides| Block { sides, constraint, aligned };
-                if left.len() * right.len() >= ranges::WORTH_SPLITTING
-                    && left.len().min(right.len()) > 1
-                {
-                    self.blocks.extend(
-                        ranges::split(program, [rules(left), rules(right)]).into_iter().map(block),
-                    );
-                } else if left.iter().any(|one| right.iter().any(|other| !index.apart(one, other)))
-                {
-                    self.blocks.push(block([rules(left), rules(right)]));
-                }
-            });
-        }
     }
 
     fn add_constraints(&mut self, constraints: &[RuleId], selection: &Selection) {
@@ -192,19 +194,17 @@ impl<'p> Candidates<'p> {
             let patterns = patterns
                 .iter()
                 .map(|(constraint, features)| Item::with_features(*constraint, features));
-            index.join(
-                patterns.collect(),
-                rules.map(|&rule| Item::of_rule(program, rule)).collect(),
-                |patterns, rules| {
-                    for pattern in patterns {
-                        let fits = rules.iter().filter(|rule| !index.apart(pattern, rule));
-                        fitting
-                            .entry((pattern.rule, *key))
-                            .or_default()
-                            .extend(fits.map(|item| item.rule));
-                    }
-                },
-            );
+            let sides =
+                [patterns.collect(), rules.map(|&rule| Item::of_rule(program, rule)).collect()];
+            let fits = index.join(sides, |[patterns, rules], fits| {
+                for pattern in patterns {
+                    let near = rules.iter().filter(|rule| !index.apart(pattern, rule));
+                    fits.push((pattern.rule, near.map(|item| item.rule).collect::<Vec<_>>()));
+                }
+            });
+            for (constraint, rules) in fits {
+                fitting.entry((constraint, *key)).or_default().extend(rules);
+            }
         }
         for (constraint, keys, aligned) in ways {
             let sides = keys.map(|key| {
@@ -213,7 +213,9 @@ impl<'p> Candidates<'p> {
                 rules.dedup();
                 rules
             });
-            self.add(Block { sides, constraint: Some(constraint), aligned }, selection);
+            self.blocks.extend(
+                Block { sides, constraint: Some(constraint), aligned }.split(program, selection),
+            );
         }
     }
 

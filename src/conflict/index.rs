@@ -5,10 +5,14 @@
 use rustc_hash::FxHashMap;
 
 use crate::program::{Feature, Program, RuleId};
+use crate::threads;
 
 /// So many pairs are quicker to test than to split.
 const FEW: usize = 64;
 const SAMPLE: usize = 5;
+const LARGE: usize = 30_000;
+
+pub(super) type Sides<'a> = [Vec<Item<'a>>; 2];
 
 #[derive(Clone, Copy)]
 pub(super) struct Item<'a> {
@@ -56,11 +60,7 @@ impl Index<'_> {
         other: &'s Item<'_>,
     ) -> impl Iterator<Item = u64> + 's {
         let disputed = move |own: &&Feature| {
-            let opposed = |feature: &Feature| {
-                feature.question() == own.question()
-                    && feature != *own
-                    && self.counts(other, *feature)
-            };
+            let opposed = |feature: &Feature| own.opposes(*feature) && self.counts(other, *feature);
             other.features.iter().any(opposed) && self.counts(one, **own)
         };
         one.features.iter().take(256).filter(disputed).map(|feature| feature.question())
@@ -70,49 +70,74 @@ impl Index<'_> {
         self.disputes(one, other).next().is_some()
     }
 
-    /// Hands `block` lists whose products hold every pair that no feature keeps apart, once.
-    pub fn join<'a>(
+    /// Hands `block` lists whose products hold every pair that no feature keeps apart, once, and
+    /// gathers what it makes of them.
+    pub fn join<'a, R: Send>(
         &self,
-        left: Vec<Item<'a>>,
-        right: Vec<Item<'a>>,
-        mut block: impl FnMut(&[Item<'a>], &[Item<'a>]),
-    ) {
-        let mut open = vec![(left, right)];
-        while let Some((left, right)) = open.pop() {
-            if left.is_empty() || right.is_empty() {
-                continue;
-            }
-            let Some(question) = self.question(&left, &right) else {
-                block(&left, &right);
-                continue;
-            };
-            let mut groups: FxHashMap<u32, (Vec<Item<'a>>, Vec<Item<'a>>)> = FxHashMap::default();
-            let (mut silent_left, mut silent_right) = (Vec::new(), Vec::new());
-            for item in &left {
-                self.answer(item, question)
-                    .map_or(&mut silent_left, |answer| &mut groups.entry(answer).or_default().0)
-                    .push(*item);
-            }
-            for item in &right {
-                self.answer(item, question)
-                    .map_or(&mut silent_right, |answer| &mut groups.entry(answer).or_default().1)
-                    .push(*item);
-            }
-            let kept: usize = groups.values().map(|(left, right)| left.len() * right.len()).sum();
-            // A rule that gives two answers to one question can make a split come to nothing.
-            if kept == (left.len() - silent_left.len()) * (right.len() - silent_right.len()) {
-                block(&left, &right);
-                continue;
-            }
-            if !silent_right.is_empty() {
-                open.push((
-                    groups.values().flat_map(|(left, _)| left).copied().collect(),
-                    silent_right,
-                ));
-            }
-            open.push((silent_left, right));
-            open.extend(groups.into_values());
+        sides: Sides<'a>,
+        block: impl Fn(&Sides<'a>, &mut Vec<R>) + Sync,
+    ) -> Vec<R> {
+        if sides[0].len() * sides[1].len() <= FEW {
+            let mut found = Vec::new();
+            block(&sides, &mut found);
+            return found;
         }
+        let size = |sides: &Sides<'_>| sides[0].len() + sides[1].len();
+        let (mut open, mut found) = (vec![sides], Vec::new());
+        // Large lists are split here, and their parts go to all cores.
+        let large = size(&open[0]) >= LARGE;
+        while let Some(at) = open.iter().position(|sides| size(sides) >= LARGE) {
+            let sides = open.swap_remove(at);
+            self.step(sides, &mut open, |sides| block(sides, &mut found));
+        }
+        let finish = |parts: &&[Sides<'a>]| {
+            let (mut open, mut found) = (parts.to_vec(), Vec::new());
+            while let Some(sides) = open.pop() {
+                self.step(sides, &mut open, |sides| block(sides, &mut found));
+            }
+            found
+        };
+        let parts: Vec<&[Sides<'a>]> = open.chunks(open.len() / 64 + 1).collect();
+        found.extend(
+            threads::map(&parts, if large { 2 } else { usize::MAX }, finish).into_iter().flatten(),
+        );
+        found
+    }
+
+    /// Splits the lists once, or else hands them to `block`.
+    fn step<'a>(
+        &self,
+        sides: Sides<'a>,
+        open: &mut Vec<Sides<'a>>,
+        block: impl FnOnce(&Sides<'a>),
+    ) {
+        if sides.iter().any(Vec::is_empty) {
+            return;
+        }
+        let Some(question) = self.question(&sides[0], &sides[1]) else { return block(&sides) };
+        let mut groups: FxHashMap<u32, Sides<'a>> = FxHashMap::default();
+        let mut silent = Sides::default();
+        for (side, items) in sides.iter().enumerate() {
+            for item in items {
+                let answer = self.answer(item, question);
+                answer.map_or(&mut silent, |answer| groups.entry(answer).or_default())[side]
+                    .push(*item);
+            }
+        }
+        let kept: usize = groups.values().map(|[left, right]| left.len() * right.len()).sum();
+        // A rule that gives two answers to one question can make a split come to nothing.
+        if kept == (sides[0].len() - silent[0].len()) * (sides[1].len() - silent[1].len()) {
+            return block(&sides);
+        }
+        let ([_, right], [silent_left, silent_right]) = (sides, silent);
+        if !silent_right.is_empty() {
+            open.push([
+                groups.values().flat_map(|[left, _]| left).copied().collect(),
+                silent_right,
+            ]);
+        }
+        open.extend((!silent_left.is_empty()).then_some([silent_left, right]));
+        open.extend(groups.into_values());
     }
 
     fn question(&self, left: &[Item<'_>], right: &[Item<'_>]) -> Option<u64> {

@@ -30,6 +30,11 @@ impl Feature {
         (self.0 & ((1 << ANSWER_BITS) - 1)) as u32
     }
 
+    /// Whether the two answer one question differently.
+    pub fn opposes(self, other: Self) -> bool {
+        (1..1 << ANSWER_BITS).contains(&(self.0 ^ other.0))
+    }
+
     pub fn is_about_body(self) -> bool {
         u64::from(self.answer()) <= HOLDS
     }

@@ -3,6 +3,7 @@
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::filter::Filter;
 use super::{Kind, Program, RuleId, Usage};
 use crate::logic::Key;
 
@@ -91,10 +92,8 @@ impl Program {
     /// The rules and constraints that read one of the unsigned predicates, defined or not.
     pub fn reading(&self, keys: &FxHashSet<Key>) -> Vec<RuleId> {
         // Most files hold none of them, which a small filter shows without hashing.
-        let slot = |key: Key| (key.bits() >> 3) as u16 as usize;
-        let mut filter = vec![false; 1 << u16::BITS];
-        keys.iter().for_each(|&key| filter[slot(key)] = true);
-        let wanted = |key: Key| filter[slot(key)] && keys.contains(&key.unsigned());
+        let filter = Filter::new(keys.len(), keys.iter().copied());
+        let wanted = |key: Key| filter.may_hold(key) && keys.contains(&key.unsigned());
         let sources = self.sources.iter().enumerate().filter(|(_, source)| {
             source.file.outline.all_uses().iter().any(|used| wanted(used.key()))
         });

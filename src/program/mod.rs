@@ -3,6 +3,7 @@
 mod context;
 mod feature;
 mod file;
+mod filter;
 mod graph;
 mod grouping;
 mod marks;

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::context::Context;
 use super::file::{File, Part};
+use super::filter::Filter;
 use super::graph::Graph;
 use super::outline::Entry;
 use super::{Feature, Kind, Role, Usage, Use};
@@ -41,6 +42,8 @@ impl Source {
     }
 }
 
+const PAGE: usize = 128;
+type Page = Box<[OnceLock<Arc<[Clause]>>]>;
 type RuleList = SmallVec<[RuleId; 4]>;
 
 #[derive(Debug, Default)]
@@ -63,9 +66,11 @@ pub(crate) struct Program {
     /// By unsigned key.
     touching: FxHashMap<Key, RuleList>,
     readers: OnceLock<FxHashMap<Key, RuleList>>,
+    read: OnceLock<Filter>,
     graph: OnceLock<Graph>,
     glanced: OnceLock<Vec<AtomicBool>>,
-    clauses: OnceLock<Vec<OnceLock<Arc<[Clause]>>>>,
+    /// In pages, so that only those with a rule in use take memory.
+    clauses: OnceLock<Vec<OnceLock<Page>>>,
 }
 
 fn note(list: &mut RuleList, rule: RuleId) {
@@ -109,7 +114,7 @@ impl Program {
                 definers.table |= entry.kind == Kind::Fact && entry.tabular;
             }
         }
-        let (readers, graph, glanced, clauses) = Default::default();
+        let (readers, read, graph, glanced, clauses) = Default::default();
         Self {
             context,
             sources,
@@ -119,6 +124,7 @@ impl Program {
             guesses,
             touching,
             readers,
+            read,
             graph,
             glanced,
             clauses,
@@ -269,9 +275,13 @@ impl Program {
     }
 
     pub fn clauses(&self, rule: RuleId) -> &Arc<[Clause]> {
-        let cache =
-            self.clauses.get_or_init(|| self.places.iter().map(|_| OnceLock::new()).collect());
-        cache[rule.0 as usize].get_or_init(|| self.lowered(rule, &self.context.constants).into())
+        let pages = self
+            .clauses
+            .get_or_init(|| self.places.chunks(PAGE).map(|_| OnceLock::new()).collect());
+        let at = rule.0 as usize;
+        let page = pages[at / PAGE]
+            .get_or_init(|| self.places.iter().take(PAGE).map(|_| OnceLock::new()).collect());
+        page[at % PAGE].get_or_init(|| self.lowered(rule, &self.context.constants).into())
     }
 
     /// The clauses, kept only from the second time on: most rules are read once, and keeping
@@ -312,6 +322,12 @@ impl Program {
 
     /// The rules and constraints that read the predicate in either sign, if anything defines it.
     pub fn readers(&self, key: Key) -> &[RuleId] {
+        // Many a conclusion is read by nothing, which is far cheaper to find out than the index.
+        let all_reads =
+            || Filter::new(self.places.len(), self.rules().flat_map(|rule| self.reads(rule)));
+        if !self.read.get_or_init(all_reads).may_hold(key) {
+            return &[];
+        }
         let index = self.readers.get_or_init(|| {
             let mut index: FxHashMap<Key, RuleList> =
                 self.defined().map(|key| (key.unsigned(), RuleList::new())).collect();

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::script::{Goal, Inputs, Reply, Script, World, is_printable};
+use super::script::{Goal, Inputs, Reply, Script, World};
+use super::statement::is_printable;
 use super::universe::universe;
 use crate::conflict::Pair;
 use crate::logic::{Atom, Key, Term};

@@ -3,13 +3,14 @@
 mod case;
 mod script;
 mod seeds;
+mod statement;
 mod universe;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(super) use case::Case;
 use script::{Inputs, Reply, Script, World};
-pub(super) use script::{constants, is_printable, part_name, relaxed, statement};
+pub(super) use statement::{constants, is_printable, part_name, relaxed, statement};
 
 use super::judgement::{Clash, Judgement, Obstacle};
 use super::{Solver, SolverFailure};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Atom, Literal, Name, Predicate, Scope, Term, Variable};
+use crate::logic::{Atom, Literal, Name, Predicate, Scope, Term, Variable};
 use crate::syntax::ast::{self, Sign};
 
 /// What each constant stands for: its value, or a [`Term::Setting`].
