@@ -6,7 +6,7 @@ use super::flags::{Analysis, Contents, Solver};
 use crate::clingo::{Choice, Clingo};
 use crate::load::{Change, Failure, Loader};
 use crate::program::Grouping;
-use crate::report::{Hints, Report};
+use crate::report::{Diagnostic, Hints, Report};
 use crate::review::{self, Depth, Detail, Listing, Options};
 use crate::source::Workspace;
 use crate::survey;
@@ -63,6 +63,15 @@ impl Session {
             review::review(&change.new, &change.parents, Options { detail, ..options })
         });
         report.diagnostics.extend(survey::notes(&report, &change.new));
+        let quoted = |diagnostic: Diagnostic| match diagnostic
+            .file
+            .as_ref()
+            .and_then(|path| change.new.member(path))
+        {
+            Some(member) => diagnostic.quoting(&member.file.text),
+            None => diagnostic,
+        };
+        report.diagnostics = report.diagnostics.into_iter().map(quoted).collect();
         report
     }
 

@@ -43,7 +43,8 @@ impl Reader<'_> {
     }
 
     pub fn fail_at(&mut self, position: Position, message: impl Into<String>) {
-        self.errors.push(Diagnostic::at(Level::Error, self.path, position, message));
+        self.errors
+            .push(Diagnostic::at(Level::Error, self.path, position, message).quoting(self.text));
     }
 
     pub fn fail(&mut self, field: Field<'_>, message: impl Into<String>) {

@@ -14,7 +14,7 @@ pub(crate) use repair::Repair;
 use yielding::Grounds;
 
 use crate::config::{Auto, Policy};
-use crate::report::{Conflict, Proposal, Report, Rule, Status, Verdict, wording};
+use crate::report::{Conflict, Proposal, Report, Rule, Status, wording};
 use crate::source::RelPath;
 
 /// Where a rule starts. It tells rules apart, copies included.
@@ -28,10 +28,6 @@ impl Place {
     pub fn of(rule: &Rule) -> Self {
         Self { file: rule.file.clone(), offset: rule.span.start }
     }
-}
-
-pub(crate) fn is_live(conflict: &Conflict) -> bool {
-    conflict.status != Status::Resolved && conflict.verdict != Verdict::Refuted
 }
 
 /// How many proposals for each rule a report needs, so that the policy misses none that it would
@@ -124,7 +120,7 @@ impl<'a> Index<'a> {
         for proposal in &report.proposals {
             index.proposals.entry(Place::of(&proposal.rule)).or_default().push(proposal);
         }
-        for conflict in report.conflicts.iter().filter(|conflict| is_live(conflict)) {
+        for conflict in report.conflicts.iter().filter(|conflict| conflict.is_live()) {
             for rule in &conflict.rules {
                 index.conflicts.entry(Place::of(rule)).or_default().push(conflict);
             }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
-use super::{Index, Place, is_live, limits};
+use super::{Index, Place, limits};
 use crate::config::{Policy, Yields};
 use crate::report::{Age, Bar, Conflict, Report, Rule, Status, wording};
 
@@ -128,7 +128,7 @@ impl<'a> Grounds<'a> {
 
 /// Whether nobody has chosen to live with it.
 fn is_undecided(conflict: &Conflict) -> bool {
-    is_live(conflict) && conflict.status == Status::New && conflict.allowed.is_none()
+    conflict.is_live() && conflict.status == Status::New && conflict.allowed.is_none()
 }
 
 fn barred(rule: &Rule, bar: Bar) -> String {

@@ -4,8 +4,11 @@ use std::{fmt, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
+use crate::change::MAX_LISTED;
 use crate::source::{Edit, Position, RelPath, Text};
 use crate::syntax::ast::Span;
+
+const QUOTE_BYTES: usize = 1_000;
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Report {
@@ -175,6 +178,9 @@ pub(crate) struct Diagnostic {
     pub line: Option<u32>,
     pub column: Option<u32>,
     pub message: String,
+    /// The text of that line, where it is known and short enough to show.
+    #[serde(skip)]
+    pub quote: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
@@ -282,8 +288,19 @@ impl Report {
         self.conflicts.iter().any(|conflict| conflict.blocks)
     }
 
+    /// Whether conflicts may be missing, which then show once others are gone.
+    pub fn is_cut_short(&self) -> bool {
+        self.truncated && self.conflicts.len() >= MAX_LISTED
+    }
+
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.level == Level::Error)
+    }
+}
+
+impl Conflict {
+    pub fn is_live(&self) -> bool {
+        self.status != Status::Resolved && self.verdict != Verdict::Refuted
     }
 }
 
@@ -307,10 +324,17 @@ impl Diagnostic {
             line: Some(position.line),
             column: Some(position.column),
             message: message.into(),
+            quote: None,
         }
     }
 
     pub fn general(level: Level, message: impl Into<String>) -> Self {
-        Self { level, file: None, line: None, column: None, message: message.into() }
+        Self { level, file: None, line: None, column: None, message: message.into(), quote: None }
+    }
+
+    /// `text` is the content of its file.
+    pub fn quoting(self, text: &Text) -> Self {
+        let line = self.line.and_then(|number| text.line(number));
+        Self { quote: line.filter(|line| line.len() <= QUOTE_BYTES).map(str::to_owned), ..self }
     }
 }

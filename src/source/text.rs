@@ -89,14 +89,26 @@ impl Text {
     }
 
     pub fn position(&self, offset: u32) -> Position {
-        let bytes = self.decoded.as_bytes();
-        let line_ends = self
-            .line_ends
-            .get_or_init(|| memchr::memchr_iter(b'\n', bytes).map(|at| at as u32).collect());
+        let line_ends = self.line_ends();
         let line = line_ends.partition_point(|&end| end < offset);
         let start = line_ends[..line].last().map_or(0, |end| *end as usize + 1);
         let before = &self.decoded[start..self.decoded.floor_char_boundary(offset as usize)];
         Position { line: line as u32 + 1, column: before.chars().count() as u32 + 1 }
+    }
+
+    /// Counted from 1, and without its line end.
+    pub fn line(&self, number: u32) -> Option<&str> {
+        let start = match number.checked_sub(2) {
+            Some(previous) => *self.line_ends().get(previous as usize)? as usize + 1,
+            None => 0,
+        };
+        self.decoded[start..].lines().next()
+    }
+
+    fn line_ends(&self) -> &[u32] {
+        let bytes = self.decoded.as_bytes();
+        self.line_ends
+            .get_or_init(|| memchr::memchr_iter(b'\n', bytes).map(|at| at as u32).collect())
     }
 }
 

@@ -193,3 +193,16 @@ fn every_command_has_an_example_and_completions() {
     }
     assert!(seen >= 9);
 }
+
+#[test]
+fn an_error_shows_its_line() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", "a.\r\nb :- c(\"é\") d.\r\n");
+    let shown = " --> kb.lp:2:13\n  |\n2 | b :- c(\"é\") d.\n  |             ^\n";
+    folder.run(&["check"]).exits(2).says(shown);
+    folder.write("kb.lp", "a :- b").run(&["check"]).exits(2).says("1 | a :- b\n");
+    folder.write("kb.lp", "a :- \u{1b}[2J.\n");
+    assert!(!folder.run(&["check"]).exits(2).says("1 | a :- ").stdout.contains('\u{1b}'));
+    folder.write("rulewarden.toml", "\nexclud = []\n");
+    folder.run(&["check"]).exits(2).says("2 | exclud = []\n  | ^\n");
+}

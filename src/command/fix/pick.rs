@@ -113,7 +113,7 @@ fn staged(base: &mut Base) -> Option<Version> {
 /// A proposal for the staged text, if the work tree still has its rule and all of its conflicts.
 fn carried(proposal: &Proposal, state: &Reviewed) -> Option<Proposal> {
     let file = &proposal.rule.file;
-    let member = state.draft.version().members.iter().find(|member| member.path == *file)?;
+    let member = state.draft.version().member(file)?;
     let edit = proposal.edit().carried(&proposal.rule.source, &member.file.text)?;
     let mut rules = state.report.conflicts.iter().flat_map(|conflict| &conflict.rules);
     let rule = rules.find(|rule| rule.file == *file && rule.span == edit.span)?;

@@ -165,15 +165,13 @@ fn ages(session: &Session, change: &Change) -> FxHashMap<Place, Age> {
     let report = session.with_options(&contents, |options| {
         review::review(&change.new, &change.parents, Options { depth: Depth::Syntactic, ..options })
     });
-    let live = report.conflicts.iter().filter(|conflict| policy::is_live(conflict));
+    let live = report.conflicts.iter().filter(|conflict| conflict.is_live());
     live.flat_map(|conflict| &conflict.rules).map(|rule| (Place::of(rule), rule.age)).collect()
 }
 
 fn obstacle(rule: &Rule, draft: &Draft, terms: Terms<'_>) -> Option<String> {
-    let members = &draft.version().members;
-    let member = members.binary_search_by(|member| member.path.cmp(&rule.file)).ok();
     // What cannot be read may be a half-typed exception to this very rule.
-    if member.is_some_and(|index| !members[index].file.errors.is_empty()) {
+    if draft.version().member(&rule.file).is_some_and(|member| !member.file.errors.is_empty()) {
         return Some(format!("`{}` has a syntax error", rule.file));
     }
     draft.target(&rule.file).map_or_else(Some, |target| (terms.obstacle)(&target))

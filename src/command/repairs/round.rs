@@ -3,8 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Draft;
-use crate::change::MAX_LISTED;
-use crate::policy::{Repair, is_live};
+use crate::policy::Repair;
 use crate::program::Version;
 use crate::report::{Report, wording};
 
@@ -35,21 +34,16 @@ impl Reviewed {
         let mut proposals = repairs.iter().flat_map(|repair| &repair.proposals);
         let is_warned = proposals.any(|proposal| proposal.safe == Some(false));
 
-        for conflict in after.report.conflicts.iter().filter(|conflict| is_live(conflict)) {
+        for conflict in after.report.conflicts.iter().filter(|conflict| conflict.is_live()) {
             let lineage = after.draft.lineage(conflict);
             if meant.contains(&lineage) {
                 return Err(format!("{} would still conflict", wording::heads(conflict)));
             }
-            let was_known = blocked.get(&lineage).copied().unwrap_or(self.is_cut_short());
+            let was_known = blocked.get(&lineage).copied().unwrap_or(self.report.is_cut_short());
             if conflict.blocks && !was_known && !is_warned {
                 return Err(format!("{} would come to conflict", wording::heads(conflict)));
             }
         }
         Ok(after)
-    }
-
-    /// Whether the report may lack conflicts, which then show once others are gone.
-    fn is_cut_short(&self) -> bool {
-        self.report.truncated && self.report.conflicts.len() >= MAX_LISTED
     }
 }

@@ -107,7 +107,7 @@ impl<'a> Files<'a> {
     /// `None` unless all were members, and still are plain files.
     fn read(&mut self, batch: &Batch) -> Option<StandIns> {
         let stay = |path| {
-            member(&self.seen, path).is_some()
+            self.seen.member(path).is_some()
                 && self.on_disk(path).symlink_metadata().is_ok_and(|found| found.is_file())
         };
         if batch.is_bulk() || !batch.files().all(stay) {
@@ -181,19 +181,11 @@ fn find(args: &Args) -> Result<(Workspace, RelPath), Failure> {
     Ok((workspace, folder))
 }
 
-pub(super) fn member<'a>(version: &'a Version, path: &RelPath) -> Option<&'a Member> {
-    version.members.get(index(version, path)?)
-}
-
-fn index(version: &Version, path: &RelPath) -> Option<usize> {
-    version.members.binary_search_by(|member| member.path.cmp(path)).ok()
-}
-
 /// The version with these files swapped in, where loading it again would change nothing else.
 fn amended(version: &Version, files: &StandIns) -> Option<Version> {
     let mut amended = version.clone();
     for (path, new) in files {
-        let old = &mut amended.members.get_mut(index(version, path)?)?.file;
+        let old = &mut amended.members.get_mut(version.index_of(path)?)?.file;
         let included = |file: &File| -> Vec<_> {
             file.includes.iter().map(|include| include.path.clone()).collect()
         };

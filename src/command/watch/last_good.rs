@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::batch::Batch;
-use super::files::{Files, StandIns, member};
+use super::files::{Files, StandIns};
 use crate::program::{File, Member, Version};
 use crate::report::{Diagnostic, Level};
 use crate::source::{RelPath, Text};
@@ -23,7 +23,7 @@ impl LastGood {
     pub fn of(files: &Files<'_>, batch: &Batch, before: &Version, baseline: &Version) -> Self {
         let mut held = Self::default();
         for new in files.seen.members.iter().filter(|new| !new.file.errors.is_empty()) {
-            let old = member(baseline, &new.path).or_else(|| moved(new, before, baseline));
+            let old = baseline.member(&new.path).or_else(|| moved(new, before, baseline));
             // A file that has never been whole is reviewed as far as it can be read.
             if old.is_none_or(|old| old.file.errors.len() < new.file.errors.len()) {
                 let nothing = || Arc::new(File::parse(Text::decode(Vec::new())));
@@ -33,7 +33,7 @@ impl LastGood {
             }
         }
         for old in &baseline.members {
-            let is_busy = match member(&files.seen, &old.path) {
+            let is_busy = match files.seen.member(&old.path) {
                 Some(new) => !is_empty(old) && is_empty(new) && is_recent(files, batch, &new.path),
                 None if is_unreadable(&files.seen, &old.path) => {
                     held.stand_ins.insert(old.path.clone(), old.file.clone());
@@ -55,13 +55,14 @@ impl LastGood {
 /// What stood for this content under its former name.
 fn moved<'a>(new: &Member, before: &Version, baseline: &'a Version) -> Option<&'a Member> {
     let mut earlier = before.members.iter().chain(&baseline.members);
-    member(baseline, &earlier.find(|old| Arc::ptr_eq(&old.file, &new.file))?.path)
+    baseline.member(&earlier.find(|old| Arc::ptr_eq(&old.file, &new.file))?.path)
 }
 
 fn syntax_errors(member: &Member) -> impl Iterator<Item = Diagnostic> {
     member.file.errors.iter().map(|error| {
         let position = member.file.text.position(error.at.start);
         Diagnostic::at(Level::Error, &member.path, position, &error.message)
+            .quoting(&member.file.text)
     })
 }
 

@@ -6,15 +6,12 @@ use std::{fs, io};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::files::{Files, member};
+use super::files::Files;
 use super::manifest::OpenConflict;
 use super::store::Store;
 use crate::command::{patches, state};
-use crate::report::{Conflict, Id, Proposal, Report, Scope, Status, Verdict};
+use crate::report::{Id, Proposal, Report, Scope, Status};
 use crate::review::Followed;
-
-/// A report with so many conflicts may have left open ones out.
-const MAX_LISTED: usize = 10_000;
 
 pub(super) fn followed(open: &[OpenConflict]) -> Vec<Followed> {
     open.iter().map(|conflict| Followed { rules: conflict.rules.clone() }).collect()
@@ -23,27 +20,23 @@ pub(super) fn followed(open: &[OpenConflict]) -> Vec<Followed> {
 /// What is open after a review that followed what was open before.
 pub(super) fn after(before: &[OpenConflict], report: &Report) -> Vec<OpenConflict> {
     let mut seen = FxHashSet::default();
-    let live = report.conflicts.iter().filter(|conflict| is_live(conflict));
+    let live = report.conflicts.iter().filter(|conflict| conflict.is_live());
     let open = live.filter(|conflict| seen.insert(conflict.id)).map(|conflict| OpenConflict {
         id: conflict.id.to_string(),
         rules: conflict.rules.each_ref().map(|rule| rule.text.clone()),
     });
     let mut open: Vec<_> = open.collect();
-    if report.truncated && report.conflicts.len() >= MAX_LISTED {
+    if report.is_cut_short() {
         let listed: FxHashSet<_> = report.conflicts.iter().map(|c| c.id.to_string()).collect();
         open.extend(before.iter().filter(|conflict| !listed.contains(&conflict.id)).cloned());
     }
     open
 }
 
-fn is_live(conflict: &Conflict) -> bool {
-    conflict.status != Status::Resolved && conflict.verdict != Verdict::Refuted
-}
-
 /// Takes out what earlier reports have said.
 pub(super) fn keep_news(report: &mut Report) {
     report.conflicts.retain(|conflict| conflict.status != Status::Existing);
-    let live = report.conflicts.iter().filter(|conflict| is_live(conflict));
+    let live = report.conflicts.iter().filter(|conflict| conflict.is_live());
     let listed: FxHashSet<_> = live.map(|conflict| conflict.id).collect();
     report.proposals.retain(|proposal| proposal.resolves.iter().any(|id| listed.contains(id)));
 }
@@ -132,7 +125,7 @@ fn ids(report: &Report) -> impl Iterator<Item = Id> {
 /// The proposal for its file as that is on disk, where a last good version was reviewed instead.
 /// `None` if the rule itself is being edited.
 fn as_seen(proposal: &Proposal, files: &Files<'_>) -> Option<Proposal> {
-    let text = member(&files.seen, &proposal.rule.file)?.file.text.clone();
+    let text = files.seen.member(&proposal.rule.file)?.file.text.clone();
     let mut proposal = proposal.clone();
     if !Arc::ptr_eq(&text, &proposal.rule.source) {
         let edit = proposal.edit().carried(&proposal.rule.source, &text)?;

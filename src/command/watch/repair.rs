@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::files::{Files, StandIns, member};
+use super::files::{Files, StandIns};
 use super::last_good::LastGood;
 use super::manifest::{Name, Repair};
 use super::store::{Baseline, Edition, Intent, Store};
@@ -115,7 +115,8 @@ impl Attempt {
 /// The proposals of an intent that have reached the disk.
 pub(super) fn made<'a>(intent: &'a Intent, seen: &Version) -> FxHashSet<&'a str> {
     let copies = |version: &Version, repair: &Repair| {
-        member(version, &repair.file.path())
+        version
+            .member(&repair.file.path())
             .map_or(0, |found| found.file.text.as_str().matches(&repair.replacement).count())
     };
     let is_made = |repair: &&Repair| copies(seen, repair) > copies(&intent.saved.version, repair);

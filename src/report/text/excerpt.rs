@@ -6,7 +6,7 @@ use std::{ops::Range, sync::Arc};
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Patch, Snippet};
 
 use crate::report::wording::{code, visible, visible_lines};
-use crate::report::{Proposal, Rule};
+use crate::report::{Diagnostic, Proposal, Rule};
 
 const RULE_LINES: usize = 12;
 const RULE_BYTES: usize = 2_000;
@@ -127,6 +127,22 @@ pub(super) fn origin(rule: &Rule) -> Origin<'static> {
     Origin::path(visible(rule.file.as_str()))
         .line(rule.position.line as usize)
         .char_column(rule.position.column as usize)
+}
+
+/// The diagnostic's line with a caret under its column, or else as much as is known of its place.
+pub(super) fn place(diagnostic: &Diagnostic) -> Option<Element<'static>> {
+    let path = visible(diagnostic.file.as_ref()?.as_str());
+    let (Some(line), Some(column)) = (diagnostic.line, diagnostic.column) else {
+        return Some(Origin::path(path).into());
+    };
+    let (line, column) = (line as usize, column as usize);
+    let Some(quote) = &diagnostic.quote else {
+        return Some(Origin::path(path).line(line).char_column(column).into());
+    };
+    let before: String = quote.chars().take(column.saturating_sub(1)).collect();
+    let at = visible_lines(&before).len();
+    let snippet = Snippet::source(visible_lines(quote)).line_start(line).path(path);
+    Some(snippet.annotation(AnnotationKind::Primary.span(at..at)).into())
 }
 
 /// The rule as the proposal leaves it, unless that is too long to read.

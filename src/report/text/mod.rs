@@ -6,7 +6,7 @@ mod explain;
 mod finding;
 
 use annotate_snippets::renderer::{AnsiColor, Style};
-use annotate_snippets::{Group, Origin, Renderer};
+use annotate_snippets::{Group, Renderer};
 use rustc_hash::FxHashSet;
 
 pub(crate) use explain::explain;
@@ -86,17 +86,7 @@ pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) -> Vec<String> {
     let mut worst_first: Vec<_> = diagnostics.iter().collect();
     worst_first.sort_by_key(|diagnostic| diagnostic.level);
     let shown = worst_first.into_iter().take(DIAGNOSTICS_SHOWN).map(|diagnostic| {
-        let origin = diagnostic.file.as_ref().map(|file| {
-            let mut origin = Origin::path(visible(file.as_str()));
-            if let Some(line) = diagnostic.line {
-                origin = origin.line(line as usize);
-            }
-            match diagnostic.column {
-                Some(column) => origin.char_column(column as usize),
-                None => origin,
-            }
-        });
-        draw(&[title(diagnostic.level, &diagnostic.message).elements(origin)])
+        draw(&[title(diagnostic.level, &diagnostic.message).elements(excerpt::place(diagnostic))])
     });
     shown.chain([not_shown(diagnostics.len(), DIAGNOSTICS_SHOWN, "message")]).collect()
 }
