@@ -6,6 +6,7 @@ use std::io::Write;
 use std::{fs, io};
 
 use self::service::{Request, Service, variable};
+use super::repairs::{self, Reach};
 use super::session::Session;
 use super::{Exit, flags, output, patches};
 use crate::forge::{self, Commits, Diff, Plan};
@@ -106,7 +107,10 @@ impl Common {
         let head = repo.commit(&commits.head)?;
         let change = session.loader.branch(repo, &repo.commit(&commits.base)?, &head)?;
         let local_diff = self.dry_run.then(|| Diff::between(&change.parents, &change.new));
-        let mut report = session.last_review(change, contents, output.detail());
+        let mut report = session.last_review(change.clone(), contents, output.detail());
+        if repairs::are_called_for(&change.new, &report) {
+            repairs::foresee(&session, &change, Reach::New, &mut report);
+        }
         if let Some(folder) = &output.patches {
             patches::Folder::named(session.workspace.root(), folder).add(&mut report);
         }

@@ -222,6 +222,15 @@ fn a_redirect_is_not_followed() {
 }
 
 #[test]
+fn the_summary_says_why_the_policy_would_not_repair() {
+    for request in Request::on_both(BIRDS, PENGUINS) {
+        request.push("rulewarden.toml", "[policy]\nauto = \"lossless\"\n");
+        request.run().exits(1).says("not repaired by the policy");
+        assert!(request.summary().body.contains("repaired by the policy"));
+    }
+}
+
+#[test]
 fn a_dry_run_sends_nothing() {
     for request in Request::on_both(BIRDS, PENGUINS) {
         let outcome =
