@@ -78,7 +78,8 @@ impl<'a> Parser<'a> {
             let name = self.expect_text(Kind::Name, "a built-in program such as `incmode`")?;
             self.expect(Kind::Greater, "`>`")?;
             match name {
-                "incmode" => StatementKind::Inert,
+                // `iclingo` is its name in clingo 4.
+                "incmode" | "iclingo" => StatementKind::Inert,
                 // clingo has no other, so it is a missing file like any.
                 _ => StatementKind::Include(format!("<{name}>")),
             }

@@ -147,6 +147,7 @@ fn directives_keep_what_the_analysis_needs() {
         StatementKind::Include("a\\b \"c\".lp".into())
     );
     assert_eq!(kind("#include <incmode>."), StatementKind::Inert);
+    assert_eq!(kind("#include <iclingo>."), StatementKind::Inert);
     assert_eq!(kind("#include <csp>."), StatementKind::Include("<csp>".into()));
     let part = StatementKind::Program { name: "step", parameters: vec!["t", "k"] };
     assert_eq!(kind("#program step(t,k)."), part);
