@@ -9,6 +9,8 @@ use super::variants::{self, Evidence};
 use crate::source::RelPath;
 
 const CHANCE_TIES: usize = 3;
+/// Beyond this many, a person no longer reads the tables.
+const READABLE_PROGRAMS: usize = 20;
 
 pub(super) fn programs(profiles: &[Profile<'_>]) -> Vec<Program> {
     let files = Files::new(profiles);
@@ -19,7 +21,11 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> Vec<Program> {
     let mut covered = vec![false; profiles.len()];
     let mut seeds: Vec<usize> = (0..profiles.len()).collect();
     seeds.sort_by_key(|&file| {
-        (files.is_included(file), profiles[file].is_sample, files.rivals[file].is_empty())
+        let Profile { path, is_sample, .. } = &profiles[file];
+        // A case brings the rules that it runs with, which then need no program of their own.
+        let is_case = variants::is_among_cases(path);
+        let is_scenario = is_case && profiles[file].is_data();
+        (files.is_included(file), *is_sample, is_scenario, !is_case, files.rivals[file].is_empty())
     });
 
     let mut programs = Vec::new();
@@ -27,13 +33,19 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> Vec<Program> {
         if covered[seed] {
             continue;
         }
-        let members = files.grow(seed, &covered);
+        let mut members = files.grow(seed, &covered);
         // Data that no rule can contradict needs no program.
         let contradicts = |&file: &usize| {
             file != seed && oppose(&profiles[seed].defines, &profiles[file].defines)
         };
-        if profiles[seed].is_sample && !members.iter().any(contradicts) {
-            continue;
+        if !members.iter().any(contradicts) {
+            if profiles[seed].is_sample {
+                continue;
+            }
+            // Written as rules, it would be compared with every other file that no table lists.
+            if profiles[seed].is_data() && variants::is_among_cases(&profiles[seed].path) {
+                members = files.closure(seed).collect();
+            }
         }
         members.iter().for_each(|&file| covered[file] = true);
         let apart = [seed].iter().chain(&members).find_map(|&file| {
@@ -43,8 +55,21 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> Vec<Program> {
         let files = members.iter().map(|&file| profiles[file].path.clone()).collect();
         programs.push(Program { seed: profiles[seed].path.clone(), files, apart });
     }
+    if programs.len() > READABLE_PROGRAMS {
+        drop_idle(&mut programs, profiles);
+    }
     programs.sort_by(|a, b| a.seed.cmp(&b.seed));
     programs
+}
+
+/// Drops the programs that can have no conflict, not even with the files that no table lists.
+fn drop_idle(programs: &mut Vec<Program>, profiles: &[Profile<'_>]) {
+    let listed: BTreeSet<_> = programs.iter().flat_map(|program| &program.files).collect();
+    let unlisted = profiles.iter().filter(|profile| !listed.contains(&profile.path));
+    let given: Predicates<'_> = unlisted.flat_map(|profile| &profile.defines).copied().collect();
+    let busy = profiles.iter().filter(|file| file.denies() || oppose(&file.defines, &given));
+    let busy: BTreeSet<_> = busy.map(|profile| &profile.path).collect();
+    programs.retain(|program| program.files.iter().any(|file| busy.contains(file)));
 }
 
 /// The steps up and down from one folder to another.
@@ -156,14 +181,13 @@ impl<'a> Files<'a> {
 
     /// Whether the file gives what the members lack, or lacks what they give.
     fn is_tied(&self, file: usize, members: &BTreeSet<usize>) -> bool {
-        let supplies = |a: &Profile<'_>, b: &Profile<'_>| {
-            b.reads.difference(&b.defines).any(|need| a.defines.contains(need))
-        };
         let file = &self.profiles[file];
         members.iter().map(|&member| &self.profiles[member]).any(|member| {
-            let alone = file.stands_alone() || member.stands_alone();
-            supplies(file, member)
-                || supplies(member, file)
+            let is_data = file.is_data() || member.is_data();
+            let is_beside = file.path.folder() == member.path.folder();
+            let alone = (file.stands_alone() || member.stands_alone()) && !(is_data && is_beside);
+            file.supplies(member)
+                || member.supplies(file)
                 || !alone && oppose(&file.defines, &member.defines)
         })
     }
@@ -177,17 +201,25 @@ impl<'a> Files<'a> {
         let mut related: Vec<_> = related.collect();
         related.sort_by_cached_key(|(path, _)| distance(&home, path));
 
-        let mut members: BTreeSet<usize> = self.closure(seed).collect();
         let mut barred = BTreeSet::new();
-        for (path, folder) in related {
-            if barred.contains(path) {
+        related.retain(|(path, folder)| {
+            let is_free = !barred.contains(*path);
+            barred.extend(folder.rivals.iter().filter(|_| is_free));
+            is_free
+        });
+
+        let mut members: BTreeSet<usize> = self.closure(seed).collect();
+        // A file may be tied only to one that comes after it.
+        for (path, folder) in related.repeat(2) {
+            let is_apart = |&member: &usize| {
+                variants::are_separate_cases(path, &self.profiles[member].path.folder())
+            };
+            if *path != home && members.iter().any(is_apart) {
                 continue;
             }
-            barred.extend(&folder.rivals);
             let mut candidates = folder.files.clone();
             candidates.sort_by_key(|&file| covered[file]);
-            // A file may be tied only to one that comes after it.
-            for file in candidates.repeat(2) {
+            for file in candidates {
                 // One of several samples would be taken for the only data there is. An included
                 // file comes with its includer.
                 let is_optional = self.profiles[file].is_sample && !self.rivals[file].is_empty();

@@ -18,6 +18,8 @@ pub(crate) struct Survey {
     /// The rule files that are written for clingo 5.
     pub files: Vec<RelPath>,
     pub foreign: Vec<(RelPath, Dialect)>,
+    /// Examples and templates that clingo refuses, for variables that nothing binds.
+    pub unfinished: Vec<RelPath>,
     /// Files for clingo 5 that have a syntax error.
     pub broken: Vec<RelPath>,
     /// Empty where nothing speaks against a single program.
@@ -37,6 +39,7 @@ pub(crate) struct Program {
 impl Survey {
     pub fn of(version: &Version) -> Self {
         let (mut foreign, mut broken, mut profiles) = (Vec::new(), Vec::new(), Vec::new());
+        let mut unfinished = Vec::new();
         let in_scope = |(_, member): &(usize, &Member)| member.role != Role::Included;
         for (index, member) in version.members.iter().enumerate().filter(in_scope) {
             if !member.file.errors.is_empty() {
@@ -49,11 +52,18 @@ impl Survey {
                     }
                 }
             }
-            profiles.push(Profile::of(version, index));
+            let profile = Profile::of(version, index);
+            let is_whole = member.file.errors.is_empty();
+            if is_whole && profile.is_unsafe && variants::is_among_cases(&profile.path) {
+                unfinished.push(profile.path);
+            } else {
+                profiles.push(profile);
+            }
         }
         Self {
             files: profiles.iter().map(|profile| profile.path.clone()).collect(),
             foreign,
+            unfinished,
             broken,
             programs: grouping::programs(&profiles),
             inputs: inputs(&profiles),
@@ -61,24 +71,23 @@ impl Survey {
     }
 }
 
-/// Only those that are not far from a rule for them, lest unrelated examples meet by a name.
+/// Only where the sample is data for rules nearby, lest unrelated examples meet by a name.
 fn inputs(profiles: &[Profile<'_>]) -> BTreeMap<String, RelPath> {
     let mut derivers: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    let is_example =
-        |profile: &Profile<'_>| profile.stands_alone() && variants::is_among_cases(&profile.path);
-    for profile in profiles.iter().filter(|profile| !is_example(profile)) {
+    for profile in profiles {
         for predicate in &profile.derives {
-            derivers.entry(predicate).or_default().push(profile.path.folder());
+            derivers.entry(predicate).or_default().push(profile);
         }
     }
     let mut inputs = BTreeMap::new();
     for sample in profiles.iter().filter(|profile| profile.is_sample) {
-        let near = |folder: &RelPath| {
+        let is_fed = |rules: &&Profile<'_>| {
             let steps = if variants::is_among_cases(&sample.path) { 1 } else { 2 };
-            grouping::distance(folder, &sample.path.folder()) <= steps
+            grouping::distance(&rules.path.folder(), &sample.path.folder()) <= steps
+                && sample.supplies(rules)
         };
         for predicate in &sample.defines {
-            if derivers.get(predicate).is_some_and(|folders| folders.iter().any(near)) {
+            if derivers.get(predicate).is_some_and(|files| files.iter().any(is_fed)) {
                 inputs
                     .entry(predicate.signature().to_string())
                     .or_insert_with(|| sample.path.clone());

@@ -45,6 +45,12 @@ pub(super) struct Profile<'a> {
     pub reads: Predicates<'a>,
     /// Only the file's own.
     pub constants: BTreeSet<&'a str>,
+    /// Whether a head is a choice, a disjunction or a theory atom.
+    guesses: bool,
+    /// Whether a constraint has room for two literals.
+    forbids_pairs: bool,
+    /// Whether clingo refuses a rule for a variable that nothing binds.
+    pub is_unsafe: bool,
 }
 
 impl<'a> Profile<'a> {
@@ -79,10 +85,28 @@ impl<'a> Profile<'a> {
 
     /// Whether it has rules, and all that they read.
     pub fn stands_alone(&self) -> bool {
-        !self.is_sample && self.reads.is_subset(&self.defines)
+        !self.is_data() && self.reads.is_subset(&self.defines)
+    }
+
+    /// Whether it only states things, be it as rules such as `at(T) :- T = 0.`
+    pub fn is_data(&self) -> bool {
+        self.is_sample || self.reads.is_empty() && !self.guesses
+    }
+
+    /// Whether it gives something that `other` reads and lacks.
+    pub fn supplies(&self, other: &Self) -> bool {
+        other.reads.difference(&other.defines).any(|need| self.defines.contains(need))
+    }
+
+    /// Every conflict needs a file of which this holds.
+    pub fn denies(&self) -> bool {
+        self.forbids_pairs || self.defines.iter().any(|predicate| predicate.sign == Sign::Negative)
     }
 
     fn add_rule(&mut self, rule: &Rule<'a>) {
+        self.forbids_pairs |= matches!(rule.head, Head::Empty) && rule.body.len() > 1;
+        self.guesses |= !matches!(rule.head, Head::Empty | Head::Literal(_));
+        self.is_unsafe |= !syntax::unsafe_variables(rule).is_empty();
         let (mut heads, mut read) = (Vec::new(), Vec::new());
         match &rule.head {
             Head::Literal(literal) => heads.push(literal),

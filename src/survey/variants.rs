@@ -17,8 +17,10 @@ const STATEMENTS_FOR_A_NOTE: usize = 100;
 const PAIRS_FOR_NOTES: usize = 8;
 
 /// How names of files and folders start when each holds a case of its own.
-const CASE_WORDS: [&str; 9] =
-    ["bench", "demo", "example", "exercise", "instance", "sample", "scenario", "template", "test"];
+const CASE_WORDS: [&str; 10] = [
+    "bench", "demo", "example", "exercise", "instance", "sample", "scenario", "scratch",
+    "template", "test",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Evidence {
@@ -83,9 +85,15 @@ pub(super) fn evidence(a: &Profile<'_>, b: &Profile<'_>) -> Option<Evidence> {
     }
     let [name, other_name] = [a, b].map(|profile| unnumbered(&profile.path));
     let alone = a.stands_alone() && b.stands_alone();
-    let numbered = name == other_name && (alone || is_case(&name) || a.is_sample && b.is_sample);
-    let collected = alone && is_among_cases(&a.path);
+    let numbered = name == other_name && (alone || is_case(&name) || a.is_data() && b.is_data());
+    let collected = (alone || are_scenarios(a, b)) && is_among_cases(&a.path);
     (numbered || collected).then_some(Evidence::Cases)
+}
+
+/// Whether both are data in the form of rules, about mostly the same predicates.
+fn are_scenarios(a: &Profile<'_>, b: &Profile<'_>) -> bool {
+    let shared = a.defines.intersection(&b.defines).count();
+    [a, b].iter().all(|file| file.is_data() && !file.is_sample && shared * 2 > file.defines.len())
 }
 
 fn unnumbered(path: &RelPath) -> String {
@@ -97,6 +105,12 @@ pub(super) fn is_among_cases(file: &RelPath) -> bool {
     file.folder().as_str().split('/').any(is_case)
 }
 
+/// Whether the folders lie in two cases, as `example_a/` and `example_b/data/` do.
+pub(super) fn are_separate_cases(a: &RelPath, b: &RelPath) -> bool {
+    let mut names = a.as_str().split('/').zip(b.as_str().split('/'));
+    names.find(|(a, b)| a != b).is_some_and(|(a, b)| is_case(a) && is_case(b))
+}
+
 fn is_case(name: &str) -> bool {
     let name = name.to_lowercase();
     CASE_WORDS.iter().any(|word| name.starts_with(word))
@@ -105,8 +119,8 @@ fn is_case(name: &str) -> bool {
 /// Says how to separate near-copies whose rules the report sets against each other.
 pub(crate) fn notes(report: &Report, version: &Version) -> Vec<Diagnostic> {
     let includes = |a: &RelPath, b: &RelPath| {
-        let member = version.members.iter().find(|member| member.path == *a);
-        let mut included = member.into_iter().flat_map(|member| member.includes.iter().flatten());
+        let mut included =
+            version.member(a).into_iter().flat_map(|member| member.includes.iter().flatten());
         included.any(|&index| version.members[index].path == *b)
     };
     let belong_together = |a: &RelPath, b: &RelPath| {

@@ -104,3 +104,53 @@ fn only_confirmed_conflicts_block_where_many_stay_undecided() {
     folder.run(&["check"]).exits(0);
     folder.write("birds.lp", BOTH).run(&["check"]).exits(1);
 }
+
+#[test]
+fn each_example_folder_meets_the_library_and_no_other_example() {
+    let folder = Sandbox::folder();
+    folder.write("lib/zoo.lp", "bird(X) :- has(X,wings).\npenguin(X) :- has(X,flippers).\n");
+    folder.write("lib/stones.lp", "-flies(X) :- has(X,moss).\n");
+    folder.write("example_air/rules.lp", BIRDS).write("example_ice/rules.lp", PENGUINS);
+    folder.write("v1.lp", SHARED).write("v2.lp", SHARED);
+    assert_eq!(pairs_after_init(&folder), ["example_air/rules.lp lib/stones.lp"]);
+}
+
+#[test]
+fn a_template_that_clingo_refuses_is_excluded_and_such_a_rule_base_is_not() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", BIRDS).write("templates/case.lp", "-flies(Who) :- today.\n");
+    folder.write("slip.lp", "swims(Who) :- today.\n");
+    folder.run(&["init"]).exits(0).says("clingo refuses: templates/case.lp.");
+    folder.report(&["check"]).exits(0).diagnoses("warning slip.lp:1", "`Who`");
+}
+
+#[test]
+fn among_many_examples_only_those_that_can_conflict_get_a_table() {
+    let folder = Sandbox::folder();
+    for n in 0..30 {
+        folder.write(&format!("examples/{n}.lp"), format!("flies({n}) :- up({n}).\nup({n}).\n"));
+    }
+    folder.write("examples/ice.lp", format!("{BOTH}bird(a).\npenguin(b).\n"));
+    folder.run(&["init"]).exits(0).says("1 program among 31 files");
+    let pairs = folder.report(&["check"]).file_pairs();
+    assert_eq!(pairs, ["examples/ice.lp examples/ice.lp"]);
+}
+
+#[test]
+fn a_name_that_two_files_share_by_chance_is_no_input() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", "wet :- rain.\n").write("other.lp", "wet.\npaint.\n");
+    folder.run(&["init"]).exits(0);
+    assert!(!folder.read("rulewarden.toml").contains("wet/0"));
+}
+
+#[test]
+fn data_that_is_written_as_rules_stays_with_its_example_and_apart_from_other_such_data() {
+    let folder = Sandbox::folder();
+    folder.write("examples/zoo/rules.lp", format!("{BIRDS}bird(a).\n"));
+    folder
+        .write("examples/zoo/seen.lp", "-flies(X) :- X = a.\nwet(T) :- T = 1.\nday(T) :- T = 1.\n");
+    folder.write("examples/zoo/told.lp", "-wet(T) :- T = 1.\nwet(T) :- T = 2.\nday(T) :- T = 2.\n");
+    folder.write("v1.lp", SHARED).write("v2.lp", SHARED);
+    assert_eq!(pairs_after_init(&folder), ["examples/zoo/rules.lp examples/zoo/seen.lp"]);
+}

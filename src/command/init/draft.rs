@@ -44,14 +44,14 @@ impl Draft {
 
     /// A sentence for each.
     pub fn guesses(&self) -> Vec<String> {
-        let Survey { files, foreign, broken, programs, inputs } = &self.survey;
+        let Survey { files, foreign, unfinished, broken, programs, inputs } = &self.survey;
         let mut guesses = vec![match (files.len(), programs.len()) {
             (0, _) => {
                 "There is no rule file yet. Those are `*.lp` and `*.asp`, unless you set `include`."
                     .into()
             }
             (files, 0) => format!(
-                "One program of {}: no rules look like variants of each other.",
+                "One program of {}: nothing calls for keeping any apart.",
                 count(files, "file")
             ),
             (files, programs) => format!(
@@ -63,6 +63,12 @@ impl Draft {
         if !foreign.is_empty() {
             let paths: Vec<_> = foreign.iter().map(|(path, _)| path.clone()).collect();
             guesses.push(format!("Excluded, as not written for clingo 5: {}.", some(&paths)));
+        }
+        if !unfinished.is_empty() {
+            guesses.push(format!(
+                "Excluded, as examples or templates that clingo refuses: {}.",
+                some(unfinished)
+            ));
         }
         if !broken.is_empty() {
             guesses.push(format!("Kept in, though they have syntax errors: {}.", some(broken)));
@@ -89,12 +95,15 @@ impl Draft {
     }
 
     fn scope(&self) -> String {
-        let entries =
-            self.survey.foreign.iter().map(|(path, dialect)| (literal(path), dialect.to_string()));
+        let Survey { foreign, unfinished, .. } = &self.survey;
+        let foreign = foreign.iter().map(|(path, dialect)| (literal(path), dialect.to_string()));
+        let unfinished = unfinished
+            .iter()
+            .map(|path| (literal(path), "has variables that nothing binds".into()));
         "# The rule files, and those to leave out. What git ignores is left out too.\n\
          # include = [\"**/*.lp\", \"**/*.asp\"]\n"
             .to_owned()
-            + &commented_list("exclude", entries, "\"drafts/**\"")
+            + &commented_list("exclude", foreign.chain(unfinished), "\"drafts/**\"")
     }
 
     fn declarations(&self) -> String {

@@ -41,6 +41,7 @@ impl Args {
 
         let version = load(&mut session, Config::default())?;
         let mut draft = Draft { survey: Survey::of(&version), tally: Tally::default() };
+        tracing::debug!("trying out this draft:\n{}", draft.text());
         draft.tally = try_out(&mut session, &draft)?;
 
         let written = fs::File::create_new(&path)
