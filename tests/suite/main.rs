@@ -19,6 +19,7 @@ mod limits;
 mod paper;
 mod proposals;
 mod pull_requests;
+mod readme;
 mod reviews;
 mod soundness;
 mod verdicts;
