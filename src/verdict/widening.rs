@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::Solver;
 use super::budget::{Allowance, Budget, Exhausted};
-use super::embedded::{Answer, Question, Strictness};
+use super::embedded::{Answer, Model, Objection, Question, Strictness};
 use super::judge::Setting;
 use super::judgement::Clash;
 use super::limits::Limits;
 use super::search::{self, Case, is_printable};
-use super::slice::{Recipe, Slice};
+use super::slice::{Reading, Recipe, Slice};
 use crate::conflict::{Meeting, Pair, meetings};
 use crate::logic::{Atom, Key, Layer, Literal};
 use crate::program::{Program, RuleId};
@@ -88,31 +88,40 @@ impl Comparison<'_> {
                     heads().flat_map(|key| old.definers(key).iter().chain(old.constraints_on(key)));
                 old.grounds_of(&own.copied().collect::<Vec<_>>())
             });
-        let close = match self.against(pair, &limits, old_rules.clone(), budget)? {
-            Found::Nothing => return Ok(Outcome::Decided(Widening::No)),
-            Found::Close(input) => input,
-            Found::Input(clash) => {
-                // Rules that share only inputs with the pair may have broken that input already.
-                let whole = (old_rules.len() + 1..=MAX_SURROUNDINGS).contains(&old.rules().len());
-                return Ok(Outcome::Decided(
-                    match whole.then(|| self.against(pair, &limits, old.rules().collect(), budget))
-                    {
-                        Some(Ok(Found::Nothing)) => Widening::No,
-                        Some(Ok(Found::Input(clash))) => Widening::Yes(clash),
-                        _ => Widening::Yes(clash),
-                    },
-                ));
+        // Rules that share only inputs with the pair may have broken an input already.
+        let small = (old_rules.len() + 1..=MAX_SURROUNDINGS).contains(&old.rules().len());
+        let whole: Option<Vec<RuleId>> = small.then(|| old.rules().collect());
+        let close = match (self.against(pair, &limits, old_rules.clone(), budget)?, &whole) {
+            (Found::Nothing, _) => return Ok(Outcome::Decided(Widening::No)),
+            (Found::Close(input), _) => input,
+            (Found::Input(clash), Some(whole)) if self.was_broken(whole, &clash.input, budget) => {
+                match self.against(pair, &limits, whole.clone(), budget)? {
+                    Found::Nothing => return Ok(Outcome::Decided(Widening::No)),
+                    Found::Input(clash) => return Ok(Outcome::Decided(Widening::Yes(clash))),
+                    Found::Close(input) => [clash.input, input].concat(),
+                }
             }
+            (Found::Input(clash), _) => return Ok(Outcome::Decided(Widening::Yes(clash))),
         };
+        let printable = |rules: &Vec<RuleId>| rules.iter().all(|&rule| is_printable(old, rule));
+        let old_rules = whole.into_iter().chain([old_rules]).find(printable);
         let members: Vec<RuleId> = pair.members().collect();
         let setting =
             Setting::new(new, &limits, &members, &|_| false, &Allowance::one_of(1).budget())?;
-        Ok(match Case::new(new, pair, &Arc::new(setting), close) {
-            Ok(case) if old_rules.iter().all(|&rule| is_printable(old, rule)) => {
-                Outcome::Open(case, old_rules)
-            }
-            _ => Outcome::Decided(Widening::Undecided),
+        Ok(match Case::new(new, pair, &Arc::new(setting), close).ok().zip(old_rules) {
+            Some((case, old_rules)) => Outcome::Open(case, old_rules),
+            None => Outcome::Decided(Widening::Undecided),
         })
+    }
+
+    /// Whether these old rules surely have no answer set on the input.
+    fn was_broken(&self, rules: &[RuleId], input: &[Atom], budget: &Budget) -> bool {
+        let is_input = |key: Key| self.new.is_input(key);
+        let recipe = Recipe::as_loaded(rules.to_vec(), &is_input, &|_| true);
+        let objection = Slice::new(self.old, &recipe, [].into_iter(), budget).and_then(|slice| {
+            Model::of(&slice, Reading::Loaded, &slice.as_input(input), budget)?.objection(budget)
+        });
+        matches!(objection, Ok(Some(Objection::Violation(_))))
     }
 
     /// Looks for an input on which the pair clashes and these old rules have an answer set.

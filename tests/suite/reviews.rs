@@ -105,6 +105,9 @@ fn a_widened_conflict_is_new_again() {
     assert_eq!(conflict["causes"][0]["text"], "h(X) :- c(X).");
     assert_eq!(statuses(helper, &format!("{helper} h(X) :- a(X), c(X).")), ["existing"]);
     assert_eq!(statuses(helper, &helper.replace(":- a(X)", ":- a(X), c(X)")), ["existing"]);
+    // Every input that the new helper rule reaches was broken before, by two other rules.
+    let broken = format!("{helper} z(X) :- c(X). -z(X) :- b(X).");
+    assert_eq!(statuses(&broken, &format!("{broken} h(X) :- c(X).")), ["existing"; 2]);
     let counted = "h :- 3 { a; c; d }. x :- h. -x :- b.";
     assert_eq!(statuses(counted, &counted.replace('3', "2")), ["new"]);
     assert_eq!(statuses(&counted.replace('3', "2"), counted), ["existing"]);

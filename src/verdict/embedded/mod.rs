@@ -14,7 +14,7 @@ mod witness;
 use rustc_hash::FxHashSet;
 
 pub(crate) use formula::Ground;
-pub(crate) use model::{Link, Model, Truth, positive_atoms};
+pub(crate) use model::{Link, Model, Objection, Truth, positive_atoms};
 pub(crate) use unfold::Proof;
 use unfold::{Stage, Unfolding};
 pub(crate) use values::Namer;
