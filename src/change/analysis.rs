@@ -43,6 +43,8 @@ pub(crate) struct Analysis<'a> {
     judged: Mutex<FxHashMap<Pair, Judgement>>,
     forms: Mutex<FxHashMap<RuleId, Arc<Form>>>,
     questions: AtomicUsize,
+    /// How many programs share the steps of a review.
+    sharers: usize,
     unfinished: AtomicBool,
 }
 
@@ -65,7 +67,11 @@ impl<'a> Analysis<'a> {
         allowed: &'a FxHashMap<Id, String>,
     ) -> Self {
         let (judged, forms, questions, unfinished) = Default::default();
-        Self { program, effort, block, allowed, judged, forms, questions, unfinished }
+        Self { program, effort, block, allowed, judged, forms, questions, sharers: 1, unfinished }
+    }
+
+    pub fn one_of(self, programs: usize) -> Self {
+        Self { sharers: programs.max(1), ..self }
     }
 
     /// Hands the selected pairs' findings to `take`, in batches, until it answers false.
@@ -153,7 +159,7 @@ impl<'a> Analysis<'a> {
         if let Effort::Embedded(allowance) = self.effort {
             allowance.split(total)
         } else {
-            Allowance::one_of(total)
+            Allowance::one_of(total * self.sharers)
         }
     }
 

@@ -89,8 +89,12 @@ pub(crate) fn review_following(
     };
     let sides: Vec<Side<'_>> = (versions.iter().zip(&prepared))
         .map(|(version, (programs, allowed))| {
-            let analysis =
-                |program| Analysis::new(program, effort, &version.config.policy.block, allowed);
+            // Declared programs often load the same hard rules; single files seldom do.
+            let sharers = if options.grouping == Grouping::Each { 1 } else { programs.len() };
+            let analysis = |program| {
+                Analysis::new(program, effort, &version.config.policy.block, allowed)
+                    .one_of(sharers)
+            };
             Side { version, analyses: programs.iter().map(analysis).collect() }
         })
         .collect();

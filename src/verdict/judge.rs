@@ -129,7 +129,9 @@ pub(crate) fn judge(
     cases.sort_by_key(|(index, _)| *index);
     let (indices, cases): (Vec<usize>, Vec<Case>) = cases.into_iter().unzip();
     if let Some(solver) = solver.filter(|_| !cases.is_empty()) {
-        for (index, judgement) in indices.into_iter().zip(search::decide(program, cases, solver)) {
+        for (index, judgement) in
+            indices.into_iter().zip(search::decide(program, cases, allowance, solver))
+        {
             judgements[index] = judgement;
         }
     }

@@ -13,7 +13,7 @@ use script::{Inputs, Reply, Script, World};
 pub(super) use statement::{constants, is_printable, part_name, relaxed, statement};
 
 use super::judgement::{Clash, Judgement, Obstacle};
-use super::{Solver, SolverFailure};
+use super::{Allowance, Solver, SolverFailure};
 use crate::logic::Atom;
 use crate::program::{Program, RuleId};
 use crate::threads;
@@ -66,9 +66,10 @@ fn batched<'a, T, R>(
 pub(super) fn decide(
     program: &Program,
     mut cases: Vec<Case>,
+    allowance: Allowance,
     solver: &dyn Solver,
 ) -> Vec<Judgement> {
-    let seeds = seeds::seeds(program, &cases);
+    let seeds = seeds::seeds(program, &cases, allowance);
     cases.iter_mut().zip(seeds).for_each(|(case, seeds)| case.close.extend(seeds));
     let done = AtomicUsize::new(0);
     solver.progress(0, cases.len());

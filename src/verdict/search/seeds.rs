@@ -14,17 +14,17 @@ use crate::verdict::slice::{Reading, Recipe, Slice};
 const MAX_INSTANCES: usize = 12;
 
 /// For each case, some atoms to search among.
-pub(super) fn seeds(program: &Program, cases: &[Case]) -> Vec<Vec<Atom>> {
+pub(super) fn seeds(program: &Program, cases: &[Case], allowance: Allowance) -> Vec<Vec<Atom>> {
     let mut rules: Vec<RuleId> = cases.iter().flat_map(|case| &case.rules).copied().collect();
     rules.sort();
     rules.dedup();
     let recipe = Recipe::as_loaded(rules, &|_| false, &|_| false);
-    let budget = Allowance::one_of(1).budget();
+    let budget = allowance.pooled(cases.len()).budget();
     let slice = Slice::new(program, &recipe, [].into_iter(), &budget);
     let model =
         slice.as_ref().ok().and_then(|slice| Model::of(slice, Reading::Loaded, &[], &budget).ok());
     let of_case = |case: &Case| {
-        let budget = Allowance::one_of(4 * cases.len()).budget();
+        let budget = allowance.split(2).budget();
         let meeting = meetings(program, case.pair).into_iter().next()?;
         missing(program, model.as_ref()?, &meeting, &budget).ok()
     };
