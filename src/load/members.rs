@@ -219,14 +219,3 @@ impl Search<'_> {
         self.diagnostics.push(Diagnostic::at(Level::Warning, path, position, message));
     }
 }
-
-/// Loading leaves the members sorted by path.
-impl Version {
-    pub fn index_of(&self, path: &RelPath) -> Option<usize> {
-        self.members.binary_search_by(|member| member.path.cmp(path)).ok()
-    }
-
-    pub fn member(&self, path: &RelPath) -> Option<&Member> {
-        self.members.get(self.index_of(path)?)
-    }
-}

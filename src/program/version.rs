@@ -17,6 +17,16 @@ pub(crate) struct Version {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+impl Version {
+    pub fn index_of(&self, path: &RelPath) -> Option<usize> {
+        self.members.binary_search_by(|member| member.path.cmp(path)).ok()
+    }
+
+    pub fn member(&self, path: &RelPath) -> Option<&Member> {
+        self.members.get(self.index_of(path)?)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Member {
     pub path: RelPath,

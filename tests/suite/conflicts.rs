@@ -127,8 +127,8 @@ fn samples_are_compared_only_where_they_are_loaded_together() {
 
 #[test]
 fn programs_separate_files_and_variants_are_pointed_out() {
-    let files = [("v1.lp", "y :- c. x :- a."), ("v2.lp", "y :- c. -x :- b.")];
-    check(&files, &[]).exits(1).says("near-copies");
+    let files = [("v1.lp", "y :- c. z :- d. x :- a."), ("v2.lp", "y :- c. z :- d. -x :- b.")];
+    check(&files, &[]).exits(1).says("look like variants");
     check(&files, &["--each"]).exits(0);
     check(
         &[

@@ -8,7 +8,7 @@ use super::{MESSAGE_CHARACTERS, proposal_summary, title};
 use crate::report::outline::DataWarning;
 use crate::report::wording::{self, CAUSES_SHOWN, clip, count, visible, visible_lines};
 use crate::report::{
-    Age, Conflict, ConflictKind, Hints, Id, Level, Outline, Proposal, Rule, Scope,
+    Age, Conflict, ConflictKind, Hints, Id, Level, Outline, Proposal, Rule, Scope, Verdict,
 };
 
 const FURTHER_PROPOSALS_SHOWN: usize = 8;
@@ -32,7 +32,8 @@ pub(super) fn conflict(conflict: &Conflict, scope: Scope) -> Group<'static> {
     }
     notes.extend(conflict.held_back.iter().map(|why| format!("not repaired by the policy: {why}")));
     notes.extend(wording::allowed(conflict));
-    if conflict.blocks {
+    // The reason of an undecided conflict says this already.
+    if conflict.blocks && conflict.verdict != Verdict::Possible {
         let comment = wording::allow_comment(conflict.id);
         notes.push(format!("to accept it, add the comment: {comment}"));
     }

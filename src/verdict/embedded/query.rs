@@ -8,8 +8,9 @@ use crate::logic::{Atom, Literal, Term};
 use crate::syntax::ast::{Naf, Relation};
 use crate::verdict::budget::{Budget, Exhausted};
 
-/// A longer interval is read only this far; the rest of it may hold.
-const MAX_INTERVAL: i32 = 10_000;
+/// Of a longer interval only the start is read; the rest of it may hold.
+const MAX_INTERVAL: i32 = 3_000;
+const START: i32 = 300;
 
 pub(super) type Found<'f> = &'f mut dyn FnMut(&Frame<'_>) -> ControlFlow<()>;
 type Flow = Result<ControlFlow<()>, Exhausted>;
@@ -85,7 +86,7 @@ impl<'q, 's> Query<'q, 's> {
                 else {
                     return GO_ON;
                 };
-                let last = high.min(low.saturating_add(MAX_INTERVAL));
+                let last = if high > low.saturating_add(MAX_INTERVAL) { low + START } else { high };
                 self.partial |= last < high;
                 if last < high && self.level == Truth::Perhaps {
                     return self.without(at, open, |query, _, open| query.search(open, found));
