@@ -151,6 +151,8 @@ fn repairs_in<'a>(cases: &Cases<'a>, request: Request, solver: Option<&'a dyn So
             solver,
         }
     };
+    // Each proposal is assessed once in every program that loads the rule.
+    let request = Request { allowance: request.allowance.split(cases.len()), ..request };
     repairs(&cases.iter().map(dispute).collect::<Vec<_>>(), request)
 }
 
