@@ -11,6 +11,8 @@ pub(crate) enum Dialect {
     Sparc,
     Dlv,
     Gringo3,
+    /// The `$` constraints that clingo had up to 5.4.
+    Csp,
     Prolog,
     WebPage,
     LinearProgram,
@@ -27,6 +29,7 @@ impl fmt::Display for Dialect {
             Self::Sparc => "in the SPARC dialect",
             Self::Dlv => "in the DLV dialect",
             Self::Gringo3 => "in the gringo 3 (lparse) dialect",
+            Self::Csp => "in the CSP dialect of clingo 5.4 and clingcon 2",
             Self::Prolog => "in Prolog",
             Self::WebPage => "a web page (classic ASP or HTML)",
             Self::LinearProgram => "a linear program in LP format",
@@ -40,7 +43,7 @@ impl fmt::Display for Dialect {
 impl Dialect {
     /// Whether most of such a file's statements mean to clingo what they mean there.
     pub(super) fn shares_statements(self) -> bool {
-        matches!(self, Self::Dlv | Self::Gringo3 | Self::Prolog)
+        matches!(self, Self::Dlv | Self::Gringo3 | Self::Csp | Self::Prolog)
     }
 
     pub(super) fn has_rules(self) -> bool {
@@ -55,6 +58,10 @@ impl Dialect {
             ),
             Self::Ground => format!(
                 "this file is {self}, so it has no rules to review; to skip it, add it to \
+                 `exclude` in rulewarden.toml"
+            ),
+            Self::Csp => format!(
+                "this file is {self}, which later versions cannot read; to skip it, add it to \
                  `exclude` in rulewarden.toml"
             ),
             _ => format!(
@@ -79,7 +86,7 @@ pub(crate) fn dialect(text: &str) -> Option<Dialect> {
         return Some(dialect);
     }
     let marks: Vec<_> = broken.iter().filter_map(|text| foreign_construct(text)).collect();
-    let (count, dialect) = [Dialect::Prolog, Dialect::Dlv, Dialect::Gringo3]
+    let (count, dialect) = [Dialect::Prolog, Dialect::Dlv, Dialect::Csp, Dialect::Gringo3]
         .map(|dialect| (marks.iter().filter(|mark| mark.dialect == dialect).count(), dialect))
         .into_iter()
         .max()?;
@@ -150,7 +157,7 @@ impl fmt::Display for Construct {
 
 /// The first such thing in a statement that could not be read.
 pub(super) fn foreign_construct(statement: &str) -> Option<Construct> {
-    use Dialect::{Dlv, Gringo3, Prolog};
+    use Dialect::{Csp, Dlv, Gringo3, Prolog};
     const TOKENS_TO_LOOK_AT: usize = 500;
     const NONE_SUCH: &str = "not in clingo 5";
     let tokens: Vec<Token> = Lexer::new(statement, 0).take(TOKENS_TO_LOOK_AT).collect();
@@ -173,6 +180,11 @@ pub(super) fn foreign_construct(statement: &str) -> Option<Construct> {
             [(Kind::Optimize | Kind::Sum | Kind::Min | Kind::Max, _), (_, "["), ..] => {
                 (Gringo3, "an aggregate in square brackets", "clingo 5 uses braces")
             }
+            [(_, "#disjoint"), ..] => (Csp, "`#disjoint`", "clingcon now uses `&disjoint`"),
+            [(_, "$"), (relation, _), ..] if relation.relation().is_some() => {
+                (Csp, "a comparison with `$`", "clingcon now uses `&sum`")
+            }
+            [(Kind::Show, _), (_, "$"), ..] => (Csp, "`#show $`", "clingcon now uses `&show`"),
             [(_, "#maxint" | "#int" | "#succ" | "#prec"), ..] => {
                 (Dlv, "this built-in", "clingo 5 uses an interval or arithmetic")
             }

@@ -214,10 +214,10 @@ impl<'a> Lexer<'a> {
         self.position += length + END.len();
         // The code holds no `#end`, so a `#script` in it ends this recursion at once.
         let mut header = Lexer::new(code, 0);
-        let named = [Kind::OpenParen, Kind::Name, Kind::CloseParen]
-            .iter()
-            .all(|&kind| header.advance() == kind);
-        if named { Kind::Script } else { Kind::BadScript }
+        match [(); 3].map(|()| header.advance()) {
+            [Kind::OpenParen, Kind::Name | Kind::Not, Kind::CloseParen] => Kind::Script,
+            _ => Kind::BadScript,
+        }
     }
 
     /// Stops before the line end. Gives a token if the comment is at fault.

@@ -105,3 +105,11 @@ fn errors_and_unsafe_variables_agree_with_clingo() {
     }
     assert!((40..160).contains(&unreadable) && unsafe_rules >= 10, "{unreadable} {unsafe_rules}");
 }
+
+#[test]
+fn an_unknown_built_in_include_is_a_missing_file() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", "#include <other>.\n#include <incmode>.\n");
+    let report = folder.report(&["check"]).exits(0).diagnoses("warning kb.lp:1", "<other>");
+    assert_eq!(report.diagnostics().len(), 1);
+}

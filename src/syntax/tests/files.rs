@@ -13,6 +13,7 @@ fn a_file_of_another_dialect_gives_one_error_that_names_it() {
         ),
         (Dialect::Dlv, "#maxint=5.\n", "a(X) v -a(X) :- b(X).\n:~ a(X). [1:2]\n"),
         (Dialect::Gringo3, "#hide.\n", "#domain p(X).\n#minimize [ a=1 ].\nb.\n"),
+        (Dialect::Csp, "#show $x.\n", "1 $<= $x $<= 9.\n#disjoint { 1 : $x }.\n"),
         (Dialect::Prolog, ":- dynamic p/1.\n", "len([],0).\nq(N) :- p(M), N is M+1, !.\n"),
         (Dialect::WebPage, "<%@ Language=\"VBScript\" %>\n<html>\n", "<p>One. Two.</p>\n"),
         (Dialect::WebPage, "<!DOCTYPE html>\n", "<p>One. Two.</p>\n"),

@@ -42,6 +42,7 @@ fn every_form_of_statement_is_read() {
         "#heuristic a : b. [1@2, sign]",
         "#external e(X) : p(X). [true]",
         "#const n = 2**3. [override]",
+        "#script (not) x #end.",
         "#script (python)\ndef f(): return \"%* . #show\"\n#end.",
         "#theory t { ; term { - : 1, unary; .. : 0, binary, left }; &a/0 : term, {<=, =}, term, any }.",
         "a %* b %* c *% % *%\n *% :- #! d.\n e.",
