@@ -225,3 +225,10 @@ fn explain_names_the_rules_of_a_proof() {
     let id = sandbox.report(&["check", "--all"]).each("id").concat();
     sandbox.run(&["explain", &id]).says("adult :- age18.").says("minor :- not age18.");
 }
+
+#[test]
+fn a_witness_counts_its_steps_even_where_a_symbol_would_escape_a_constraint() {
+    let text = "#program step(t).\nx(t) :- a(t). -x(t) :- b(t).\n:- a(t), not ready(t-1).";
+    let conflict = check(&[("kb.lp", text)], &["--clingo", "off"]).only();
+    assert_eq!(conflict["witness"], serde_json::json!(["a(1)", "b(1)", "ready(0)"]));
+}

@@ -19,7 +19,7 @@ pub(crate) use unfold::Proof;
 use unfold::{Stage, Unfolding};
 pub(crate) use values::Namer;
 pub(crate) use witness::Witness;
-use witness::{Attempt, Trial};
+use witness::{Attempt, Trial, counted_steps};
 
 use super::budget::{Budget, Exhausted};
 use super::slice::{Reading, Slice, Standing};
@@ -71,7 +71,24 @@ impl Question<'_> {
         } else {
             STEPS_WITH_VARIABLES + STEPS_PER_CLAUSE * self.slice.size
         };
-        budget.within(steps, |budget| self.under_each_reading(budget))
+        match budget.within(steps, |budget| self.under_each_reading(budget)) {
+            Answer::Witness(witness) if witness.has_symbolic_step() => {
+                let counted = budget.within(steps, |budget| self.with_counted_steps(budget));
+                Answer::Witness(counted.unwrap_or(witness))
+            }
+            answer => answer,
+        }
+    }
+
+    /// In `#program step(t)`, a symbol for `t` silences every constraint that reads `t-1`. That
+    /// makes for an easy witness, but not for one that anybody runs.
+    fn with_counted_steps(&self, budget: &Budget) -> Option<Witness> {
+        let mut goal = self.goal.to_vec();
+        goal.extend(counted_steps(positive_atoms(self.goal)));
+        match (Question { goal: &goal, ..*self }).under_each_reading(budget) {
+            Answer::Witness(witness) => Some(witness),
+            _ => None,
+        }
     }
 
     fn under_each_reading(&self, budget: &Budget) -> Answer {

@@ -28,6 +28,25 @@ pub(crate) struct Witness {
     pub reading: Reading,
 }
 
+impl Witness {
+    pub(super) fn has_symbolic_step(&self) -> bool {
+        steps(self.input.iter()).any(|step| !matches!(step, Term::Number(_)))
+    }
+}
+
+fn steps<'a>(atoms: impl Iterator<Item = &'a Atom>) -> impl Iterator<Item = &'a Term> {
+    atoms.filter(|atom| atom.key().layer() == Layer::Part).flat_map(|atom| &atom.arguments)
+}
+
+/// A part's parameter is nearly always a step, counted from one.
+pub(super) fn counted_steps<'a>(
+    atoms: impl Iterator<Item = &'a Atom>,
+) -> impl Iterator<Item = Literal> {
+    steps(atoms).map(|step| {
+        Literal::Within(Box::new([step.clone(), Term::Number(1), Term::Number(MAX_STEP)]))
+    })
+}
+
 pub(super) enum Trial {
     Passed(Witness),
     /// The input does not do what the model said. These atoms, which it overlooked, show why.
@@ -166,18 +185,10 @@ impl<'a> Attempt<'a> {
         })
     }
 
-    /// A part's parameter is nearly always a step, counted from one.
     fn count_parts(&mut self) -> Result<(), Exhausted> {
         let known = self.claims.len();
-        let parameters = self
-            .given
-            .iter()
-            .filter(|atom| atom.key().layer() == Layer::Part)
-            .flat_map(|atom| &atom.arguments);
-        let counted = |parameter: &Term| {
-            Literal::Within(Box::new([parameter.clone(), Term::Number(1), Term::Number(MAX_STEP)]))
-        };
-        self.claims.extend(parameters.flat_map(|parameter| Claim::of(&counted(parameter))));
+        let counted = counted_steps(self.given.iter().copied());
+        self.claims.extend(counted.flat_map(|literal| Claim::of(&literal)));
         if self.claims.len() > known && self.valuation.choose(&self.claims)?.is_none() {
             self.claims.truncate(known);
         }
