@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Side;
 use crate::logic::Key;
-use crate::program::{Kind, Member, Program, RuleId};
+use crate::program::{Kind, Member, Program, ProgramName, RuleId, Usage};
 use crate::report::{Diagnostic, Level};
 use crate::source::Position;
 use crate::syntax::ast::Span;
@@ -45,6 +45,7 @@ pub(super) fn brought(new: &Side<'_>, parents: &[Side<'_>]) -> Vec<Diagnostic> {
         fresh.into_iter().map(|remark| remark.diagnostic).chain(old_errors).collect();
     if let Some(first) = parents.first() {
         diagnostics.extend(loosening(new, parents, first));
+        diagnostics.extend(unlisted(new, parents));
     }
     diagnostics
 }
@@ -138,6 +139,40 @@ fn not_compared(program: &Program) -> Vec<Remark<'_>> {
         })
     };
     sources.into_iter().filter_map(note).collect()
+}
+
+/// A file that nobody added to its `[[program]]` would pass in silence.
+fn unlisted(new: &Side<'_>, parents: &[Side<'_>]) -> Vec<Diagnostic> {
+    let programs = new.analyses.iter().map(|analysis| analysis.program);
+    let (rest, declared): (Vec<&Program>, Vec<&Program>) =
+        programs.partition(|program| program.context.name == ProgramName::Rest);
+    let Some(rest) = rest.first().filter(|_| !declared.is_empty()) else { return Vec::new() };
+    let mut notes = Vec::new();
+    for (index, source) in rest.sources.iter().enumerate() {
+        let earlier = parents.iter().filter_map(|parent| parent.version.member(&source.path));
+        let is_loaded =
+            |program: &&Program| program.sources.iter().any(|own| own.path == source.path);
+        if earlier.clone().any(|old| Arc::ptr_eq(&old.file, &source.file))
+            || declared.iter().any(is_loaded)
+        {
+            continue;
+        }
+        let uses = earlier.flat_map(|old| old.file.outline.all_uses());
+        let had: FxHashSet<Key> =
+            uses.filter(|used| used.usage() == Usage::Head).map(|used| used.key()).collect();
+        let note = |rule: RuleId| {
+            let key = rest.heads(rule).find(|key| !had.contains(key))?;
+            let opposed = declared.iter().find_map(|program| {
+                Some(program.place(*program.definers(key.opposite()).first()?))
+            })?;
+            let message = format!(
+                "this file is in no `[[program]]`, so this rule was not compared with {opposed}, which derives its opposite; if the two are loaded together, list them in one table"
+            );
+            Some(Diagnostic::at(Level::Note, &source.path, rest.position(rule), message))
+        };
+        notes.extend(rest.rules_of(index).find_map(note));
+    }
+    notes
 }
 
 /// Whoever reviews a change should see it accept a conflict, or edit the policy.

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Program;
-use super::profile::{Predicates, Profile};
+use super::profile::{Predicates, Profile, oppose};
 use super::variants::{self, Evidence};
 use crate::source::RelPath;
 
@@ -28,16 +28,14 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> Vec<Program> {
         (files.is_included(file), *is_sample, is_scenario, !is_case, files.rivals[file].is_empty())
     });
 
-    let mut programs = Vec::new();
+    let mut groups: Vec<Group> = Vec::new();
     for seed in seeds {
         if covered[seed] {
             continue;
         }
         let mut members = files.grow(seed, &covered);
         // Data that no rule can contradict needs no program.
-        let contradicts = |&file: &usize| {
-            file != seed && oppose(&profiles[seed].defines, &profiles[file].defines)
-        };
+        let contradicts = |&file: &usize| file != seed && profiles[seed].opposes(&profiles[file]);
         if !members.iter().any(contradicts) {
             if profiles[seed].is_sample {
                 continue;
@@ -48,17 +46,15 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> Vec<Program> {
             }
         }
         members.iter().for_each(|&file| covered[file] = true);
-        let apart = [seed].iter().chain(&members).find_map(|&file| {
-            let (&rival, &evidence) = files.rivals[file].first_key_value()?;
-            Some((profiles[file].path.clone(), profiles[rival].path.clone(), evidence))
-        });
-        let files = members.iter().map(|&file| profiles[file].path.clone()).collect();
-        programs.push(Program { seed: profiles[seed].path.clone(), files, apart });
+        let group = Group { seed, host: None, members };
+        let twins = files.with_other_variants(&group, &groups);
+        groups.extend([group].into_iter().chain(twins));
     }
+    let mut programs: Vec<Program> = groups.iter().map(|group| files.program(group)).collect();
     if programs.len() > READABLE_PROGRAMS {
         drop_idle(&mut programs, profiles);
     }
-    programs.sort_by(|a, b| a.seed.cmp(&b.seed));
+    programs.sort_by(|a, b| (&a.seed, &a.host).cmp(&(&b.seed, &b.host)));
     programs
 }
 
@@ -77,8 +73,11 @@ pub(super) fn distance(a: &RelPath, b: &RelPath) -> usize {
     RelPath::between(a.as_path(), b.as_path()).as_path().components().count()
 }
 
-fn oppose(a: &Predicates<'_>, b: &Predicates<'_>) -> bool {
-    a.iter().any(|predicate| b.contains(&predicate.opposite()))
+/// A [`Program`], with its files by number.
+struct Group {
+    seed: usize,
+    host: Option<usize>,
+    members: BTreeSet<usize>,
 }
 
 struct Files<'a> {
@@ -95,7 +94,9 @@ struct Folder<'a> {
     path: RelPath,
     files: Vec<usize>,
     holds_cases: bool,
+    holds_rules: bool,
     defines: Predicates<'a>,
+    reads: Predicates<'a>,
     /// What its files read, and none of them defines.
     needs: Predicates<'a>,
     /// The folders that hold near-copies of its rules.
@@ -111,8 +112,17 @@ impl Folder<'_> {
             // Examples share a few names by chance.
             return ties > CHANCE_TIES && distance(&self.path, &other.path) <= 2;
         }
+        // The folder above may hold data of its own, and then lacks nothing.
+        let feeds = |data: &Self, rules: &Self| {
+            !data.holds_rules
+                && data.path.is_within(&rules.path)
+                && !data.defines.is_disjoint(&rules.reads)
+        };
         let complete = self.needs.is_empty() && other.needs.is_empty();
-        ties > 0 || !complete && oppose(&self.defines, &other.defines)
+        ties > 0
+            || feeds(self, other)
+            || feeds(other, self)
+            || !complete && oppose(&self.defines, &other.defines)
     }
 }
 
@@ -129,8 +139,8 @@ impl<'a> Files<'a> {
             for (b, other) in profiles.iter().enumerate() {
                 let Some(evidence) = files.evidence(a, b) else { continue };
                 files.rivals[a].insert(b, evidence);
-                if evidence == Evidence::NearCopies
-                    && !profile.is_sample
+                if matches!(evidence, Evidence::NearCopies | Evidence::Namesakes)
+                    && !profile.is_data()
                     && other.path.folder() != profile.path.folder()
                 {
                     rival_folders.insert(other.path.folder());
@@ -141,13 +151,56 @@ impl<'a> Files<'a> {
             folder.files.push(a);
             folder.holds_cases = variants::is_among_cases(&profile.path);
             folder.defines.extend(&profile.defines);
-            folder.needs.extend(&profile.reads);
+            folder.holds_rules |= !profile.is_data();
+            folder.reads.extend(&profile.reads);
             folder.rivals.extend(rival_folders);
         }
-        for Folder { needs, defines, .. } in files.folders.values_mut() {
-            needs.retain(|predicate| !defines.contains(predicate));
+        for Folder { needs, reads, defines, .. } in files.folders.values_mut() {
+            *needs = reads.difference(defines).copied().collect();
         }
         files
+    }
+
+    fn program(&self, group: &Group) -> Program {
+        let path = |file: usize| self.profiles[file].path.clone();
+        let apart = [group.seed].iter().chain(&group.members).find_map(|&file| {
+            let (&rival, &evidence) = self.rivals[file].first_key_value()?;
+            Some((path(file), path(rival), evidence))
+        });
+        let files = group.members.iter().copied().map(path).collect();
+        Program { seed: path(group.seed), host: group.host.map(path), files, apart }
+    }
+
+    /// Data that contradicts one variant of its rules has to meet the other variants too.
+    fn with_other_variants(&self, group: &Group, earlier: &[Group]) -> Vec<Group> {
+        let data = &self.profiles[group.seed];
+        let away = |file: usize| distance(&data.path.folder(), &self.profiles[file].path.folder());
+        // Rules that lie nearer are the ones that it was written for.
+        let is_variant = |&file: &usize| {
+            let own = self.rivals[file].keys().filter(|rival| group.members.contains(rival));
+            data.opposes(&self.profiles[file])
+                && own.map(|&rival| away(rival)).min().is_some_and(|own| away(file) <= own)
+        };
+        let is_host = |host: &&Group| {
+            let folder = |&file: &usize| self.profiles[file].path.folder();
+            !self.profiles[host.seed].is_data()
+                && self.fits(group.seed, &host.members)
+                && host.members.iter().any(is_variant)
+                && !host
+                    .members
+                    .iter()
+                    .any(|file| variants::are_separate_cases(&data.path.folder(), &folder(file)))
+        };
+        let hosted = |host: &Group| Group {
+            seed: group.seed,
+            host: Some(host.seed),
+            members: host.members.iter().copied().chain(self.closure(group.seed)).collect(),
+        };
+        earlier.iter().filter(|_| data.is_data()).filter(is_host).map(hosted).collect()
+    }
+
+    fn fits(&self, file: usize, members: &BTreeSet<usize>) -> bool {
+        self.rivals[file].keys().all(|rival| !members.contains(rival))
     }
 
     fn is_included(&self, file: usize) -> bool {
@@ -186,9 +239,7 @@ impl<'a> Files<'a> {
             let is_data = file.is_data() || member.is_data();
             let is_beside = file.path.folder() == member.path.folder();
             let alone = (file.stands_alone() || member.stands_alone()) && !(is_data && is_beside);
-            file.supplies(member)
-                || member.supplies(file)
-                || !alone && oppose(&file.defines, &member.defines)
+            file.supplies(member) || member.supplies(file) || !alone && file.opposes(member)
         })
     }
 
@@ -224,8 +275,7 @@ impl<'a> Files<'a> {
                 // file comes with its includer.
                 let is_optional = self.profiles[file].is_sample && !self.rivals[file].is_empty();
                 let is_brought = self.is_included(file) && !self.profiles[seed].includes.is_empty();
-                let fits =
-                    |file: usize| self.rivals[file].keys().all(|rival| !members.contains(rival));
+                let fits = |file: usize| self.fits(file, &members);
                 let is_wanted = !folder.holds_cases || self.is_tied(file, &members);
                 if is_wanted && !is_optional && !is_brought && self.closure(file).all(fits) {
                     members.extend(self.closure(file));

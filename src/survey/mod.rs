@@ -2,13 +2,15 @@
 //! into a configuration that a person reads, and into notes.
 
 mod grouping;
+mod notes;
 mod profile;
 mod variants;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub(crate) use notes::notes;
 use profile::Profile;
-pub(crate) use variants::{Evidence, notes};
+pub(crate) use variants::Evidence;
 
 use crate::program::{Member, Role, Version};
 use crate::source::RelPath;
@@ -31,12 +33,29 @@ pub(crate) struct Survey {
 pub(crate) struct Program {
     /// The file that it was built around.
     pub seed: RelPath,
+    /// For a second program around the same data, the seed of the rules that it adds that to.
+    pub host: Option<RelPath>,
     pub files: BTreeSet<RelPath>,
     /// One of its files, a file that was kept out because of it, and why.
     pub apart: Option<(RelPath, RelPath, Evidence)>,
 }
 
+impl Program {
+    pub fn name(&self) -> String {
+        match &self.host {
+            Some(host) => format!("{} with {host}", self.seed),
+            None => self.seed.to_string(),
+        }
+    }
+}
+
 impl Survey {
+    /// The files that are in no program, where there are programs.
+    pub fn unlisted(&self) -> Vec<&RelPath> {
+        let listed: BTreeSet<_> = self.programs.iter().flat_map(|program| &program.files).collect();
+        self.files.iter().filter(|file| !listed.is_empty() && !listed.contains(file)).collect()
+    }
+
     pub fn of(version: &Version) -> Self {
         let (mut foreign, mut broken, mut profiles) = (Vec::new(), Vec::new(), Vec::new());
         let mut unfinished = Vec::new();
@@ -80,11 +99,12 @@ fn inputs(profiles: &[Profile<'_>]) -> BTreeMap<String, RelPath> {
         }
     }
     let mut inputs = BTreeMap::new();
-    for sample in profiles.iter().filter(|profile| profile.is_sample) {
+    for sample in profiles.iter().filter(|profile| profile.is_sample && !profile.has_main) {
         let is_fed = |rules: &&Profile<'_>| {
             let steps = if variants::is_among_cases(&sample.path) { 1 } else { 2 };
             grouping::distance(&rules.path.folder(), &sample.path.folder()) <= steps
                 && sample.supplies(rules)
+                && !(rules.has_main && variants::is_among_cases(&rules.path))
         };
         for predicate in &sample.defines {
             if derivers.get(predicate).is_some_and(|files| files.iter().any(is_fed)) {

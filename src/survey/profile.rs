@@ -20,6 +20,10 @@ pub(super) struct Predicate<'a> {
 
 pub(super) type Predicates<'a> = BTreeSet<Predicate<'a>>;
 
+pub(super) fn oppose(a: &Predicates<'_>, b: &Predicates<'_>) -> bool {
+    a.iter().any(|predicate| b.contains(&predicate.opposite()))
+}
+
 impl Predicate<'_> {
     pub fn opposite(self) -> Self {
         Self { sign: self.sign.opposite(), ..self }
@@ -45,6 +49,8 @@ pub(super) struct Profile<'a> {
     pub reads: Predicates<'a>,
     /// Only the file's own.
     pub constants: BTreeSet<&'a str>,
+    /// Whether a script of its own drives clingo.
+    pub has_main: bool,
     /// Whether a head is a choice, a disjunction or a theory atom.
     guesses: bool,
     /// Whether a constraint has room for two literals.
@@ -69,6 +75,9 @@ impl<'a> Profile<'a> {
                     StatementKind::External(atom) => profile.defines.extend(predicates(atom)),
                     StatementKind::Const { name, .. } if next.path == member.path => {
                         profile.constants.insert(name);
+                    }
+                    StatementKind::Inert if next.path == member.path => {
+                        profile.has_main |= is_main_script(next.file.slice(statement.span));
                     }
                     _ => {}
                 }
@@ -96,6 +105,10 @@ impl<'a> Profile<'a> {
     /// Whether it gives something that `other` reads and lacks.
     pub fn supplies(&self, other: &Self) -> bool {
         other.reads.difference(&other.defines).any(|need| self.defines.contains(need))
+    }
+
+    pub fn opposes(&self, other: &Self) -> bool {
+        oppose(&self.defines, &other.defines)
     }
 
     /// Every conflict needs a file of which this holds.
@@ -139,6 +152,11 @@ impl<'a> Profile<'a> {
         self.defines.extend(heads);
         self.reads.extend(atoms(read).flat_map(predicates));
     }
+}
+
+fn is_main_script(statement: &str) -> bool {
+    statement.starts_with("#script")
+        && ["def main(", "function main("].iter().any(|start| statement.contains(start))
 }
 
 fn literals<'t, 'a>(aggregate: &'t Aggregate<'a>) -> impl Iterator<Item = &'t Literal<'a>> {

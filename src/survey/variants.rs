@@ -1,20 +1,12 @@
 //! Whether two files are alternatives, of which a run loads only one.
 
-use std::collections::BTreeSet;
 use std::fmt;
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::profile::Profile;
-use crate::config;
-use crate::program::Version;
-use crate::report::{Diagnostic, Level, Report, Rule, Status, Verdict};
 use crate::source::RelPath;
 use crate::syntax::{self, ast::StatementKind};
-
-/// A note is not worth reading whole files again, nor many of them.
-const STATEMENTS_FOR_A_NOTE: usize = 100;
-const PAIRS_FOR_NOTES: usize = 8;
 
 /// How names of files and folders start when each holds a case of its own.
 const CASE_WORDS: [&str; 10] = [
@@ -22,11 +14,16 @@ const CASE_WORDS: [&str; 10] = [
     "template", "test",
 ];
 
+const VERSION_WORDS: [&str; 7] =
+    ["archive", "backup", "current", "legacy", "new", "old", "previous"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Evidence {
     NearCopies,
     SameConstant,
     EntryPoints,
+    MainScripts,
+    Namesakes,
     Cases,
 }
 
@@ -37,6 +34,8 @@ impl fmt::Display for Evidence {
             Self::NearCopies => "are near-copies",
             Self::SameConstant => "define the same #const",
             Self::EntryPoints => "each have their own includes",
+            Self::MainScripts => "each have their own `main` script",
+            Self::Namesakes => "are namesakes in folders that look like variants",
             Self::Cases => "look like separate cases",
         })
     }
@@ -61,7 +60,7 @@ impl Fingerprint {
     }
 
     /// A small file that repeats a few of a large one's rules is no copy of it.
-    fn is_near(&self, other: &Self) -> bool {
+    pub fn is_near(&self, other: &Self) -> bool {
         let (small, large) =
             if self.0.len() <= other.0.len() { (&self.0, &other.0) } else { (&other.0, &self.0) };
         let shared = small.iter().filter(|hash| large.binary_search(hash).is_ok()).count();
@@ -76,8 +75,17 @@ pub(super) fn evidence(a: &Profile<'_>, b: &Profile<'_>) -> Option<Evidence> {
     if a.fingerprint.is_near(&b.fingerprint) {
         return Some(Evidence::NearCopies);
     }
+    if a.has_main && b.has_main {
+        return Some(Evidence::MainScripts);
+    }
     if a.path.folder() != b.path.folder() {
-        return None;
+        let [one, other] = [a, b].map(|profile| profile.path.folder());
+        let are_nested = one.is_within(&other) || other.is_within(&one);
+        if are_nested && is_among_cases(&a.path) && is_among_cases(&b.path) && are_scenarios(a, b) {
+            return Some(Evidence::Cases);
+        }
+        let are_tied = || a.supplies(b) || b.supplies(a);
+        return (are_namesakes(&a.path, &b.path) && !are_tied()).then_some(Evidence::Namesakes);
     }
     // clingo refuses to load two definitions.
     if !a.constants.is_disjoint(&b.constants) {
@@ -90,10 +98,41 @@ pub(super) fn evidence(a: &Profile<'_>, b: &Profile<'_>) -> Option<Evidence> {
     (numbered || collected).then_some(Evidence::Cases)
 }
 
-/// Whether both are data in the form of rules, about mostly the same predicates.
+/// As `domain/moves.lp` is to `domain_old/moves.lp`, and `v1/kb.lp` to `v2/kb.lp`.
+pub(super) fn are_namesakes(a: &RelPath, b: &RelPath) -> bool {
+    let (mut one, mut other) = (a.as_str().rsplit('/'), b.as_str().rsplit('/'));
+    if one.next() != other.next() {
+        return false;
+    }
+    let (Some(folder), Some(other_folder)) = (one.next(), other.next()) else { return false };
+    let extends = |long: &str, short: &str| {
+        long.strip_prefix(short).is_some_and(|rest| rest.starts_with(['_', '-', '.', ' ']))
+    };
+    one.eq(other)
+        && (extends(folder, other_folder)
+            || extends(other_folder, folder)
+            || unversioned(folder).is_some_and(|name| Some(name) == unversioned(other_folder)))
+}
+
+/// The name without the word at its end that tells versions apart, if it has one.
+fn unversioned(name: &str) -> Option<&str> {
+    let start = name.rfind(['_', '-', ' ']).map_or(0, |at| at + 1);
+    let (rest, word) = name.split_at(start);
+    let number = word.strip_prefix(['v', 'V']).filter(|number| !number.is_empty());
+    let is_number = |number: &str| number.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    (number.is_some_and(is_number) || VERSION_WORDS.contains(&word)).then_some(rest)
+}
+
+/// Whether both are data, about mostly the same predicates.
 fn are_scenarios(a: &Profile<'_>, b: &Profile<'_>) -> bool {
     let shared = a.defines.intersection(&b.defines).count();
-    [a, b].iter().all(|file| file.is_data() && !file.is_sample && shared * 2 > file.defines.len())
+    let is_covered = |file: &Profile<'_>| file.is_data() && shared * 2 > file.defines.len();
+    // A file of tests states its data beside rules that check the outcome.
+    let is_tested = |data: &Profile<'_>, tests: &Profile<'_>| {
+        unnumbered(&tests.path).to_lowercase().starts_with("test")
+            && (is_covered(data) || data.is_data() && data.opposes(tests))
+    };
+    is_covered(a) && is_covered(b) || is_tested(a, b) || is_tested(b, a)
 }
 
 fn unnumbered(path: &RelPath) -> String {
@@ -114,42 +153,4 @@ pub(super) fn are_separate_cases(a: &RelPath, b: &RelPath) -> bool {
 fn is_case(name: &str) -> bool {
     let name = name.to_lowercase();
     CASE_WORDS.iter().any(|word| name.starts_with(word))
-}
-
-/// Says how to separate near-copies whose rules the report sets against each other.
-pub(crate) fn notes(report: &Report, version: &Version) -> Vec<Diagnostic> {
-    let includes = |a: &RelPath, b: &RelPath| {
-        let mut included =
-            version.member(a).into_iter().flat_map(|member| member.includes.iter().flatten());
-        included.any(|&index| version.members[index].path == *b)
-    };
-    let belong_together = |a: &RelPath, b: &RelPath| {
-        let mut programs = version.config.programs.iter();
-        a == b
-            || includes(a, b)
-            || includes(b, a)
-            || programs.any(|program| program.files.matches(a) && program.files.matches(b))
-    };
-    let fingerprint = |rule: &Rule| Fingerprint::of(rule.source.as_str(), STATEMENTS_FOR_A_NOTE);
-    let mut seen = BTreeSet::new();
-    let new = report
-        .conflicts
-        .iter()
-        .filter(|found| found.status == Status::New && found.verdict != Verdict::Refuted);
-    new.map(|conflict| &conflict.rules)
-        .filter(|[a, b]| seen.insert((&a.file, &b.file)) && !belong_together(&a.file, &b.file))
-        .take(PAIRS_FOR_NOTES)
-        .filter(|[a, b]| fingerprint(a).is_near(&fingerprint(b)))
-        .map(|[a, b]| {
-            let message = format!(
-                "{} and {} look like variants of each other. If they are never loaded together, \
-                 separate them: give each its own `[[program]]` in {} (`rulewarden init` drafts \
-                 these), `exclude` one, or pass `--each`",
-                a.file,
-                b.file,
-                config::FILE_NAME
-            );
-            Diagnostic::at(Level::Note, &b.file, b.position, message)
-        })
-        .collect()
 }

@@ -154,3 +154,79 @@ fn data_that_is_written_as_rules_stays_with_its_example_and_apart_from_other_suc
     folder.write("v1.lp", SHARED).write("v2.lp", SHARED);
     assert_eq!(pairs_after_init(&folder), ["examples/zoo/rules.lp examples/zoo/seen.lp"]);
 }
+
+#[test]
+fn namesakes_in_folders_that_look_like_variants_are_separated_and_modules_are_not() {
+    let pairs = |one: &str, other: &str| {
+        let folder = Sandbox::folder();
+        folder.write(&format!("{one}/kb.lp"), BIRDS).write(&format!("{other}/kb.lp"), PENGUINS);
+        let is_noted = !folder.report(&["check"]).exits(1).diagnostics().is_empty();
+        (is_noted, pairs_after_init(&folder).len())
+    };
+    for (one, other) in [("zoo", "zoo_2019"), ("a/v1", "a/v2.1"), ("kb-old", "kb-new")] {
+        assert_eq!(pairs(one, other), (true, 0), "{one}");
+    }
+    for (one, other) in [("air", "ice"), ("chapter1", "chapter2"), ("zoo", "zoology")] {
+        assert_eq!(pairs(one, other), (false, 1), "{one}");
+    }
+}
+
+#[test]
+fn files_with_a_main_script_each_are_separated() {
+    let folder = Sandbox::folder();
+    folder.write("air.lp", format!("#script (python)\ndef main(c): pass\n#end.\n{BIRDS}"));
+    folder.write("ice.lp", format!("#script (lua)\nfunction main(c) end\n#end.\n{PENGUINS}"));
+    assert_eq!(pairs_after_init(&folder), [""; 0]);
+}
+
+#[test]
+fn a_sample_meets_every_variant_that_it_contradicts() {
+    let folder = Sandbox::folder();
+    folder
+        .write("kb_a.lp", format!("{SHARED}{BIRDS}"))
+        .write("kb_b.lp", format!("{SHARED}{BIRDS}x :- y.\n"));
+    folder
+        .write("instances/i1.lp", "bird(a).\n-flies(a).\n")
+        .write("instances/i2.lp", "bird(b).\n");
+    folder.run(&["init"]).exits(0).says("only with one another: instances/i2.lp.");
+    let pairs = folder.report(&["check"]).exits(1).file_pairs();
+    assert_eq!(pairs, ["instances/i1.lp kb_a.lp", "instances/i1.lp kb_b.lp"]);
+}
+
+#[test]
+fn instances_with_unlike_names_are_not_loaded_together() {
+    let folder = Sandbox::folder();
+    folder
+        .write("kb_a.lp", format!("{SHARED}{BIRDS}"))
+        .write("kb_b.lp", format!("{SHARED}{BIRDS}x :- y.\n"));
+    folder
+        .write("instances/rome.lp", "bird(a).\nfish(b).\n")
+        .write("instances/oslo.lp", "bird(b).\nfish(c).\n-bird(a).\n");
+    assert_eq!(pairs_after_init(&folder), [""; 0]);
+}
+
+#[test]
+fn a_review_says_once_when_a_file_in_no_program_opposes_one() {
+    let repo = Sandbox::repo();
+    repo.write("kb_a.lp", format!("{SHARED}{BIRDS}"))
+        .write("kb_b.lp", format!("{SHARED}{BIRDS}x :- y.\n"));
+    repo.run(&["init"]).exits(0);
+    repo.commit("first");
+    assert_eq!(repo.write("extra.lp", FISH).report(&["review"]).diagnostics(), [""; 0]);
+    repo.write("extra.lp", format!("{FISH}{PENGUINS}"));
+    repo.report(&["review"]).exits(0).diagnoses("note extra.lp:2", "not compared with kb_a.lp:4");
+    repo.commit("second");
+    repo.write("extra.lp", format!("{PENGUINS}{FISH}"));
+    assert_eq!(repo.report(&["review"]).diagnostics(), [""; 0]);
+}
+
+#[test]
+fn data_in_a_subfolder_of_an_example_meets_that_examples_rules() {
+    let folder = Sandbox::folder();
+    let run = "bird(X) :- X = a.\nday(T) :- T = 1.\n";
+    folder.write("examples/zoo/rules.lp", BIRDS).write("examples/zoo/run.lp", run);
+    folder.write("examples/zoo/more/run.lp", format!("{run}-flies(X) :- X = a.\n"));
+    folder
+        .write("examples/zoo/tests.lp", "flies(X) :- X = a.\nday(2).\nbird(b).\nok :- not wet.\n");
+    assert_eq!(pairs_after_init(&folder), ["examples/zoo/more/run.lp examples/zoo/rules.lp"]);
+}

@@ -60,6 +60,13 @@ impl Draft {
                 count(files, "file")
             ),
         }];
+        let unlisted = self.survey.unlisted();
+        if !unlisted.is_empty() {
+            guesses.push(format!(
+                "In no program, so compared only with one another: {}.",
+                some(&unlisted)
+            ));
+        }
         if !foreign.is_empty() {
             let paths: Vec<_> = foreign.iter().map(|(path, _)| path.clone()).collect();
             guesses.push(format!("Excluded, as not written for clingo 5: {}.", some(&paths)));
@@ -146,10 +153,8 @@ impl Draft {
                 line if line.len() <= 80 => line,
                 _ => format!("\n    {},\n", patterns.join(",\n    ")),
             };
-            text += &format!(
-                "[[program]]\nname = {}\nfiles = [{files}]\n",
-                quoted(program.seed.as_str())
-            );
+            text +=
+                &format!("[[program]]\nname = {}\nfiles = [{files}]\n", quoted(&program.name()));
         }
         text
     }

@@ -2,8 +2,10 @@
 
 mod draft;
 
-use std::fs;
-use std::io::Write;
+use std::fs::Permissions;
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
 
 use draft::{Draft, Tally};
 
@@ -39,14 +41,12 @@ impl Args {
             return Err(Failure::at_path("write", &path, cause));
         }
 
-        let version = load(&mut session, Config::default())?;
+        let version = load(&mut session, Config::default());
         let mut draft = Draft { survey: Survey::of(&version), tally: Tally::default() };
         tracing::debug!("trying out this draft:\n{}", draft.text());
         draft.tally = try_out(&mut session, &draft)?;
 
-        let written = fs::File::create_new(&path)
-            .and_then(|mut file| file.write_all(draft.text().as_bytes()));
-        written.map_err(|error| Failure::at_path("write", &path, error))?;
+        create(&path, &draft.text()).map_err(|error| Failure::at_path("write", &path, error))?;
         let guesses: String = draft.guesses().iter().map(|guess| format!("- {guess}\n")).collect();
         let next = "Read it and mend any wrong guess. Then run `rulewarden check`, and commit it.";
         output::print(format!("Wrote {}\n{guesses}{next}\n", path.display()).as_bytes())?;
@@ -54,16 +54,27 @@ impl Args {
     }
 }
 
-fn load(session: &mut Session, config: Config) -> Result<Version, Failure> {
+/// All of the text or none, and never in the place of another file.
+fn create(path: &Path, text: &str) -> io::Result<()> {
+    // The umask takes from these, as it does for any new file.
+    let usual = Permissions::from_mode(0o666);
+    let folder = path.parent().unwrap_or(path);
+    let mut file = tempfile::Builder::new().permissions(usual).tempfile_in(folder)?;
+    file.write_all(text.as_bytes())?;
+    file.persist_noclobber(path)?;
+    Ok(())
+}
+
+fn load(session: &mut Session, config: Config) -> Version {
     let snapshot = session.workspace.work_tree();
-    Ok(session.loader.version_under(config.into(), &snapshot, &Selection::root()))
+    session.loader.version_under(config.into(), &snapshot, &Selection::root())
 }
 
 /// How the conflicts are decided under the draft.
 fn try_out(session: &mut Session, draft: &Draft) -> Result<Tally, Failure> {
     let config =
         Config::parse(&RelPath::new(config::FILE_NAME), draft.text().into()).map_err(Failure)?;
-    let change = Change { new: load(session, config)?, parents: Vec::new() };
+    let change = Change { new: load(session, config), parents: Vec::new() };
     let contents = Contents { all: false, proposals: Limit(Some(0)) };
     Ok(Tally::of(&session.last_review(change, &contents, Detail::Nowhere)))
 }
