@@ -18,12 +18,14 @@ pub(crate) const MAX_LISTED: usize = 10_000;
 const MAX_TESTED: usize = 3_000_000;
 const MAX_JUDGED: usize = 300_000;
 const BATCH: usize = 12_000;
+/// The review of a proposal often ends at its first findings, so its batches start small.
+const FIRST_BATCH: usize = 8;
 
 /// How far verdicts are sought.
 #[derive(Clone, Copy)]
 pub(crate) enum Effort<'a> {
     Syntactic,
-    Embedded(Allowance),
+    Embedded(Allowance<'a>),
     Full(&'a dyn Solver),
 }
 
@@ -80,9 +82,17 @@ impl<'a> Analysis<'a> {
         &self,
         selection: &Selection,
         with_refuted: bool,
+        take: impl FnMut(Vec<Finding>) -> bool,
+    ) {
+        self.search_among(&Candidates::find(self.program, selection), with_refuted, take);
+    }
+
+    pub fn search_among(
+        &self,
+        candidates: &Candidates<'_>,
+        with_refuted: bool,
         mut take: impl FnMut(Vec<Finding>) -> bool,
     ) {
-        let candidates = Candidates::find(self.program, selection);
         let mut seen = FxHashSet::default();
         let mut pairs = candidates
             .pairs()
@@ -98,7 +108,11 @@ impl<'a> Analysis<'a> {
             {
                 return self.unfinished.store(true, Ordering::Relaxed);
             }
-            let batch: Vec<Pair> = pairs.by_ref().take(BATCH).collect();
+            let size = match self.effort {
+                Effort::Embedded(_) => tested.clamp(FIRST_BATCH, BATCH),
+                Effort::Syntactic | Effort::Full(_) => BATCH,
+            };
+            let batch: Vec<Pair> = pairs.by_ref().take(size).collect();
             tested += batch.len();
             let mut findings = self.examine(&batch);
             findings.retain(|finding| with_refuted || finding.judgement.is_live());
@@ -154,7 +168,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The share of each of so many further questions.
-    pub fn allowance(&self, questions: usize) -> Allowance {
+    pub fn allowance(&self, questions: usize) -> Allowance<'a> {
         let total = self.questions.fetch_add(questions, Ordering::Relaxed) + questions;
         if let Effort::Embedded(allowance) = self.effort {
             allowance.split(total)

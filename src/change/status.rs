@@ -137,7 +137,7 @@ impl<'a> Transition<'a> {
     }
 
     /// Whether the pair's slice has a predicate that passes the test.
-    fn bears_on(&self, pair: Pair, allowance: Allowance, test: impl Fn(Key) -> bool) -> bool {
+    fn bears_on(&self, pair: Pair, allowance: Allowance<'_>, test: impl Fn(Key) -> bool) -> bool {
         Limits::of_pair(self.new.program, pair, &allowance.budget())
             .map_or(true, |limits| limits.predicates().any(test))
     }

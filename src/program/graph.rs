@@ -129,6 +129,17 @@ impl Program {
         all
     }
 
+    /// What decides whether a clash of these rules leaves an answer set, where that turns on a
+    /// guess and the rules around them are few enough to hand to clingo.
+    pub fn around_guess(&self, pair: [RuleId; 2], rules: &[RuleId]) -> Option<Vec<RuleId>> {
+        const MAX_RULES: usize = 5_000;
+        pair.iter().any(|&rule| self.is_guessed(rule)).then_some(())?;
+        self.around(
+            rules.iter().flat_map(|&rule| self.uses(rule)).map(|used| used.key()),
+            MAX_RULES,
+        )
+    }
+
     /// The predicates, unsigned, and all that depends on them.
     pub fn above(&self, keys: impl IntoIterator<Item = Key>) -> FxHashSet<Key> {
         closure(keys, |key, open| {

@@ -158,9 +158,10 @@ impl Program {
 
     fn excerpt(&self, rules: &[RuleId], replacement: Option<(RuleId, &str)>) -> Self {
         let (mut sources, mut places, mut last) = (Vec::new(), Vec::new(), None);
-        for &rule in
+        let kept = || {
             rules.iter().filter(|&&rule| replacement.is_none_or(|(replaced, _)| replaced != rule))
-        {
+        };
+        for &rule in kept() {
             let (source, entry) = self.places[rule.0 as usize];
             if last.replace(source) != Some(source) {
                 sources.push(self.source(rule).clone());
@@ -178,7 +179,14 @@ impl Program {
                 ..self.source(replaced).clone()
             });
         }
-        Self::of_places(Arc::clone(&self.context), sources, places)
+        let excerpt = Self::of_places(Arc::clone(&self.context), sources, places);
+        // Each proposal gets an excerpt, which need not lower the same rules again.
+        for (&rule, own) in kept().zip(excerpt.rules()) {
+            if let Some(clauses) = self.known_clauses(rule) {
+                excerpt.clause_cell(own).get_or_init(|| Arc::clone(clauses));
+            }
+        }
+        excerpt
     }
 
     pub fn rules(&self) -> impl DoubleEndedIterator<Item = RuleId> + ExactSizeIterator + use<> {
@@ -275,13 +283,22 @@ impl Program {
     }
 
     pub fn clauses(&self, rule: RuleId) -> &Arc<[Clause]> {
+        self.clause_cell(rule).get_or_init(|| self.lowered(rule, &self.context.constants).into())
+    }
+
+    fn known_clauses(&self, rule: RuleId) -> Option<&Arc<[Clause]>> {
+        let at = rule.0 as usize;
+        self.clauses.get()?[at / PAGE].get()?[at % PAGE].get()
+    }
+
+    fn clause_cell(&self, rule: RuleId) -> &OnceLock<Arc<[Clause]>> {
         let pages = self
             .clauses
             .get_or_init(|| self.places.chunks(PAGE).map(|_| OnceLock::new()).collect());
         let at = rule.0 as usize;
         let page = pages[at / PAGE]
             .get_or_init(|| self.places.iter().take(PAGE).map(|_| OnceLock::new()).collect());
-        page[at % PAGE].get_or_init(|| self.lowered(rule, &self.context.constants).into())
+        &page[at % PAGE]
     }
 
     /// The clauses, kept only from the second time on: most rules are read once, and keeping

@@ -12,7 +12,7 @@ use crate::conflict::{Candidates, Pair, Selection, meetings};
 use crate::logic::{Clause, Head, Key, Literal};
 use crate::program::{Program, RuleId};
 use crate::syntax::unsafe_variables;
-use crate::verdict::{Allowance, Judgement, Obstacle};
+use crate::verdict::{Allowance, Judgement, Obstacle, Patience};
 
 /// What reading one rule of the surroundings again costs, in steps.
 const STEPS_PER_RULE: usize = 40;
@@ -33,10 +33,18 @@ pub(super) struct Assessor<'d> {
     dispute: &'d Dispute<'d>,
     /// All that any of the proposals reads.
     reads: &'d [Key],
-    allowance: Allowance,
+    allowance: Allowance<'d>,
     surroundings: OnceCell<Option<Surroundings>>,
     /// Whether nothing could be decided of some proposal. Later extensions then get fewer steps.
     stalled: Cell<bool>,
+}
+
+/// How far a proposal's claims are checked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rigour {
+    /// Only what the shape of the program shows.
+    Shape,
+    Search,
 }
 
 /// A proposal as one program sees it.
@@ -66,13 +74,43 @@ pub(super) fn copies(after: &Program) -> impl Iterator<Item = RuleId> + use<> {
     after.rules_of(after.sources.len() - 1)
 }
 
+/// The worst of what the programs say. `exact` has an entry for each of them.
+pub(super) fn in_every_program(
+    assessors: &[Assessor<'_>],
+    edit: &Edit<'_>,
+    exact: &[bool],
+    patience: &Patience,
+) -> (Safety, Loss) {
+    let (mut safety, mut loss) = (Safety::Safe, Loss::None);
+    for (assessor, &exact) in assessors.iter().zip(exact) {
+        // Covers and deferrals are few, and the likeliest to be shown safe.
+        let is_promising = exact && safety == Safety::Safe;
+        let rigour =
+            if is_promising || !patience.is_spent() { Rigour::Search } else { Rigour::Shape };
+        let (own_safety, own_loss) = match (rigour, &loss) {
+            (Rigour::Shape, loss) if !exact || !matches!(loss, Loss::None) => {
+                (Safety::Undecided, Loss::Undecided)
+            }
+            _ => patience.unless_answered(
+                || assessor.assess(&Edit { exact, ..*edit }, rigour),
+                |(safety, loss)| *safety != Safety::Undecided && !matches!(loss, Loss::Undecided),
+            ),
+        };
+        safety = safety.max(own_safety);
+        if own_loss.rank() >= loss.rank() {
+            loss = own_loss;
+        }
+    }
+    (safety, loss)
+}
+
 impl<'d> Assessor<'d> {
-    pub fn new(dispute: &'d Dispute<'d>, reads: &'d [Key], allowance: Allowance) -> Self {
+    pub fn new(dispute: &'d Dispute<'d>, reads: &'d [Key], allowance: Allowance<'d>) -> Self {
         let Dispute { program, rule, .. } = dispute;
         let enough = STEPS_WITH_VARIABLES + STEPS_PER_RULE * program.rules().len();
         let is_ground = program.clauses(*rule).iter().all(Clause::is_closed);
         let allowance =
-            if is_ground { allowance } else { allowance.split(allowance.budget().left() / enough) };
+            if is_ground { allowance } else { allowance.split(allowance.steps() / enough) };
         Self { dispute, reads, allowance, surroundings: OnceCell::new(), stalled: Cell::new(false) }
     }
 
@@ -115,7 +153,7 @@ impl<'d> Assessor<'d> {
     fn surroundings(&self) -> Option<&Surroundings> {
         let Dispute { program, rule, .. } = self.dispute;
         let find = || {
-            let limit = MAX_SURROUNDINGS.min(self.allowance.budget().left() / STEPS_PER_RULE);
+            let limit = MAX_SURROUNDINGS.min(self.allowance.steps() / STEPS_PER_RULE);
             let rules =
                 program.around(program.heads(*rule).chain(self.reads.iter().copied()), limit)?;
             let excerpt = program.restricted(&rules);
@@ -142,7 +180,7 @@ impl<'d> Assessor<'d> {
         self.surroundings.get_or_init(find).as_ref()
     }
 
-    fn effort(&self, edit: &Edit<'_>) -> Allowance {
+    fn effort(&self, edit: &Edit<'_>) -> Allowance<'d> {
         if self.stalled.get() && !edit.exact { self.allowance.split(8) } else { self.allowance }
     }
 
@@ -155,8 +193,9 @@ impl<'d> Assessor<'d> {
         if worthwhile && shown() == Some(true) { Safety::Safe } else { safety }
     }
 
-    pub fn assess(&self, edit: &Edit<'_>) -> (Safety, Loss) {
+    fn assess(&self, edit: &Edit<'_>, rigour: Rigour) -> (Safety, Loss) {
         let Dispute { program, rule, .. } = self.dispute;
+        let gave_up = rigour == Rigour::Shape;
         let heads: Vec<Key> = program.heads(*rule).collect();
         let is_read = heads.iter().any(|&key| !program.readers(key).is_empty());
         let may_loop = is_read || edit.reads.iter().any(|key| heads.contains(key));
@@ -164,7 +203,7 @@ impl<'d> Assessor<'d> {
         let changed = changed
             .map(|around| (around, program.rewritten(&around.rules, *rule, edit.replacement)));
         let Some((around, after)) = &changed else {
-            let safety = self.firing(edit, None);
+            let safety = if gave_up { Safety::Undecided } else { self.firing(edit, None) };
             return match (may_loop, edit.exact) {
                 (true, _) => (safety.max(Safety::Undecided), Loss::Undecided),
                 (false, true) => (safety, Loss::None),
@@ -178,11 +217,20 @@ impl<'d> Assessor<'d> {
         let unstratified = copies(after).flat_map(|copy| after.reads(copy)).any(looping)
             && heads.iter().any(|&head| after.graph().is_guessed(head));
 
+        let keeps_answers = edit.exact && !feedback && !unstratified;
+        if gave_up {
+            return (Safety::Undecided, if keeps_answers { Loss::None } else { Loss::Undecided });
+        }
         let mut safety = self.firing(edit, feedback.then_some(after));
         if feedback && safety != Safety::Unsafe(Hazard::NeverFires) {
             safety = safety.max(safety::odd_loop(self.dispute, edit, after, self.allowance));
         }
-        if is_read && !matches!(safety, Safety::Unsafe(_)) {
+        let is_settled = match safety {
+            Safety::Safe => false,
+            Safety::Undecided => self.allowance.is_out_of_patience(),
+            Safety::Unsafe(_) => true,
+        };
+        if is_read && !is_settled {
             // Behind an even loop the embedded tier is no longer exact.
             let is_ground =
                 || after.rules().all(|rule| after.clauses(rule).iter().all(Clause::is_closed));
@@ -193,7 +241,7 @@ impl<'d> Assessor<'d> {
                 self.effort(edit),
             ));
         }
-        if edit.exact && !feedback && !unstratified {
+        if keeps_answers {
             return (safety, Loss::None);
         }
         let versions = Versions {

@@ -75,7 +75,7 @@ fn wanted(request: Request, adversaries: usize) -> usize {
     let spare = match request.breadth {
         Breadth::Paper => 0,
         _ if request.limit == Some(0) => MIN_SPARE,
-        _ => share(request.allowance.budget().left() / STEPS_PER_SPARE).clamp(MIN_SPARE, MAX_SPARE),
+        _ => share(request.allowance.steps() / STEPS_PER_SPARE).clamp(MIN_SPARE, MAX_SPARE),
     };
     let limit = request.limit.filter(|_| request.only.is_none());
     limit.map_or(most, |limit| limit.saturating_add(spare).min(most))

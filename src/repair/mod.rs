@@ -34,7 +34,7 @@ use crate::conflict::Pair;
 use crate::logic::{Atom, Key, Literal};
 use crate::program::{Program, RuleId};
 use crate::report::{Id, ProposalKind};
-use crate::verdict::{Allowance, Solver};
+use crate::verdict::{Allowance, Patience, Solver};
 
 const MANY_ADVERSARIES: usize = 100;
 
@@ -55,7 +55,9 @@ pub(crate) struct Request {
     /// Stands for the rule in its proposals' ids.
     pub rule: Id,
     pub only: Option<Id>,
-    pub allowance: Allowance,
+    pub allowance: Allowance<'static>,
+    /// How many rules get proposals in this report.
+    pub rules: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -102,9 +104,10 @@ pub(crate) fn repairs(disputes: &[Dispute<'_>], request: Request) -> Repairs {
     let foreign: Vec<Key> = (candidates.iter().filter(|_| disputes.len() > 1))
         .flat_map(|candidate| candidate.reads(&yielder))
         .collect();
+    let patience = Patience::one_of(request.rules);
     let assessors: Vec<Assessor<'_>> = disputes
         .iter()
-        .map(|dispute| Assessor::new(dispute, &foreign, request.allowance))
+        .map(|dispute| Assessor::new(dispute, &foreign, request.allowance.trying(&patience)))
         .collect();
 
     let (mut repairs, mut seen) = (Vec::<Repair>::new(), FxHashSet::default());
@@ -139,14 +142,11 @@ pub(crate) fn repairs(disputes: &[Dispute<'_>], request: Request) -> Repairs {
         }
         let mut literals = conditions.iter().flatten().flat_map(|condition| &condition.literals);
         let counts = literals.any(Literal::is_opaque);
-        let (safeties, losses): (Vec<Safety>, Vec<Loss>) = (assessors.iter().zip(exact))
-            .filter(|_| request.breadth != Breadth::Paper)
-            .map(|(assessor, exact)| {
-                assessor.assess(&Edit { replacement: &replacement, reads: &reads, exact, counts })
-            })
-            .unzip();
-        let safety = safeties.into_iter().max().unwrap_or(Safety::Undecided);
-        let loss = losses.into_iter().max_by_key(Loss::rank).unwrap_or(Loss::Undecided);
+        let edit = Edit { replacement: &replacement, reads: &reads, exact: false, counts };
+        let (safety, loss) = match request.breadth {
+            Breadth::Paper => (Safety::Undecided, Loss::Undecided),
+            _ => assess::in_every_program(&assessors, &edit, &exact, &patience),
+        };
         let effect = affected.effect(&conditions);
         repairs.push(Repair { id, kind, copies, replacement, effect, safety, loss });
     }

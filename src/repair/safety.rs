@@ -109,7 +109,7 @@ pub(super) fn firing(
     dispute: &Dispute<'_>,
     edit: &Edit<'_>,
     feedback: Option<&Program>,
-    allowance: Allowance,
+    allowance: Allowance<'_>,
 ) -> Safety {
     let (original, own) = (dispute.program, dispute.program.clauses(dispute.rule));
     let alone = original.rewritten(&[], dispute.rule, edit.replacement);
@@ -172,7 +172,7 @@ pub(super) fn odd_loop(
     dispute: &Dispute<'_>,
     edit: &Edit<'_>,
     after: &Program,
-    allowance: Allowance,
+    allowance: Allowance<'_>,
 ) -> Safety {
     let (own, budget) = (dispute.program.clauses(dispute.rule), allowance.budget());
     let closes = |copy: &Clause| {
@@ -193,7 +193,7 @@ pub(super) fn odd_loop(
 pub(super) fn new_conflicts(
     versions: [&Program; 2],
     solver: Option<&dyn Solver>,
-    allowance: Allowance,
+    allowance: Allowance<'_>,
 ) -> Safety {
     match (review(versions, Effort::Embedded(allowance.pooled(4))), solver) {
         (Safety::Undecided, Some(solver)) => review(versions, Effort::Full(solver)),
@@ -208,15 +208,23 @@ fn review(versions: [&Program; 2], effort: Effort<'_>) -> Safety {
     let [_, touched] = transition.edits.touched();
     let mut safety = Safety::Safe;
     new.search(&touched, false, |findings| {
-        let news = transition.news(&findings.iter().collect::<Vec<_>>());
-        for (finding, news) in findings.iter().zip(news) {
-            safety = safety.max(match (finding.judgement.clash(), news) {
-                (Some(_), news) if news.is_new() => Safety::Unsafe(Hazard::NewConflict),
-                (Some(_), News::None) => Safety::Safe,
-                _ => Safety::Undecided,
+        let clashes: Vec<_> =
+            findings.iter().filter(|found| found.judgement.clash().is_some()).collect();
+        if clashes.len() < findings.len() {
+            safety = safety.max(Safety::Undecided);
+        }
+        for news in transition.news(&clashes) {
+            safety = safety.max(match news {
+                News::None => Safety::Safe,
+                News::Unsure => Safety::Undecided,
+                _ => Safety::Unsafe(Hazard::NewConflict),
             });
         }
-        safety < Safety::Unsafe(Hazard::NewConflict)
+        match (safety, effort) {
+            (Safety::Unsafe(_), _) => false,
+            (Safety::Undecided, Effort::Embedded(allowance)) => !allowance.is_out_of_patience(),
+            _ => true,
+        }
     });
     if new.is_unfinished() { safety.max(Safety::Undecided) } else { safety }
 }

@@ -179,7 +179,7 @@ fn conflict(entry: &Entry<'_>, rules: [Rule; 2]) -> Conflict {
     }
 }
 
-fn add_detail(conflict: &mut Conflict, entry: &Entry<'_>, allowance: Allowance) {
+fn add_detail(conflict: &mut Conflict, entry: &Entry<'_>, allowance: Allowance<'_>) {
     let (program, pair) = (entry.analysis.program, entry.finding.pair);
     match &entry.finding.judgement {
         Judgement::Refuted(rules) => {

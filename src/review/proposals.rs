@@ -83,8 +83,9 @@ pub(super) fn add<'a>(
         (_, Listing::All) => Breadth::Everything,
         (_, Listing::News) => Breadth::WithoutUnsafe,
     };
-    let allowance = Allowance::one_of(yielders.len().min(MAX_RULES) * QUESTIONS_PER_RULE);
-    let request = |rule: Id| Request { limit: options.proposals, breadth, rule, only, allowance };
+    let count = yielders.len().min(MAX_RULES);
+    let (limit, allowance) = (options.proposals, Allowance::one_of(count * QUESTIONS_PER_RULE));
+    let request = |rule: Id| Request { limit, breadth, rule, only, allowance, rules: count };
     if options.proposals == Some(0) && only.is_none() {
         let has_some = |yielder: &Yielder<'a>| {
             let request = request(rule_id(yielder.0, yielder.1));
@@ -185,24 +186,24 @@ fn cases<'a>(yielders: &mut Vec<Yielder<'a>>, new: &'a Side<'a>) -> Vec<Cases<'a
     };
     let selection =
         |rules: &[Option<RuleId>]| Selection::With(rules.iter().flatten().copied().collect());
-    let pairs = |yielders: &[Yielder<'a>]| -> usize {
-        let count = |analysis: &Analysis<'_>| {
-            Candidates::find(analysis.program, &selection(&located(yielders, analysis)))
-                .pairs()
-                .take(MAX_PAIRS + 1)
-                .count()
-        };
-        new.analyses.iter().map(count).max().unwrap_or(0)
-    };
     yielders.truncate(MAX_RULES);
-    while pairs(yielders) > MAX_PAIRS {
-        yielders.truncate(yielders.len() / 2);
-    }
+    let candidates = loop {
+        let few = |analysis: &Analysis<'a>| {
+            let candidates =
+                Candidates::find(analysis.program, &selection(&located(yielders, analysis)));
+            let is_few = candidates.pairs().nth(MAX_PAIRS).is_none();
+            is_few.then_some(candidates)
+        };
+        match new.analyses.iter().map(few).collect::<Option<Vec<_>>>() {
+            Some(candidates) => break candidates,
+            None => yielders.truncate(yielders.len() / 2),
+        }
+    };
     let mut cases: Vec<Cases<'a>> = vec![Vec::new(); yielders.len()];
-    for analysis in &new.analyses {
+    for (analysis, candidates) in new.analyses.iter().zip(candidates) {
         let rules = located(yielders, analysis);
         let mut by_rule: FxHashMap<RuleId, Vec<Finding>> = FxHashMap::default();
-        analysis.search(&selection(&rules), false, |findings| {
+        analysis.search_among(&candidates, false, |findings| {
             for finding in findings {
                 finding
                     .pair
@@ -225,7 +226,7 @@ fn cases<'a>(yielders: &mut Vec<Yielder<'a>>, new: &'a Side<'a>) -> Vec<Cases<'a
 fn all_conclusions(
     cases: &Cases<'_>,
     repair: &Repair,
-    allowance: Allowance,
+    allowance: Allowance<'_>,
 ) -> Vec<(Id, Vec<String>)> {
     let all = cases.iter().flat_map(|(analysis, rule, findings)| {
         findings.iter().map(move |finding| (analysis, rule, finding))

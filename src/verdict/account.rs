@@ -16,7 +16,6 @@ use crate::syntax::ast::BodyLiteral;
 
 /// A longer chain loses its earliest steps.
 const MAX_STEPS: usize = 200;
-const MAX_SURROUNDINGS: usize = 5_000;
 
 /// One literal, the rule that gives it (none for a fact of the input), and that rule's body.
 pub(crate) struct Account {
@@ -30,7 +29,7 @@ pub(crate) fn account(
     program: &Program,
     pair: Pair,
     clash: &Clash,
-    allowance: Allowance,
+    allowance: Allowance<'_>,
     solver: Option<&dyn Solver>,
 ) -> Option<[Vec<Account>; 2]> {
     let budget = allowance.budget();
@@ -102,12 +101,8 @@ fn premises(program: &Program, rule: RuleId, body: &[Literal]) -> Vec<String> {
 /// The witness with the rules that it breaks, as one program without scripts or includes.
 pub(crate) fn reproduction(program: &Program, pair: Pair, clash: &Clash) -> String {
     let members: Vec<RuleId> = pair.members().collect();
-    let guessed = pair.rules.iter().any(|&rule| program.is_guessed(rule));
-    let keys = members.iter().flat_map(|&rule| program.uses(rule)).map(|used| used.key());
-    let rules = guessed
-        .then(|| program.around(keys, MAX_SURROUNDINGS))
-        .flatten()
-        .unwrap_or_else(|| program.grounds_of(&members));
+    let rules =
+        program.around_guess(pair.rules, &members).unwrap_or_else(|| program.grounds_of(&members));
     let mut lines: Vec<String> = search::constants(program).lines().map(str::to_owned).collect();
     lines.extend(clash.facts().into_iter().map(|fact| fact + "."));
     let mut parts: Vec<String> = clash

@@ -108,7 +108,7 @@ enum Outcome {
 pub(crate) fn judge(
     program: &Program,
     pairs: &[(Pair, Vec<Meeting>)],
-    allowance: Allowance,
+    allowance: Allowance<'_>,
     solver: Option<&dyn Solver>,
 ) -> Vec<Judgement> {
     let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
@@ -142,7 +142,7 @@ fn judge_group(
     program: &Program,
     pairs: &[(Pair, Vec<Meeting>)],
     group: &[usize],
-    allowance: Allowance,
+    allowance: Allowance<'_>,
 ) -> Vec<(usize, Judgement, Option<Case>)> {
     let shared = allowance.pooled(group.len()).budget();
     let mut rules: Vec<RuleId> = group.iter().flat_map(|&index| pairs[index].0.members()).collect();
@@ -166,7 +166,7 @@ fn judge_group(
         let (pair, meetings) = &pairs[index];
         let budget = allowance.budget();
         let outcome = embedded(&setting, own.as_ref(), meetings, &budget);
-        tracing::debug!(rules = ?pair.rules.map(|rule| program.place(rule)), steps = allowance.budget().left() - budget.left(), "unfolded");
+        tracing::debug!(rules = ?pair.rules.map(|rule| program.place(rule)), steps = allowance.steps() - budget.left(), "unfolded");
         match outcome {
             Outcome::Judged(judgement) => (index, judgement, None),
             Outcome::Open(close, obstacle) => match Case::new(program, *pair, &setting, close) {

@@ -15,7 +15,7 @@ mod table;
 mod widening;
 
 pub(crate) use account::{Account, account, reproduction};
-pub(crate) use budget::{Allowance, Budget, Exhausted};
+pub(crate) use budget::{Allowance, Budget, Exhausted, Patience};
 pub(crate) use embedded::{Answer, Ground, Model, Question, Strictness};
 pub(crate) use judge::{Triage, judge, triage};
 pub(crate) use judgement::{Clash, Doubt, Judgement, Obstacle};

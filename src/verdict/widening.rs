@@ -50,7 +50,7 @@ enum Outcome {
 pub(crate) fn widenings(
     comparison: &Comparison<'_>,
     pairs: &[Pair],
-    allowance: Allowance,
+    allowance: Allowance<'_>,
     solver: Option<&dyn Solver>,
 ) -> Vec<Widening> {
     let (mut answers, mut open, mut cases) = (Vec::new(), Vec::new(), Vec::new());

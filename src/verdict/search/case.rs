@@ -20,8 +20,6 @@ const MAX_EXHAUSTIVE: usize = 11;
 /// Beyond that, so many inputs with one more atom, and so many drawn at random.
 const SINGLES: usize = 24;
 const SAMPLES: u64 = 24;
-/// The replay takes in the rules around a pair, if they are no more than this.
-const MAX_SURROUNDINGS: usize = 5_000;
 
 /// A pair that the embedded tier left open.
 pub(crate) struct Case {
@@ -97,8 +95,7 @@ impl Case {
         let (pair, slice) = (self.pair, &self.setting.slice);
         let guessed = pair.rules.iter().any(|&rule| program.is_guessed(rule));
         let own: Vec<RuleId> = self.rules.iter().copied().chain(pair.constraint).collect();
-        let keys = own.iter().flat_map(|&rule| program.uses(rule)).map(|used| used.key());
-        let around = guessed.then(|| program.around(keys, MAX_SURROUNDINGS)).flatten();
+        let around = program.around_guess(pair.rules, &own);
         let real = real_world(
             program,
             around

@@ -66,7 +66,7 @@ fn batched<'a, T, R>(
 pub(super) fn decide(
     program: &Program,
     mut cases: Vec<Case>,
-    allowance: Allowance,
+    allowance: Allowance<'_>,
     solver: &dyn Solver,
 ) -> Vec<Judgement> {
     let seeds = seeds::seeds(program, &cases, allowance);

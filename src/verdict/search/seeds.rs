@@ -14,7 +14,7 @@ use crate::verdict::slice::{Reading, Recipe, Slice};
 const MAX_INSTANCES: usize = 12;
 
 /// For each case, some atoms to search among.
-pub(super) fn seeds(program: &Program, cases: &[Case], allowance: Allowance) -> Vec<Vec<Atom>> {
+pub(super) fn seeds(program: &Program, cases: &[Case], allowance: Allowance<'_>) -> Vec<Vec<Atom>> {
     let mut rules: Vec<RuleId> = cases.iter().flat_map(|case| &case.rules).copied().collect();
     rules.sort();
     rules.dedup();
