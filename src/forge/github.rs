@@ -7,7 +7,7 @@ use ureq::http::Method;
 
 use super::http::{Client, Connection};
 use super::{Comment, Commits, Diff, Error, Fence, Forge, Inline};
-use crate::report::wording::percent_encoded;
+use crate::report::escape::percent_encoded;
 
 /// Who a workflow's own token posts as. Such a token may not ask.
 const ACTIONS_ACCOUNT: &str = "github-actions[bot]";

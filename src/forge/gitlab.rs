@@ -6,7 +6,7 @@ use ureq::http::Method;
 
 use super::http::{Client, Connection};
 use super::{Comment, Commits, Diff, Error, Fence, Forge, Inline};
-use crate::report::wording::percent_encoded;
+use crate::report::escape::percent_encoded;
 
 pub(crate) struct GitLab {
     client: Client,

@@ -12,7 +12,8 @@ use ureq::http::{HeaderMap, Method, Request};
 use ureq::tls::{PemItem, RootCerts, TlsConfig};
 
 use super::Error;
-use crate::report::wording::{one_line, visible};
+use crate::report::escape::visible;
+use crate::report::wording::one_line;
 
 const TIMEOUT: Duration = Duration::from_secs(60);
 const ATTEMPTS: u32 = 8;

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diff::{Diff, Origin};
+use crate::report::escape::{visible, without_commands};
 use crate::report::markdown::{self, Document};
 use crate::report::{Conflict, Hints, Id, Level, Outline, Proposal, Report, Suggestion, wording};
 use crate::source::RelPath;
@@ -84,10 +85,10 @@ impl<'a> Plan<'a> {
     pub fn preview(&self) -> String {
         let mut text = format!("--- summary ---\n{}", self.summary(&[]));
         for Inline { path, lines, body, .. } in &self.inline {
-            let (path, first, last) = (wording::visible(path.as_str()), lines.start(), lines.end());
+            let (path, first, last) = (visible(path.as_str()), lines.start(), lines.end());
             text += &format!("\n--- comment on {path}, lines {first} to {last} ---\n{body}");
         }
-        wording::without_commands(&text)
+        without_commands(&text)
     }
 }
 

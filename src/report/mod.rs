@@ -3,7 +3,9 @@
 //! Renderers do no I/O. [`outline`] decides what people see and in which order, and [`wording`]
 //! holds the sentences that the formats share.
 
-pub(crate) mod ci;
+mod ci;
+mod english;
+pub(crate) mod escape;
 mod html;
 pub(crate) mod markdown;
 mod model;
@@ -13,7 +15,7 @@ mod suggestion;
 pub(crate) mod text;
 pub(crate) mod wording;
 
-pub(crate) use html::in_words;
+pub(crate) use english::in_words;
 pub(crate) use model::*;
 pub(crate) use outline::Outline;
 pub(crate) use suggestion::Suggestion;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use similar::{Algorithm, DiffOp};
 
+use super::escape::visible;
 use super::{Proposal, Report, Rule, wording};
 use crate::source::RelPath;
 
@@ -19,7 +20,7 @@ pub(crate) fn of(proposal: &Proposal, report: &Report) -> Vec<u8> {
     let mut patch = Vec::new();
     for line in preface(proposal, report) {
         // The `#` keeps a rule's text from being read as part of the diff.
-        patch.extend(format!("# {}\n", wording::visible(&line)).bytes());
+        patch.extend(format!("# {}\n", visible(&line)).bytes());
     }
     patch.push(b'\n');
     patch.extend(bare(proposal));

@@ -3,13 +3,13 @@
 
 use std::borrow::Cow;
 
+use super::escape::shell_words;
 use super::outline::DataWarning;
 use super::{
     Cause, Change, Conflict, ConflictKind, Diagnostic, Hints, Id, Level, Outline, Proposal,
     ProposalKind, Rule, Scope, Status, Verdict,
 };
 
-pub(crate) const ZERO_WIDTH_SPACE: char = '\u{200b}';
 const LITERAL_CHARACTERS: usize = 200;
 pub(crate) const CAUSES_SHOWN: usize = 5;
 const LIST_ITEMS: usize = 60;
@@ -30,36 +30,6 @@ pub(crate) fn clip(text: &str, characters: usize) -> Cow<'_, str> {
 /// The start of the text, with each line break and the indentation around it as one space.
 pub(crate) fn one_line(text: &str, characters: usize) -> String {
     clip(text, characters).lines().map(str::trim).collect::<Vec<_>>().join(" ")
-}
-
-/// The character, or a stand-in if it would steer a terminal or reorder the text around it.
-pub(crate) fn visible_char(character: char) -> char {
-    match character {
-        '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(character)).unwrap_or('\u{fffd}'),
-        '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
-        _ => character,
-    }
-}
-
-/// The text as one line that is safe to print.
-pub(crate) fn visible(text: &str) -> String {
-    text.chars().map(visible_char).collect()
-}
-
-/// Like [`visible`], but tabs stay, and line ends stay as `\n`.
-pub(crate) fn visible_lines(text: &str) -> String {
-    let keep = |c| if matches!(c, '\n' | '\t') { c } else { visible_char(c) };
-    text.replace("\r\n", "\n").chars().map(keep).collect()
-}
-
-/// Breaks, invisibly, what the log of a GitHub job would take for a workflow command.
-pub(crate) fn without_commands(text: &str) -> String {
-    let lines = text.split_inclusive('\n').map(|line| match line.trim_start().strip_prefix("::") {
-        Some(rest) if !rest.starts_with(':') => format!("{ZERO_WIDTH_SPACE}{line}"),
-        _ => line.into(),
-    });
-    // The older form counts anywhere in a line.
-    lines.collect::<String>().replace("##[", &format!("##{ZERO_WIDTH_SPACE}["))
 }
 
 /// A stretch of a sentence.
@@ -278,12 +248,6 @@ pub(crate) fn proposal_summary(proposal: &Proposal) -> String {
     format!("at {}, {} ({})", place(&proposal.rule), action(proposal), merits(proposal))
 }
 
-/// Words as a shell reads them back.
-pub(crate) fn shell_words<'a>(words: impl IntoIterator<Item = &'a String>) -> String {
-    let quote = |word: &'a String| shlex::try_quote(word).unwrap_or(Cow::Borrowed("''"));
-    words.into_iter().map(quote).collect::<Vec<_>>().join(" ")
-}
-
 pub(crate) fn fix_command(id: Id, hints: &Hints) -> String {
     match shell_words(&hints.fix_arguments).as_str() {
         "" => format!("rulewarden fix --pick {id}"),
@@ -318,14 +282,4 @@ pub(crate) fn summary(outline: &Outline<'_>) -> String {
     let errors = report.diagnostics.iter().filter(|found| found.level == Level::Error).count();
     add(errors, format!("{} in the input", count(errors, "error")));
     parts.join(", ")
-}
-
-/// One part of a URL's path.
-pub(crate) fn percent_encoded(part: &str) -> String {
-    let encoded = part.bytes().map(|byte| match byte {
-        b'-' | b'.' | b'_' | b'~' => char::from(byte).to_string(),
-        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    });
-    encoded.collect()
 }

@@ -5,7 +5,8 @@ use std::io::{self, IsTerminal, Write};
 use crate::command::output;
 use crate::command::repairs::{Draft, show};
 use crate::load::Failure;
-use crate::report::wording::{self, count, visible};
+use crate::report::escape::{visible, without_commands};
+use crate::report::wording::{self, count};
 use crate::report::{Report, text};
 
 const CONFLICTS_SHOWN: usize = 50;
@@ -34,6 +35,6 @@ pub(super) fn print(draft: &Draft, report: &Report) -> Result<(), Failure> {
     ));
     let mut notes = text::diagnostics(&report.diagnostics).concat();
     notes.extend(lines.iter().map(|line| visible(line) + "\n"));
-    _ = anstream::stderr().write_all(wording::without_commands(&notes).as_bytes());
+    _ = anstream::stderr().write_all(without_commands(&notes).as_bytes());
     Ok(())
 }

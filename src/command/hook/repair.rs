@@ -10,7 +10,7 @@ use crate::command::session::Session;
 use crate::command::{Exit, output};
 use crate::load::{Change, Failure};
 use crate::program::{File, Version};
-use crate::report::wording::{shell_words, visible};
+use crate::report::escape::{shell_words, visible};
 use crate::report::{Diagnostic, Format, Hints, Level, Report};
 use crate::source::{self, RelPath, Text};
 

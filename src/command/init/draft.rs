@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::report::wording::{count, visible};
+use crate::report::escape::visible;
+use crate::report::wording::count;
 use crate::report::{Report, Verdict};
 use crate::source::RelPath;
 use crate::survey::{Program, Survey};

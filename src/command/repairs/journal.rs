@@ -8,6 +8,7 @@ use super::swap::{Refusal, Replacement};
 use crate::command::state;
 use crate::config::{Auto, Policy, Yields};
 use crate::load::Failure;
+use crate::report::escape::visible;
 use crate::report::{Report, wording};
 use crate::source::{RelPath, STATE_FOLDER};
 
@@ -115,8 +116,7 @@ fn record(draft: &Draft, authority: Authority, written: &mut Vec<PathBuf>) -> io
         lines.push(format!("Undo, from the root: git apply -R {STATE_FOLDER}/{FOLDER}/{name}"));
 
         // The `#` keeps a rule's text from being read as part of the diff.
-        let preface: String =
-            lines.iter().map(|l| format!("# {}\n", wording::visible(l))).collect();
+        let preface: String = lines.iter().map(|l| format!("# {}\n", visible(l))).collect();
         state::write(&folder.join(&name), &[preface.as_bytes(), b"\n", &step.diff].concat())?;
         written.push(folder.join(name));
     }

@@ -6,7 +6,8 @@ use super::Draft;
 use super::journal::Saved;
 use crate::command::output;
 use crate::load::Failure;
-use crate::report::wording::{clip, count, visible_lines, without_commands};
+use crate::report::escape::{visible_lines, without_commands};
+use crate::report::wording::{clip, count};
 
 const LINES_SHOWN: usize = 200;
 const LINE_CHARACTERS: usize = 1_000;

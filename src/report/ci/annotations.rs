@@ -1,7 +1,8 @@
 //! GitHub Actions' workflow commands.
 
 use super::{Finding, findings};
-use crate::report::wording::{self, visible};
+use crate::report::escape::visible;
+use crate::report::wording::{self};
 use crate::report::{Level, Outline, Report};
 
 pub(crate) fn annotations(report: &Report) -> String {

@@ -7,11 +7,12 @@ mod sarif;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use annotations::annotations;
+pub(super) use annotations::annotations;
 pub(super) use code_quality::code_quality;
 pub(super) use rdjson::rdjson;
 pub(super) use sarif::sarif;
 
+use super::escape::visible;
 use super::outline::Region;
 use super::wording::{self, capitalised, code, place, sentence};
 use super::{Conflict, Diagnostic, Id, Level, Outline, Proposal, Report, Rule, Verdict};
@@ -155,7 +156,7 @@ impl<'a> Finding<'a> {
 
     /// The message as plain text.
     fn text(&self, separator: &str) -> String {
-        let line = |text: &String| wording::visible(&wording::one_line(text, MESSAGE_CHARACTERS));
+        let line = |text: &String| visible(&wording::one_line(text, MESSAGE_CHARACTERS));
         self.message.iter().map(line).collect::<Vec<_>>().join(separator)
     }
 }

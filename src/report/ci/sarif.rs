@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::{Check, Finding, findings};
+use crate::report::escape::{percent_encoded, visible};
 use crate::report::outline::Region;
-use crate::report::wording::{self, percent_encoded, sentence};
+use crate::report::wording::{self, sentence};
 use crate::report::{Level, Proposal, Report, Scope, Status};
 
 pub(in crate::report) fn sarif(report: &Report) -> Value {
@@ -101,7 +102,7 @@ fn fix(proposal: &Proposal) -> Value {
     let summary = format!("Proposal {}: {}", proposal.id, wording::proposal_summary(proposal));
     let rule = proposal.rule.region();
     json!({
-        "description": message(&wording::visible(&sentence(&summary))),
+        "description": message(&visible(&sentence(&summary))),
         "artifactChanges": [{
             "artifactLocation": artifact(rule),
             "replacements": [{

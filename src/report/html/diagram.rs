@@ -4,8 +4,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use super::english;
-use crate::report::wording::{clip, count, visible};
+use crate::report::english;
+use crate::report::escape::visible;
+use crate::report::wording::{clip, count};
 use crate::report::{Conflict, Rule, Step};
 
 const LANE_WIDTH: usize = 208;

@@ -2,16 +2,15 @@
 //! what is on it; `page.html` lays that out, and escapes every value.
 
 mod diagram;
-mod english;
-mod term;
 
 use base64::Engine;
 use minijinja::value::{Serde, Value};
 use minijinja::{Environment, context};
 
 use self::diagram::Diagram;
-use self::english::{clause, opening, series};
-use super::wording::{self, Segment, clip, count, sentence, visible, visible_lines};
+use super::english::{self, clause, opening, series};
+use super::escape::{visible, visible_lines, without_commands};
+use super::wording::{self, Segment, clip, count, sentence};
 use super::{
     Age, Conflict, Hints, Id, Level, Outline, Proposal, ProposalKind, Report, Rule, Scope, Status,
     Verdict, patch,
@@ -66,7 +65,7 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
     let page = Environment::new()
         .render_named_str("page.html", include_str!("page.html"), values)
         .expect("the template is fixed, and takes any text");
-    wording::without_commands(&page) + "\n"
+    without_commands(&page) + "\n"
 }
 
 fn entries<T>(all: &[T], view: impl Fn(&T) -> Value) -> Value {
@@ -197,15 +196,6 @@ fn conclusion(proposal: &Proposal, conflict: Id) -> Option<String> {
     Some(match series(left.iter().map(|literal| clause(literal)), "and") {
         clauses if clauses.is_empty() => "neither conclusion follows".into(),
         clauses => visible(&clauses),
-    })
-}
-
-/// A rule as one plain sentence; `None` where the text is no rule.
-pub(crate) fn in_words(rule: &str) -> Option<String> {
-    let english::Reading { conditions, conclusion } = english::rule(rule)?;
-    Some(match conditions.is_empty() {
-        true => format!("Always, {conclusion}."),
-        false => format!("If {}, then {conclusion}.", series(conditions, "and")),
     })
 }
 

@@ -1,9 +1,8 @@
 //! Users' text in Markdown. A backslash does not stop a mention or a reference, so whatever is
 //! not an ordinary word goes into a code span, where nothing is markup.
 
-use crate::report::wording::{
-    Segment, ZERO_WIDTH_SPACE, clip, segments, visible, visible_lines, without_commands,
-};
+use crate::report::escape::{ZERO_WIDTH_SPACE, visible, visible_lines, without_commands};
+use crate::report::wording::{Segment, clip, segments};
 
 const SENTENCE_CHARACTERS: usize = 3_000;
 

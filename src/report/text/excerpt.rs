@@ -5,7 +5,8 @@ use std::{ops::Range, sync::Arc};
 
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Patch, Snippet};
 
-use crate::report::wording::{code, visible, visible_lines};
+use crate::report::escape::{visible, visible_lines};
+use crate::report::wording::code;
 use crate::report::{Diagnostic, Proposal, Rule};
 
 const RULE_LINES: usize = 12;

@@ -1,9 +1,8 @@
 //! `explain`: a conflict in plain words.
 
 use super::{BOLD, MESSAGE_CHARACTERS};
-use crate::report::wording::{
-    self, clip, code, count, place, visible, visible_char, visible_lines,
-};
+use crate::report::escape::{shell_words, visible, visible_char, visible_lines, without_commands};
+use crate::report::wording::{self, clip, code, count, place};
 use crate::report::{Conflict, Hints, Outline, Proposal, Report, Rule, Scope, Step, Verdict};
 
 const CONFLICTS_SHOWN: usize = 20;
@@ -32,7 +31,7 @@ impl Page {
 
     fn line(&mut self, indent: usize, text: &str) {
         let text = visible_lines(&clip(text, MESSAGE_CHARACTERS));
-        for line in wording::without_commands(&text).lines() {
+        for line in without_commands(&text).lines() {
             self.0 += &format!("{:indent$}{line}\n", "");
         }
     }
@@ -147,7 +146,7 @@ impl Page {
 
     fn reproduction(&mut self, conflict: &Conflict, hints: &Hints) {
         let Some(program) = &conflict.reproduction else { return };
-        let clingo = hints.clingo.as_ref().map_or("clingo".into(), wording::shell_words);
+        let clingo = hints.clingo.as_ref().map_or("clingo".into(), shell_words);
         self.heading("To see UNSATISFIABLE for yourself, paste this into a shell");
         self.0 += &feed(program, &visible(&clingo));
     }

@@ -11,7 +11,8 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use explain::explain;
 
-use super::wording::{self, clip, count, visible, visible_lines};
+use super::escape::{visible, visible_lines, without_commands};
+use super::wording::{self, clip, count};
 use super::{Conflict, Diagnostic, Hints, Level, Outline, Proposal, Report, Scope};
 
 const CONFLICTS_IN_FULL: usize = 30;
@@ -51,11 +52,11 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
     }));
     blocks.push(closing(&outline));
     blocks.retain(|block| !block.is_empty());
-    wording::without_commands(&blocks.join("\n"))
+    without_commands(&blocks.join("\n"))
 }
 
 /// One proposal in a line, with no styles: where, what, and at what cost.
-pub(crate) fn proposal_summary(proposal: &Proposal) -> String {
+fn proposal_summary(proposal: &Proposal) -> String {
     visible(&wording::proposal_summary(proposal))
 }
 

@@ -1,7 +1,8 @@
 //! Repairs whose text a person gives: an edited rule, or an `allow` comment.
 
 use crate::policy::Repair;
-use crate::report::{Conflict, Rule, wording};
+use crate::report::escape::visible;
+use crate::report::{Conflict, Rule};
 use crate::syntax::{self, ast::StatementKind};
 
 /// The rule replaced by `text`. The error says what is wrong with that.
@@ -26,7 +27,7 @@ pub(super) fn edited(conflict: &Conflict, rule: &Rule, text: &str) -> Result<Rep
 
 /// The rule with a comment that allows the conflict.
 pub(super) fn allowed(conflict: &Conflict, rule: &Rule, reason: &str) -> Repair {
-    let comment = format!("% rulewarden: allow {} {}", conflict.id, wording::visible(reason));
+    let comment = format!("% rulewarden: allow {} {}", conflict.id, visible(reason));
     let (before, text, _) = around(rule);
     // A `protect` comment counts only on the line right above its rule.
     let is_marked = before.rsplit('\n').take(2).any(|line| line.contains("protect"));

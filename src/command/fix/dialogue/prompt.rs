@@ -6,7 +6,8 @@ use annotate_snippets::renderer::Style;
 
 use crate::command::output;
 use crate::load::Failure;
-use crate::report::wording::{clip, one_line, visible, visible_lines};
+use crate::report::escape::{visible, visible_lines};
+use crate::report::wording::{clip, one_line};
 use crate::syntax;
 
 const BOLD: Style = Style::new().bold();

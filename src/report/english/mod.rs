@@ -3,7 +3,9 @@
 //! A name is all that is known of a predicate. Where its form shows a verb or an adjective, it
 //! becomes the sentence's own ("P takes warfarin"); any other is quoted ("“bird” holds for X").
 
-use super::term::term;
+mod term;
+
+use self::term::term;
 use crate::report::wording::{capitalised, clip, one_line};
 use crate::syntax::ast::{
     Aggregate, AggregateFunction, Atom, BodyLiteral, Conditional, Head, Literal, LiteralKind, Naf,
@@ -35,6 +37,15 @@ pub(super) fn rule(text: &str) -> Option<Reading> {
     let short = |clause: String| clip(&clause, CLAUSE_CHARACTERS).into_owned();
     let conditions = rule.body.iter().map(|(literal, _)| short(body_literal(literal))).collect();
     Some(Reading { conditions, conclusion: short(head(&rule.head)) })
+}
+
+/// A rule as one plain sentence; `None` where the text is no rule.
+pub(crate) fn in_words(text: &str) -> Option<String> {
+    let Reading { conditions, conclusion } = rule(text)?;
+    Some(match conditions.is_empty() {
+        true => format!("Always, {conclusion}."),
+        false => format!("If {}, then {conclusion}.", series(conditions, "and")),
+    })
 }
 
 /// The literals of a rule's body, as they were written.
