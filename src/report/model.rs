@@ -4,7 +4,6 @@ use std::{fmt, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
-use crate::change::MAX_LISTED;
 use crate::source::{Edit, Position, RelPath, Text};
 use crate::syntax::ast::Span;
 
@@ -21,6 +20,9 @@ pub(crate) struct Report {
     pub truncated: bool,
     /// What `truncated` stands for, a sentence each.
     pub left_out: Vec<String>,
+    /// Whether conflicts are missing, which then show once others are gone.
+    #[serde(skip)]
+    pub is_cut_short: bool,
     #[serde(skip)]
     pub scope: Scope,
     /// How many rule files were read.
@@ -278,6 +280,7 @@ impl Report {
             diagnostics: Vec::new(),
             truncated: false,
             left_out: Vec::new(),
+            is_cut_short: false,
             scope,
             files: 0,
             barred: Vec::new(),
@@ -286,11 +289,6 @@ impl Report {
 
     pub fn blocks(&self) -> bool {
         self.conflicts.iter().any(|conflict| conflict.blocks)
-    }
-
-    /// Whether conflicts may be missing, which then show once others are gone.
-    pub fn is_cut_short(&self) -> bool {
-        self.truncated && self.conflicts.len() >= MAX_LISTED
     }
 
     pub fn has_errors(&self) -> bool {

@@ -123,6 +123,7 @@ pub(super) fn entries<'a>(
         entries.truncate(MAX_LISTED);
         overflowed = true;
     }
+    report.is_cut_short = overflowed;
     if overflowed {
         report
             .left_out

@@ -39,7 +39,7 @@ impl Reviewed {
             if meant.contains(&lineage) {
                 return Err(format!("{} would still conflict", wording::heads(conflict)));
             }
-            let was_known = blocked.get(&lineage).copied().unwrap_or(self.report.is_cut_short());
+            let was_known = blocked.get(&lineage).copied().unwrap_or(self.report.is_cut_short);
             if conflict.blocks && !was_known && !is_warned {
                 return Err(format!("{} would come to conflict", wording::heads(conflict)));
             }

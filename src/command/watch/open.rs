@@ -26,7 +26,7 @@ pub(super) fn after(before: &[OpenConflict], report: &Report) -> Vec<OpenConflic
         rules: conflict.rules.each_ref().map(|rule| rule.text.clone()),
     });
     let mut open: Vec<_> = open.collect();
-    if report.is_cut_short() {
+    if report.is_cut_short {
         let listed: FxHashSet<_> = report.conflicts.iter().map(|c| c.id.to_string()).collect();
         open.extend(before.iter().filter(|conflict| !listed.contains(&conflict.id)).cloned());
     }
