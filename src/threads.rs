@@ -1,6 +1,6 @@
 //! Threads with room for the recursion on deeply nested terms.
 
-use std::sync::Once;
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::thread;
 
 use rayon::prelude::*;
@@ -43,4 +43,9 @@ pub(crate) fn map<T: Sync, R: Send>(
     }
     start_pool();
     items.par_iter().map(work).collect()
+}
+
+/// Takes the lock even if a thread panicked while holding it: that panic is passed on anyway.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

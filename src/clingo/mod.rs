@@ -3,20 +3,19 @@
 mod command_line;
 mod output;
 mod process;
-mod progress;
 mod strings;
 #[cfg(test)]
 mod tests;
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 pub(crate) use command_line::Choice;
 use command_line::CommandLine;
 use process::Ending;
-use progress::Progress;
 
+use crate::threads::lock;
 use crate::verdict::{Models, Solver, SolverFailure};
 
 /// Starts nothing, and looks for nothing, until the first `solve`.
@@ -27,7 +26,6 @@ pub(crate) struct Clingo {
     /// Python is there, but has turned out to lack the module.
     lacks_module: AtomicBool,
     first_call: Mutex<Option<Instant>>,
-    progress: Mutex<Progress>,
 }
 
 impl Clingo {
@@ -39,14 +37,12 @@ impl Clingo {
             command: OnceLock::new(),
             lacks_module: AtomicBool::new(false),
             first_call: Mutex::default(),
-            progress: Mutex::default(),
         }
     }
 
-    /// Gives the next review its whole time again, and clears the progress bar.
+    /// Gives the next review its whole time again.
     pub fn restart(&self) {
         *lock(&self.first_call) = None;
-        *lock(&self.progress) = Progress::default();
     }
 
     fn time_left(&self) -> Duration {
@@ -95,12 +91,6 @@ impl Solver for Clingo {
         }
     }
 
-    fn progress(&self, done: usize, total: usize) {
-        lock(&self.progress).show(done, total);
-    }
-}
-
-/// Neither the clock nor the bar can be left half updated.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Showing it is the caller's job.
+    fn progress(&self, _done: usize, _total: usize) {}
 }

@@ -11,6 +11,7 @@ mod logging;
 mod output;
 mod patches;
 mod pr;
+mod progress;
 mod repairs;
 mod review;
 mod session;

@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::flags::{Analysis, Contents, Solver};
+use super::progress::WithProgress;
 use crate::clingo::{Choice, Clingo};
 use crate::load::{Change, Failure, Loader};
 use crate::program::Grouping;
@@ -26,11 +27,7 @@ pub(super) fn current_workspace() -> Result<Workspace, Failure> {
 impl Session {
     /// In the current folder.
     pub fn start(analysis: &Analysis) -> Result<Self, Failure> {
-        Self::start_in(current_workspace()?, analysis)
-    }
-
-    pub fn start_in(workspace: Workspace, analysis: &Analysis) -> Result<Self, Failure> {
-        let mut session = Self::unconfigured(workspace, analysis);
+        let mut session = Self::unconfigured(current_workspace()?, analysis);
         if let Some(file) = &analysis.config {
             session.loader.configure(&session.workspace, file)?;
         }
@@ -52,7 +49,7 @@ impl Session {
             listing: if contents.all { Listing::All } else { Listing::News },
             proposals: contents.proposals.0,
             detail: Detail::Nowhere,
-            solver: &self.clingo,
+            solver: &WithProgress::new(&self.clingo),
         });
         self.clingo.restart();
         result

@@ -2,14 +2,12 @@
 //!
 //! It reads a [`Report`] and does no I/O.
 
-mod independence;
 mod limits;
 mod repair;
 mod yielding;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use independence::independent;
 pub(crate) use repair::Repair;
 use yielding::Grounds;
 

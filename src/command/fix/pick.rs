@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::Base;
 use crate::command::flags::{Contents, Limit};
-use crate::command::repairs::{Draft, Reviewed};
+use crate::command::repairs::{Draft, Reviewed, independent};
 use crate::load::Failure;
-use crate::policy::{Index, Place, Repair, independent};
+use crate::policy::{Index, Place, Repair};
 use crate::program::Version;
 use crate::report::{Diagnostic, Id, Level, Proposal, ProposalKind, Report, wording};
 use crate::review::Detail;

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::draft::{Draft, Lineage};
+use super::independent;
 use super::round::Reviewed;
 use crate::command::flags::{Contents, Limit};
 use crate::command::session::Session;
@@ -126,7 +127,7 @@ fn run(draft: Draft, session: &Session, change: &Change, terms: Terms<'_>) -> Re
         let repairs = policy::decide(report, policy, |rule| {
             settled.get(&draft.origin(rule)).cloned().or_else(|| obstacle(rule, draft, terms))
         });
-        let mut round = policy::independent(repairs, draft.version());
+        let mut round = independent(repairs, draft.version());
         round.truncate(round_size);
         let origins: Vec<_> = round.iter().map(|repair| draft.origin(&repair.rule)).collect();
         if round.is_empty() {

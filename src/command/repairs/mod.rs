@@ -6,6 +6,7 @@
 
 mod automatic;
 mod draft;
+mod independence;
 mod journal;
 mod round;
 pub(super) mod show;
@@ -13,6 +14,7 @@ mod swap;
 
 pub(super) use automatic::{Reach, Repaired, Terms, by_policy, foresee};
 pub(super) use draft::Draft;
+pub(super) use independence::independent;
 pub(super) use journal::{Authority, SaveError, Saved, save};
 pub(super) use round::Reviewed;
 

@@ -68,6 +68,6 @@ impl Inbox {
     }
 
     fn lock(&self) -> MutexGuard<'_, Mail> {
-        self.mail.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::threads::lock(&self.mail)
     }
 }

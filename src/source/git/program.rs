@@ -5,11 +5,12 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::{GitError, Kind, ObjectId, Tracked};
 use crate::source::ReadError;
 use crate::source::disk::check_size;
+use crate::threads::lock;
 
 /// Whether the variables that point git to a repository count.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -110,7 +111,7 @@ impl Program {
     }
 
     pub fn blob(&self, id: &ObjectId) -> Result<Vec<u8>, ReadError> {
-        let mut slot = self.batch.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slot = lock(&self.batch);
         let mut batch = match slot.take() {
             Some(batch) => batch,
             None => Batch::start(self.command(&["cat-file", "--batch"])).map_err(cannot_start)?,

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Place, Repair};
 use crate::logic::Key;
+use crate::policy::{Place, Repair};
 use crate::program::{File, Usage, Version};
 use crate::source::Text;
 
@@ -16,7 +16,7 @@ const FEW: usize = 16;
 ///
 /// Among many repairs, only what the added literals depend on counts. That still rules out a joint
 /// loop, and spares a rule base around one recursive predicate a review for each conflict.
-pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Repair> {
+pub(in crate::command) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Repair> {
     if repairs.len() < 2 {
         return repairs;
     }

@@ -1,28 +1,45 @@
 //! A bar on standard error, for a search that is long enough to notice.
 
 use std::io::{IsTerminal, stderr};
+use std::sync::Mutex;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::threads::lock;
+use crate::verdict::{Models, Solver, SolverFailure};
+
 const DELAY: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
 const TEMPLATE: &str = "{spinner} searching for inputs with clingo {bar:20} {pos}/{len} pairs";
 
-#[derive(Default)]
-pub(super) struct Progress(Option<Bar>);
+/// A solver that shows its progress. The bar goes when all is done, or when this is dropped.
+pub(super) struct WithProgress<'a> {
+    solver: &'a dyn Solver,
+    bar: Mutex<Option<Bar>>,
+}
 
-impl Progress {
-    /// The bar goes when all is done, or when this is dropped.
-    pub fn show(&mut self, done: usize, total: usize) {
+impl<'a> WithProgress<'a> {
+    pub fn new(solver: &'a dyn Solver) -> Self {
+        Self { solver, bar: Mutex::default() }
+    }
+}
+
+impl Solver for WithProgress<'_> {
+    fn solve(&self, program: &str, limit: usize) -> Result<Models, SolverFailure> {
+        self.solver.solve(program, limit)
+    }
+
+    fn progress(&self, done: usize, total: usize) {
+        let mut shown = lock(&self.bar);
         if done >= total {
-            self.0 = None;
-        } else if self.0.is_none() && stderr().is_terminal() {
-            self.0 = Bar::start();
+            *shown = None;
+        } else if shown.is_none() && stderr().is_terminal() {
+            *shown = Bar::start();
         }
-        if let Some(Bar { bar, .. }) = &self.0 {
+        if let Some(Bar { bar, .. }) = &*shown {
             bar.set_length(total as u64);
             bar.set_position(done as u64);
         }
