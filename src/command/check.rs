@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::repairs::{self, Reach};
+use super::reporting::Subject;
 use super::session::Session;
-use super::{Exit, flags, output, patches};
+use super::{Exit, flags, output};
 use crate::load::{Change, Failure, Selection};
 use crate::program::Version;
 use crate::report::{Diagnostic, Level, Scope};
@@ -26,21 +26,14 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit, Failure> {
-        let flags::Reporting { output, contents, analysis } = &self.flags;
+        let flags::Reporting { output, analysis, .. } = &self.flags;
         output.reporting(Scope::Check, || {
             let mut session = Session::start(analysis)?;
             let selection = Selection::of(&session.workspace, &self.paths)?;
             let mut new = session.loader.version(&session.workspace.work_tree(), &selection)?;
             require_rule_file(&mut new);
-            let change = Change { new: new.clone(), parents: Vec::new() };
-            let mut report = session.last_review(change, contents, output.detail());
-            if repairs::are_called_for(&new, &report) {
-                let change = repairs::against_head(&mut session, new, &selection);
-                repairs::foresee(&session, &change, Reach::All, &mut report);
-            }
-            if let Some(folder) = &output.patches {
-                patches::Folder::named(session.workspace.root(), folder).add(&mut report);
-            }
+            let subject = Subject::Files(&selection);
+            let report = self.flags.report(&mut session, Change::check(new), subject);
             output::print_report(&report, output.format, &session.hints(&self.paths))
         })
     }

@@ -52,7 +52,7 @@ impl Args {
         let selection = Selection::of(&session.workspace, &self.paths)?;
         let new = session.loader.version(&session.workspace.work_tree(), &selection)?;
         let contents = Contents { all: true, proposals: self.proposals };
-        let mut change = Change { new, parents: Vec::new() };
+        let mut change = Change::check(new);
         let mut report = session.review(&change, &contents, Detail::Only(self.id));
         if let (true, Ok(repo)) = (report.conflicts.is_empty(), session.workspace.repo()) {
             change.new = session.loader.version(&Snapshot::index(repo)?, &selection)?;

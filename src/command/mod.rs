@@ -13,6 +13,7 @@ mod patches;
 mod pr;
 mod progress;
 mod repairs;
+mod reporting;
 mod review;
 mod session;
 mod state;

@@ -1,5 +1,6 @@
 //! Standard output and standard error.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use anstream::{AutoStream, ColorChoice};
@@ -23,9 +24,14 @@ pub(super) fn print(bytes: &[u8]) -> Result<(), Failure> {
 
 /// Prints text with ANSI styles, or without them where colour is not wanted.
 pub(super) fn print_styled(text: &str) -> Result<(), Failure> {
+    print(for_stdout(text).as_bytes())
+}
+
+/// The text without its ANSI styles, unless standard output wants colour.
+pub(super) fn for_stdout(text: &str) -> Cow<'_, str> {
     match AutoStream::choice(&io::stdout()) {
-        ColorChoice::Never => print(anstream::adapter::strip_str(text).to_string().as_bytes()),
-        _ => print(text.as_bytes()),
+        ColorChoice::Never => anstream::adapter::strip_str(text).to_string().into(),
+        _ => text.into(),
     }
 }
 

@@ -92,7 +92,8 @@ impl<'a> Folder<'a> {
             let patch = report::patch::of(moved.flatten().as_ref().unwrap_or(proposal), report);
             let name = format!("{}.patch", proposal.id);
             let file = folder.join(&name);
-            if !holds(&file, &patch) {
+            // Reading is much cheaper than replacing.
+            if !state::holds(&file, &patch) {
                 state::write(&file, &patch)?;
             }
             report.proposals[index].patch = Some(shown.join(name).display().to_string());
@@ -111,12 +112,7 @@ impl<'a> Folder<'a> {
             let is_plain = file.symlink_metadata().is_ok_and(|found| found.is_file());
             Some(Arc::new(Text::decode(is_plain.then(|| source::read_file(&file))?.ok()?)))
         });
-        let text = text.clone()?;
-        let edit = proposal.edit().carried(&proposal.rule.source, &text)?;
-        let mut moved = proposal.clone();
-        (moved.rule.source, moved.rule.span, moved.replacement) =
-            (text, edit.span, edit.replacement);
-        Some(moved)
+        proposal.carried(text.as_ref()?)
     }
 
     fn remove_stale(&self, report: &Report) -> io::Result<()> {
@@ -136,10 +132,4 @@ impl<'a> Folder<'a> {
         }
         Ok(())
     }
-}
-
-/// Whether `path` is a plain file with these bytes. Reading is much cheaper than replacing.
-fn holds(path: &Path, bytes: &[u8]) -> bool {
-    path.symlink_metadata().is_ok_and(|found| found.is_file() && found.len() == bytes.len() as u64)
-        && fs::read(path).is_ok_and(|found| found == bytes)
 }

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::repairs::{self, Reach};
+use super::reporting::Subject;
 use super::session::Session;
-use super::{Exit, flags, output, patches};
+use super::{Exit, flags, output};
 use crate::load::{Change, Failure, Selection};
 use crate::report::Scope;
 use crate::source::GitError;
@@ -41,18 +41,12 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit, Failure> {
-        let flags::Reporting { output, contents, analysis } = &self.flags;
+        let flags::Reporting { output, analysis, .. } = &self.flags;
         output.reporting(Scope::Change, || {
             let mut session = Session::start(analysis)?;
             let change = self.change(&mut session)?;
-            let mut report = session.last_review(change.clone(), contents, output.detail());
-            if repairs::are_called_for(&change.new, &report) {
-                repairs::foresee(&session, &change, Reach::New, &mut report);
-            }
-            if let Some(folder) = &output.patches {
-                let folder = patches::Folder::named(session.workspace.root(), folder);
-                if self.staged { folder.for_work_tree() } else { folder }.add(&mut report);
-            }
+            let subject = if self.staged { Subject::Index } else { Subject::Update };
+            let report = self.flags.report(&mut session, change, subject);
             output::print_report(&report, output.format, &session.hints(self.new.as_slice()))
         })
     }

@@ -49,6 +49,12 @@ pub(super) fn write_with_mode(path: &Path, bytes: &[u8], mode: u32) -> io::Resul
     Ok(())
 }
 
+/// Whether `path` is a plain file with these bytes.
+pub(super) fn holds(path: &Path, bytes: &[u8]) -> bool {
+    path.symlink_metadata().is_ok_and(|found| found.is_file() && found.len() == bytes.len() as u64)
+        && fs::read(path).is_ok_and(|found| found == bytes)
+}
+
 /// Removes the files that a process was still writing in `folder` when it was killed.
 pub(super) fn remove_drafts(folder: &Path) {
     for entry in folder.read_dir().into_iter().flatten().flatten() {

@@ -37,6 +37,7 @@ const POLICY: Section = Section {
 };
 const SECTIONS: [&Section; 3] = [&TOP, &PROGRAM, &POLICY];
 
+const LIMITS: [&str; 4] = ["max_effect", "max_affected_rules", "max_literals", "max_copies"];
 const VERDICTS: [(&str, Verdict); 3] = [
     ("confirmed", Verdict::Confirmed),
     ("possible", Verdict::Possible),
@@ -74,6 +75,22 @@ impl Config {
         reader.errors.sort();
         Err(reader.errors)
     }
+}
+
+impl Policy {
+    /// The settings that allow a repair, as the configuration spells them.
+    pub fn repair_settings(&self) -> String {
+        let (auto, yields) = (name_of(self.auto, &AUTOS), name_of(self.yields, &YIELDERS));
+        let values =
+            [self.max_effect, self.max_affected_rules, self.max_literals, Some(self.max_copies)];
+        let limits = LIMITS.into_iter().zip(values);
+        let limits = limits.filter_map(|(key, limit)| Some(format!(", {key} = {}", limit?)));
+        format!("auto = \"{auto}\", yields = \"{yields}\"{}", limits.collect::<String>())
+    }
+}
+
+fn name_of<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> &'static str {
+    choices.iter().find(|(_, choice)| *choice == value).map_or("", |(name, _)| name)
 }
 
 impl Reader<'_> {
@@ -191,8 +208,7 @@ impl Reader<'_> {
             self.fail(auto, "`auto = \"threshold\"` needs `max_effect`: the highest Effect that a repair may have");
         }
         let [max_effect, max_affected_rules, max_literals, max_copies] =
-            ["max_effect", "max_affected_rules", "max_literals", "max_copies"]
-                .map(|key| get(key).and_then(|limit| self.number(limit)));
+            LIMITS.map(|key| get(key).and_then(|limit| self.number(limit)));
         if let (Some(0), Some(limit)) = (max_copies, get("max_copies")) {
             self.fail(limit, "`max_copies` must be at least 1, since a repair leaves at least one copy of the rule");
         }

@@ -16,6 +16,13 @@ pub(crate) struct Change {
     pub parents: Vec<Version>,
 }
 
+impl Change {
+    /// A version with nothing to compare it with.
+    pub fn check(new: Version) -> Self {
+        Self { new, parents: Vec::new() }
+    }
+}
+
 impl Loader {
     /// The work tree or the index, against `HEAD` and whatever is being merged into it.
     pub fn uncommitted(

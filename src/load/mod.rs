@@ -52,15 +52,13 @@ pub(crate) struct Loader {
 impl Loader {
     /// Reads each version under this file from now on, and not under its own configuration.
     pub fn configure(&mut self, workspace: &Workspace, file: &Path) -> Result<(), Failure> {
-        let path = workspace.locate(file).map_err(|error| Failure::at_path("read", file, error))?;
-        let bytes =
-            source::read_file(file).map_err(|error| Failure::at_path("read", file, error))?;
+        let (path, bytes) = named_config(workspace, file)?;
         self.config = Some(Arc::new(Config::parse(&path, bytes).map_err(Failure)?));
         Ok(())
     }
 
     /// The configuration that this snapshot is read under.
-    pub fn config(&self, snapshot: &Snapshot<'_>) -> Result<Arc<Config>, Failure> {
+    fn config(&self, snapshot: &Snapshot<'_>) -> Result<Arc<Config>, Failure> {
         self.config_in(snapshot, &RelPath::default())
     }
 
@@ -116,6 +114,16 @@ impl Loader {
         self.cache.evict();
         contents.into_iter().map(|bytes| self.cache.file(bytes)).collect()
     }
+}
+
+/// The place and the content of the file that `--config` names.
+pub(crate) fn named_config(
+    workspace: &Workspace,
+    file: &Path,
+) -> Result<(RelPath, Vec<u8>), Failure> {
+    let path = workspace.locate(file).map_err(|error| Failure::at_path("read", file, error))?;
+    let bytes = source::read_file(file).map_err(|error| Failure::at_path("read", file, error))?;
+    Ok((path, bytes))
 }
 
 /// The snapshot's own configuration, if it has one. Errors call it `path`.

@@ -307,6 +307,16 @@ impl Proposal {
     pub fn edit(&self) -> Edit {
         Edit { span: self.rule.span, replacement: self.replacement.clone() }
     }
+
+    /// The same proposal for another state of its file, if that still has the rule.
+    pub fn carried(&self, text: &Arc<Text>) -> Option<Self> {
+        if Arc::ptr_eq(text, &self.rule.source) {
+            return Some(self.clone());
+        }
+        let Edit { span, replacement } = self.edit().carried(&self.rule.source, text)?;
+        let rule = Rule { source: text.clone(), span, ..self.rule.clone() };
+        Some(Self { rule, replacement, ..self.clone() })
+    }
 }
 
 impl Diagnostic {

@@ -65,7 +65,7 @@ impl Base {
     }
 
     fn check(&self, version: &Version, contents: &Contents, detail: Detail) -> Report {
-        let change = Change { new: version.clone(), parents: Vec::new() };
+        let change = Change::check(version.clone());
         self.session.review(&change, contents, detail)
     }
 }

@@ -63,7 +63,7 @@ fn load(session: &mut Session, config: Config) -> Result<Version, Failure> {
 fn try_out(session: &mut Session, draft: &Draft) -> Result<Tally, Failure> {
     let config =
         Config::parse(&RelPath::new(config::FILE_NAME), draft.text().into()).map_err(Failure)?;
-    let change = Change { new: load(session, config)?, parents: Vec::new() };
+    let change = Change::check(load(session, config)?);
     let contents = Contents { all: false, proposals: Limit(Some(0)) };
     Ok(Tally::of(&session.last_review(change, &contents, Detail::Nowhere)))
 }

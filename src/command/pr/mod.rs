@@ -6,9 +6,9 @@ use std::io::Write;
 use std::{fs, io};
 
 use self::service::{Request, Service, variable};
-use super::repairs::{self, Reach};
+use super::reporting::Subject;
 use super::session::Session;
-use super::{Exit, flags, output, patches};
+use super::{Exit, flags, output};
 use crate::forge::{self, Commits, Diff, Plan};
 use crate::load::Failure;
 use crate::report::{self, Format, Hints, Report, Scope};
@@ -100,20 +100,13 @@ impl Args {
 
 impl Common {
     fn review(&self, request: &Request) -> Result<Reviewed, Failure> {
-        let flags::Reporting { output, contents, analysis } = &self.flags;
-        let mut session = Session::start(analysis)?;
+        let mut session = Session::start(&self.flags.analysis)?;
         let commits = self.commits(request)?;
         let repo = session.workspace.repo()?;
         let head = repo.commit(&commits.head)?;
         let change = session.loader.branch(repo, &repo.commit(&commits.base)?, &head)?;
         let local_diff = self.dry_run.then(|| Diff::between(&change.parents, &change.new));
-        let mut report = session.last_review(change.clone(), contents, output.detail());
-        if repairs::are_called_for(&change.new, &report) {
-            repairs::foresee(&session, &change, Reach::New, &mut report);
-        }
-        if let Some(folder) = &output.patches {
-            patches::Folder::named(session.workspace.root(), folder).add(&mut report);
-        }
+        let report = self.flags.report(&mut session, change, Subject::Update);
         Ok(Reviewed { report, hints: session.hints(&[]), head: head.to_string(), local_diff })
     }
 

@@ -6,7 +6,6 @@ use std::{fs, io};
 use super::draft::{Draft, Edited, Step};
 use super::swap::{Refusal, Replacement};
 use crate::command::state;
-use crate::config::{Auto, Policy, Yields};
 use crate::load::Failure;
 use crate::report::escape::visible;
 use crate::report::{Report, wording};
@@ -107,7 +106,7 @@ fn record(draft: &Draft, authority: Authority, written: &mut Vec<PathBuf>) -> io
         lines.extend(match authority {
             Authority::Policy(command) => [
                 format!("Applied by: {command}"),
-                format!("Policy: {}", settings(&draft.version().config.policy)),
+                format!("Policy: {}", draft.version().config.policy.repair_settings()),
             ],
             Authority::Person(command) => {
                 [format!("Applied by: {command}"), "Policy: none; a person chose it".into()]
@@ -134,28 +133,4 @@ fn describe(Step { repair, .. }: &Step) -> Vec<String> {
         lines.push(format!("Resolves: {}", wording::literals(&ids)));
     }
     lines
-}
-
-/// The settings that allow a repair, as the configuration spells them.
-fn settings(policy: &Policy) -> String {
-    let auto = match policy.auto {
-        Auto::Off => "off",
-        Auto::Lossless => "lossless",
-        Auto::Threshold => "threshold",
-    };
-    let yields = match policy.yields {
-        Yields::Neither => "neither",
-        Yields::Old => "old",
-        Yields::New => "new",
-        Yields::Cheapest => "cheapest",
-    };
-    let limits = [
-        ("max_effect", policy.max_effect),
-        ("max_affected_rules", policy.max_affected_rules),
-        ("max_literals", policy.max_literals),
-        ("max_copies", Some(policy.max_copies)),
-    ];
-    let limits =
-        limits.into_iter().filter_map(|(key, limit)| Some(format!(", {key} = {}", limit?)));
-    format!("auto = \"{auto}\", yields = \"{yields}\"{}", limits.collect::<String>())
 }

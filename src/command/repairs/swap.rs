@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+use crate::command::state::holds;
+
 /// New content, complete on disk beside the file that it will replace.
 pub(super) struct Replacement<'a> {
     path: PathBuf,
@@ -69,11 +71,6 @@ impl<'a> Replacement<'a> {
         let kept = self.temporary.display();
         io::Error::other(format!("two saves raced with the repair; one is kept as `{kept}`")).into()
     }
-}
-
-fn holds(path: &Path, bytes: &[u8]) -> bool {
-    let is_plain = |found: fs::Metadata| found.is_file() && found.len() == bytes.len() as u64;
-    path.symlink_metadata().is_ok_and(is_plain) && fs::read(path).is_ok_and(|found| found == bytes)
 }
 
 #[cfg(any(target_os = "linux", target_os = "macos"))]

@@ -2,10 +2,9 @@
 
 use std::io::{self, Write};
 
-use anstream::{AutoStream, ColorChoice};
-
 use super::exec::Exec;
 use super::{Args, End};
+use crate::command::output;
 use crate::load::Failure;
 use crate::report::{self, Hints, Report, Status};
 
@@ -55,11 +54,7 @@ impl Announcer {
             _ => format!(", {} open", report::wording::count(open, "announced conflict")),
         };
         let body = report::render(report, report::Format::Text, &self.hints);
-        let text = format!("== {time}{open}\n{body}\n");
-        match AutoStream::choice(&io::stdout()) {
-            ColorChoice::Never => anstream::adapter::strip_str(&text).to_string(),
-            _ => text,
-        }
+        output::for_stdout(&format!("== {time}{open}\n{body}\n")).into_owned()
     }
 }
 

@@ -1,7 +1,6 @@
 //! The conflicts that were announced and are still open, and their patches.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::{fs, io};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -125,12 +124,5 @@ fn ids(report: &Report) -> impl Iterator<Item = Id> {
 /// The proposal for its file as that is on disk, where a last good version was reviewed instead.
 /// `None` if the rule itself is being edited.
 fn as_seen(proposal: &Proposal, files: &Files<'_>) -> Option<Proposal> {
-    let text = files.seen.member(&proposal.rule.file)?.file.text.clone();
-    let mut proposal = proposal.clone();
-    if !Arc::ptr_eq(&text, &proposal.rule.source) {
-        let edit = proposal.edit().carried(&proposal.rule.source, &text)?;
-        (proposal.rule.source, proposal.rule.span, proposal.replacement) =
-            (text, edit.span, edit.replacement);
-    }
-    Some(proposal)
+    proposal.carried(&files.seen.member(&proposal.rule.file)?.file.text)
 }

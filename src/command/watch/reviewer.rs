@@ -56,7 +56,7 @@ impl<'a> Reviewer<'a> {
 
     /// The very first report: whatever is there is nobody's news.
     pub fn take_stock(&mut self, files: &Files<'_>, note: Option<Diagnostic>) -> Result<(), End> {
-        let check = Change { new: files.seen.clone(), parents: Vec::new() };
+        let check = Change::check(files.seen.clone());
         let mut report = files.session.review(&check, &self.args.contents, Detail::Nowhere);
         report.scope = Scope::Change;
         report.diagnostics.extend(note);

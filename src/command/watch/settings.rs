@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::config::{self, Config};
 use crate::load::{self, Failure};
-use crate::source::{self, RelPath, Snapshot, Workspace};
+use crate::source::{RelPath, Snapshot, Workspace};
 
 #[derive(Clone, Default)]
 pub(super) struct Settings {
@@ -22,9 +22,7 @@ impl Settings {
             let bytes = load::config_bytes(&Snapshot::folder(workspace.root()), &path)?;
             return bytes.map_or(Ok(Self::default()), |bytes| Self::parse(&path, bytes));
         };
-        let path = workspace.locate(file).map_err(|error| Failure::at_path("read", file, error))?;
-        let bytes =
-            source::read_file(file).map_err(|error| Failure::at_path("read", file, error))?;
+        let (path, bytes) = load::named_config(workspace, file)?;
         Self::parse(&path, bytes)
     }
 
