@@ -1,5 +1,7 @@
 //! GitHub's REST API. The summary is an issue comment, and the inline comments are one review.
 
+use std::fmt;
+
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -19,6 +21,24 @@ pub(crate) struct GitHub {
     repository: String,
     number: u64,
     author: Option<String>,
+}
+
+/// GitHub serves a pull request under two names.
+#[derive(Clone, Copy)]
+enum Api {
+    /// Its conversation.
+    Issues,
+    /// Its commits, its diff, and the comments on that.
+    Pulls,
+}
+
+impl fmt::Display for Api {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Issues => "issues",
+            Self::Pulls => "pulls",
+        })
+    }
 }
 
 #[derive(Deserialize)]
@@ -73,14 +93,13 @@ impl GitHub {
         Self { client, repository: format!("/repos/{}", parts.join("/")), number, author }
     }
 
-    /// `kind` is `issues` or `pulls`.
-    fn path(&self, kind: &str, rest: &str) -> String {
-        format!("{}/{kind}/{}{rest}", self.repository, self.number)
+    fn path(&self, api: Api, rest: &str) -> String {
+        format!("{}/{api}/{}{rest}", self.repository, self.number)
     }
 
-    fn comment(&self, kind: &str, posted: Posted, has_replies: bool) -> Comment {
+    fn comment(&self, api: Api, posted: Posted, has_replies: bool) -> Comment {
         Comment {
-            path: format!("{}/{kind}/comments/{}", self.repository, posted.id),
+            path: format!("{}/{api}/comments/{}", self.repository, posted.id),
             author: posted.user.map(|user| user.login),
             body: posted.body.unwrap_or_default(),
             line: posted.line,
@@ -91,7 +110,7 @@ impl GitHub {
 
 impl Forge for GitHub {
     fn commits(&self) -> Result<Commits, Error> {
-        let request: PullRequest = self.client.get(&self.path("pulls", ""))?;
+        let request: PullRequest = self.client.get(&self.path(Api::Pulls, ""))?;
         Ok(Commits { base: request.base.sha, head: request.head.sha })
     }
 
@@ -101,7 +120,7 @@ impl Forge for GitHub {
             return Err(Error::Superseded(latest));
         }
         let mut diff = Diff::default();
-        for file in self.client.list::<File>(&self.path("pulls", "/files"))? {
+        for file in self.client.list::<File>(&self.path(Api::Pulls, "/files"))? {
             diff.add(&file.filename, &file.filename, &file.patch.unwrap_or_default());
         }
         Ok(diff)
@@ -125,32 +144,32 @@ impl Forge for GitHub {
     }
 
     fn comments(&self) -> Result<Vec<Comment>, Error> {
-        let general = self.client.list::<Posted>(&self.path("issues", "/comments"))?;
-        let inline = self.client.list::<Posted>(&self.path("pulls", "/comments"))?;
+        let general = self.client.list::<Posted>(&self.path(Api::Issues, "/comments"))?;
+        let inline = self.client.list::<Posted>(&self.path(Api::Pulls, "/comments"))?;
         let answered: FxHashSet<_> =
             inline.iter().filter_map(|posted| posted.in_reply_to_id).collect();
         let first =
             inline.into_iter().filter(|posted| posted.in_reply_to_id.is_none()).map(|posted| {
                 let has_replies = answered.contains(&posted.id);
-                self.comment("pulls", posted, has_replies)
+                self.comment(Api::Pulls, posted, has_replies)
             });
         Ok(general
             .into_iter()
-            .map(|posted| self.comment("issues", posted, false))
+            .map(|posted| self.comment(Api::Issues, posted, false))
             .chain(first)
             .collect())
     }
 
     fn post_summary(&self, body: &str) -> Result<Comment, Error> {
         let posted =
-            self.client.post(&self.path("issues", "/comments"), &json!({ "body": body }))?;
-        Ok(self.comment("issues", posted, false))
+            self.client.post(&self.path(Api::Issues, "/comments"), &json!({ "body": body }))?;
+        Ok(self.comment(Api::Issues, posted, false))
     }
 
     fn post_inline<'a>(&self, head: &str, all: &[&'a Inline]) -> Result<Vec<&'a Inline>, Error> {
         let comments: Vec<_> = all.iter().map(|comment| draft(comment)).collect();
         let review = json!({ "commit_id": head, "body": REVIEW_BODY, "event": "COMMENT", "comments": comments });
-        match self.client.send(&Method::POST, &self.path("pulls", "/reviews"), &review) {
+        match self.client.send(&Method::POST, &self.path(Api::Pulls, "/reviews"), &review) {
             Ok(()) => Ok(Vec::new()),
             // One line outside the diff fails the whole review, and the answer does not say which.
             Err(error) if error.has_status(422) => Ok(all.to_vec()),

@@ -161,7 +161,7 @@ impl Args {
         let saved = if self.dry_run { None } else { Some(repairs::save(draft, authority)?) };
         saved.iter().for_each(|saved| saved.name_patches(draft, &mut report));
         if let Some(folder) = &output.patches {
-            patches::Folder::named(draft.root(), folder).add(&mut report);
+            patches::Folder::named(base.session.workspace.root(), folder).add(&mut report);
         }
         match (output.format, saved) {
             (Format::Text, None) => dry_run::print(draft, &report)?,

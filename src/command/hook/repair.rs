@@ -62,7 +62,7 @@ pub(super) fn apply(
     let staging = match Commit::current().obstacle() {
         _ if !change.new.config.policy.stage => Staging::NotAsked,
         Some(why) => Staging::Refused(why.into()),
-        None => staging::stage(draft.root(), draft.files().keys())
+        None => staging::stage(session.workspace.root(), draft.files().keys())
             .map_or_else(Staging::Refused, |()| Staging::Done),
     };
     Some(Applied { draft, saved, staging })

@@ -12,9 +12,8 @@ use crate::source::{Miss, RelPath, Snapshot, Text};
 /// Cheap to clone, so that a repair can be tried on a copy.
 #[derive(Clone)]
 pub(in crate::command) struct Draft {
-    root: Arc<Path>,
-    /// False for a version that need not be on disk, and that is never saved.
-    is_on_disk: bool,
+    /// `None` for a version that need not be on disk, and that is never saved.
+    root: Option<Arc<Path>>,
     version: Version,
     /// By the path that holds the content, which no link leads through.
     files: BTreeMap<RelPath, Edited>,
@@ -52,9 +51,13 @@ pub(in crate::command) struct Lineage([Place; 2], Option<Place>);
 impl Draft {
     /// `root` must be absolute, and free of symlinks.
     pub fn new(root: &Path, version: &Version) -> Self {
+        Self { root: Some(root.into()), ..Self::imagined(version) }
+    }
+
+    /// Only to see what repairs would do: each file counts as one that can be written.
+    pub fn imagined(version: &Version) -> Self {
         Self {
-            root: root.into(),
-            is_on_disk: true,
+            root: None,
             version: version.clone(),
             files: BTreeMap::new(),
             targets: BTreeMap::new(),
@@ -62,13 +65,8 @@ impl Draft {
         }
     }
 
-    /// Only to see what repairs would do: each file counts as one that can be written.
-    pub fn imagined(version: &Version) -> Self {
-        Self { is_on_disk: false, ..Self::new(Path::new(""), version) }
-    }
-
-    pub fn root(&self) -> &Path {
-        &self.root
+    pub(super) fn root(&self) -> Option<&Path> {
+        self.root.as_deref()
     }
 
     /// With all repairs so far.
@@ -86,10 +84,8 @@ impl Draft {
 
     /// The file that a write to `path` would change. The error says why there is none.
     pub fn target(&self, path: &RelPath) -> Result<RelPath, String> {
-        if !self.is_on_disk {
-            return Ok(path.clone());
-        }
-        let found = Snapshot::folder(&self.root).file(path);
+        let Some(root) = self.root() else { return Ok(path.clone()) };
+        let found = Snapshot::folder(root).file(path);
         found.map(|entry| entry.path).map_err(|miss| match miss {
             Miss::Absent => format!("`{path}` is not a file on disk"),
             Miss::Outside => format!(

@@ -55,10 +55,10 @@ impl Saved {
 
 /// Writes all of the draft's files, or none. The patches are on disk before any file changes.
 pub(in crate::command) fn save(draft: &Draft, authority: Authority) -> Result<Saved, SaveError> {
-    if draft.steps().is_empty() {
+    let Some(root) = draft.root().filter(|_| !draft.steps().is_empty()) else {
         return Ok(Saved(Vec::new()));
-    }
-    let on_disk = |path: &RelPath| draft.root().join(path.as_path());
+    };
+    let on_disk = |path: &RelPath| root.join(path.as_path());
     let refused = |path: &RelPath, refusal| match refusal {
         Refusal::Changed => SaveError::Changed(path.clone()),
         Refusal::Io(error) => SaveError::Io(path.clone(), error),
@@ -71,7 +71,7 @@ pub(in crate::command) fn save(draft: &Draft, authority: Authority) -> Result<Sa
     }
     let mut patches = Vec::new();
     let discard = |patches: &[PathBuf]| patches.iter().for_each(|path| _ = fs::remove_file(path));
-    if let Err(error) = record(draft, authority, &mut patches) {
+    if let Err(error) = record(root, draft, authority, &mut patches) {
         discard(&patches);
         return Err(SaveError::Io(RelPath::new(STATE_FOLDER).join(FOLDER), error));
     }
@@ -86,12 +86,17 @@ pub(in crate::command) fn save(draft: &Draft, authority: Authority) -> Result<Sa
         discard(&patches);
         return Err(refused(path, refusal));
     }
-    Ok(Saved(patches.iter().map(|path| RelPath::between(draft.root(), path)).collect()))
+    Ok(Saved(patches.iter().map(|path| RelPath::between(root, path)).collect()))
 }
 
 /// Numbers the patches on from the last one, so that their names give the order to undo them in.
-fn record(draft: &Draft, authority: Authority, written: &mut Vec<PathBuf>) -> io::Result<()> {
-    let folder = state::create(draft.root(), Path::new(FOLDER))?;
+fn record(
+    root: &Path,
+    draft: &Draft,
+    authority: Authority,
+    written: &mut Vec<PathBuf>,
+) -> io::Result<()> {
+    let folder = state::create(root, Path::new(FOLDER))?;
     let number = |entry: io::Result<fs::DirEntry>| {
         entry.ok()?.file_name().to_str()?.split_once('-')?.0.parse::<u32>().ok()
     };
