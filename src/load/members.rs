@@ -6,6 +6,7 @@ use std::mem;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::includes::{self, Found};
 use super::{Cache, Selection, unreadable};
 use crate::config::Config;
 use crate::program::{File, Member, Role, Version};
@@ -177,42 +178,47 @@ impl Search<'_> {
 
     fn add_includes(&mut self, path: &RelPath, file: &File) -> Vec<Option<RelPath>> {
         let targets = file.includes.iter().map(|include| {
-            self.add_include(path, Path::new(&include.path))
-                .inspect_err(|cause| {
-                    let message = format!("the included file \"{}\" {cause}", include.path);
-                    self.warn(path, file.text.position(include.span.start), message);
-                })
-                .ok()
+            let (target, remark) = self.add_include(path, Path::new(&include.path));
+            if let Some(remark) = remark {
+                let message = format!("the included file \"{}\" {remark}", include.path);
+                self.warn(path, file.text.position(include.span.start), message);
+            }
+            target
         });
         targets.collect()
     }
 
-    /// The error completes the sentence "the included file ...".
-    fn add_include(&mut self, includer: &RelPath, target: &Path) -> Result<RelPath, String> {
-        let folder = includer.folder();
-        let found = self.snapshot.resolve(&RelPath::default(), target).or_else(|miss| match miss {
-            Miss::Absent | Miss::Outside => self.snapshot.resolve(&folder, target),
-            Miss::Unreadable(_) => Err(miss),
-        });
-        match found {
-            Ok(entry) => {
+    /// The file, and any warning, which completes the sentence "the included file ...".
+    fn add_include(
+        &mut self,
+        includer: &RelPath,
+        target: &Path,
+    ) -> (Option<RelPath>, Option<String>) {
+        let cause = match includes::find(self.snapshot, includer, target) {
+            Ok(Found { entry, rival }) => {
                 let path = entry.path.clone();
                 self.add(path.clone(), entry, Role::Included);
-                Ok(path)
+                let remark = rival.map(|rival| {
+                    format!(
+                        "was taken to be `{path}`, but clingo may read `{rival}`, depending on \
+                         the folder that it is run from; rename one of the two"
+                    )
+                });
+                return (Some(path), remark);
             }
-            Err(Miss::Absent) => Err("is missing, so its rules were not compared".into()),
-            Err(Miss::Unreadable(error)) => Err(format!("cannot be read: {error}")),
+            Err(Miss::Absent) => includes::missing(includer, target),
+            Err(Miss::Unreadable(error)) => format!("cannot be read: {error}"),
             Err(Miss::Outside) => {
                 // What the user named out there is read anyway.
-                let path = folder.join(target);
-                let named = target.is_relative()
-                    && path.is_outside_root()
-                    && self.roles.contains_key(&path);
-                named
-                    .then_some(path)
-                    .ok_or_else(|| "is outside the root, so it was not read".into())
+                let path = includer.folder().join(target);
+                if target.is_relative() && path.is_outside_root() && self.roles.contains_key(&path)
+                {
+                    return (Some(path), None);
+                }
+                "is outside the root, so it was not read".into()
             }
-        }
+        };
+        (None, Some(cause))
     }
 
     fn warn(&mut self, path: &RelPath, position: Position, message: impl Into<String>) {

@@ -2,6 +2,7 @@
 
 mod cache;
 mod change;
+mod includes;
 mod members;
 mod selection;
 #[cfg(test)]
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use cache::Cache;
 pub(crate) use change::Change;
+pub(crate) use includes::include_folders;
 pub(crate) use selection::Selection;
 
 use crate::config::{self, Config};

@@ -186,7 +186,25 @@ fn an_include_is_looked_for_in_the_root_and_then_beside_its_file() {
     repo.git(&["add", "--all"]);
     for command in [&["check", "--each"][..], &["review", "--staged"]] {
         let report = repo.report(command).exits(1).diagnoses("warning kb/main.lp:3", "missing");
+        let report =
+            report.diagnoses("warning kb/main.lp:1", "`one.inc`, but clingo may read `kb/one.inc`");
+        assert_eq!(report.diagnostics().len(), 2);
         assert_eq!(report.file_pairs(), ["kb/main.lp kb/two.inc", "kb/main.lp one.inc"]);
+    }
+}
+
+#[test]
+fn an_include_is_then_looked_for_in_the_folders_between() {
+    let repo = Sandbox::repo();
+    repo.write("top/proj/main.lp", format!("#include \"lib/x.lp\".\n{BIRDS}"));
+    repo.write("top/proj/lib/x.lp", "#include \"lib/y.inc\".\n#include \"gone.inc\".\n");
+    repo.write("top/proj/lib/y.inc", PENGUINS).write("top/lib/y.inc", FISH);
+    repo.git(&["add", "--all"]);
+    let places = "the root, then in `top/proj/lib`, then in `top/proj`, then in `top`";
+    for command in [&["check", "--each"][..], &["review", "--staged"]] {
+        let report = repo.report(command).exits(1).diagnoses("warning top/proj/lib/x.lp:2", places);
+        assert_eq!(report.file_pairs(), ["top/proj/lib/y.inc top/proj/main.lp"]);
+        report.diagnoses("warning top/proj/lib/x.lp:1", "may read `top/lib/y.inc`");
     }
 }
 

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::batch::Touch;
 use super::monitor::Target;
 use crate::config::Config;
+use crate::load;
 use crate::program::Version;
 use crate::source::{RelPath, STATE_FOLDER};
 
@@ -48,8 +49,9 @@ impl Interest {
         for member in &version.members {
             self.files.insert(self.root.join(member.path.as_path()));
             for include in &member.file.includes {
-                self.add_file(&RelPath::default(), Path::new(&include.path));
-                self.add_file(&member.path.folder(), Path::new(&include.path));
+                for folder in load::include_folders(&member.path) {
+                    self.add_file(&folder, Path::new(&include.path));
+                }
             }
         }
     }

@@ -220,3 +220,12 @@ fn with_all_every_report_lists_every_conflict() {
     let report = daemon.next().has(&["existing old", "new p"]);
     assert_eq!(report.patches(false), patches(&folder));
 }
+
+#[test]
+fn an_include_that_appears_in_a_folder_above_its_file_is_read() {
+    let folder = Sandbox::folder();
+    folder.write("proj/lib/x.lp", "#include \"lib/y.inc\".\n");
+    let daemon = Daemon::watching(&folder);
+    save_by_rename(&folder, "proj/lib/y.inc", &clash("p"));
+    daemon.next().has(&["new p"]);
+}
