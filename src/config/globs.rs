@@ -46,6 +46,10 @@ impl Globs {
         self.patterns.iter().map(|pattern| pattern.value.as_str())
     }
 
+    pub fn located(&self) -> &[Located<String>] {
+        &self.patterns
+    }
+
     /// The letter case of the path's extension does not matter.
     pub fn matches(&self, path: &RelPath) -> bool {
         !self.patterns.is_empty() && self.spellings(path).any(|path| self.set.is_match(path))

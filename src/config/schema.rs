@@ -212,10 +212,10 @@ impl Reader<'_> {
         if let (Some(0), Some(limit)) = (max_copies, get("max_copies")) {
             self.fail(limit, "`max_copies` must be at least 1, since a repair leaves at least one copy of the rule");
         }
-        let mut protect = self.strings(get("protect"));
+        // `law/2024` may be a folder as well as a predicate, so it counts as both.
+        let protect = self.strings(get("protect"));
         let protected_heads =
             protect.iter().filter_map(|item| Signature::parse(&item.value)).collect();
-        protect.retain(|item| Signature::parse(&item.value).is_none());
         Policy {
             block: block.unwrap_or(default.block),
             auto: auto.unwrap_or(default.auto),

@@ -136,6 +136,9 @@ impl Side {
         for path in members.chain(places.filter(|path| Some(&**path) != config.path.as_ref())) {
             *path = self.folder.join(path.as_path());
         }
+        let from_root = |path: RelPath| self.folder.join(path.as_path());
+        let links = std::mem::take(&mut version.links).into_iter();
+        version.links = links.map(|(link, target)| (from_root(link), from_root(target))).collect();
         version
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::includes::{self, Found};
-use super::{Cache, Selection, unreadable};
+use super::{Cache, Selection, slips, unreadable};
 use crate::config::Config;
 use crate::program::{File, Member, Role, Version};
 use crate::report::{Diagnostic, Level};
@@ -24,6 +24,7 @@ pub(super) fn load(
         config,
         roles: BTreeMap::new(),
         unread: Vec::new(),
+        links: BTreeMap::new(),
         diagnostics: Vec::new(),
     };
     for path in &selection.files {
@@ -32,12 +33,19 @@ pub(super) fn load(
     for folder in &selection.folders {
         search.add_folder(folder);
     }
-    if selection.covers_root() {
-        search.check_programs();
-    } else if !search.config.programs.is_empty() {
+    if !selection.covers_root() && !search.config.programs.is_empty() {
         search.add_context();
     }
-    search.read(cache)
+    search.add_protected_links();
+    let in_scope = search.unread.iter().flat_map(|(path, entry)| [path, &entry.path]);
+    let in_scope: Vec<_> = in_scope.cloned().collect();
+    let mut version = search.read(cache);
+    if selection.covers_root() {
+        version.diagnostics.extend(slips::warnings(&version, &in_scope));
+    }
+    version.diagnostics.sort();
+    version.diagnostics.dedup();
+    version
 }
 
 struct Search<'a> {
@@ -46,6 +54,7 @@ struct Search<'a> {
     roles: BTreeMap<RelPath, Role>,
     /// Each with the path that it is known by, which differs from its own for some links.
     unread: Vec<(RelPath, Entry)>,
+    links: BTreeMap<RelPath, RelPath>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -65,6 +74,9 @@ impl Search<'_> {
                 let mut files = self.config.programs.iter().map(|program| &program.files);
                 let own = *path != entry.path
                     && files.any(|files| files.matches(path) && !files.matches(&entry.path));
+                if *path != entry.path {
+                    self.links.insert(path.clone(), entry.path.clone());
+                }
                 self.add(if own { path.clone() } else { entry.path.clone() }, entry, role);
             }
             Err(Miss::Absent) => {}
@@ -115,21 +127,17 @@ impl Search<'_> {
         }
     }
 
-    /// A slip in a pattern would keep files apart, and hide their conflicts.
-    fn check_programs(&mut self) {
-        let config = self.config.clone();
-        let Some(file) = config.path.as_ref().filter(|_| !config.programs.is_empty()) else {
+    /// A link protects its target, even if the link itself is not among the files to read.
+    fn add_protected_links(&mut self) {
+        let protected = &self.config.policy.protected_files;
+        if protected.located().is_empty() {
             return;
-        };
-        let known = self.unread.iter().flat_map(|(path, entry)| [path.clone(), entry.path.clone()]);
-        let paths: Vec<_> = known.collect();
-        for program in &config.programs {
-            for pattern in program.files.unmatched(&paths) {
-                let message = format!(
-                    "`{}`, in the program \"{}\", matches no rule file",
-                    pattern.value, program.name
-                );
-                self.warn(file, pattern.position, message);
+        }
+        for path in self.snapshot.list(&RelPath::default(), |path| protected.matches(path)).paths {
+            if let Ok(entry) = self.snapshot.file(&path)
+                && entry.path != path
+            {
+                self.links.insert(path, entry.path);
             }
         }
     }
@@ -162,9 +170,7 @@ impl Search<'_> {
             file,
         });
         let members = members.collect();
-        self.diagnostics.sort();
-        self.diagnostics.dedup();
-        Version { config: self.config, members, diagnostics: self.diagnostics }
+        Version { config: self.config, members, links: self.links, diagnostics: self.diagnostics }
     }
 
     fn check_encoding(&mut self, path: &RelPath, file: &File) {

@@ -5,6 +5,7 @@ mod change;
 mod includes;
 mod members;
 mod selection;
+mod slips;
 #[cfg(test)]
 mod tests;
 
@@ -15,6 +16,7 @@ use cache::Cache;
 pub(crate) use change::Change;
 pub(crate) use includes::include_folders;
 pub(crate) use selection::Selection;
+pub(crate) use slips::protected_heads_in;
 
 use crate::config::{self, Config};
 use crate::program::{File, Member, Version};

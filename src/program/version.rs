@@ -1,5 +1,6 @@
 //! One version of a rule base: its files and its configuration.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::File;
@@ -12,6 +13,8 @@ pub(crate) struct Version {
     pub config: Arc<Config>,
     /// Sorted by path.
     pub members: Vec<Member>,
+    /// From each symlink that was met to the file that it leads to.
+    pub links: BTreeMap<RelPath, RelPath>,
     /// What loading found: unreadable files, missing includes, encodings that clingo refuses.
     /// Syntax errors stay in their files.
     pub diagnostics: Vec<Diagnostic>,
@@ -20,6 +23,13 @@ pub(crate) struct Version {
 impl Version {
     pub fn index_of(&self, path: &RelPath) -> Option<usize> {
         self.members.binary_search_by(|member| member.path.cmp(path)).ok()
+    }
+
+    /// The path of a member's content, and those of the links to it.
+    pub fn names<'a>(&'a self, path: &'a RelPath) -> impl Iterator<Item = &'a RelPath> {
+        let real = self.links.get(path).unwrap_or(path);
+        let links = self.links.iter().filter(move |(_, target)| *target == real);
+        [real].into_iter().chain(links.map(|(link, _)| link))
     }
 
     pub fn member(&self, path: &RelPath) -> Option<&Member> {

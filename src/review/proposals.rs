@@ -62,7 +62,7 @@ pub(super) fn add<'a>(
     for yielder @ (analysis, rule) in &yielders {
         if analysis.program.kind(*rule) == Kind::Fact {
             report.barred.push((shown(yielder), Bar::Fact));
-        } else if is_protected(analysis.program, *rule, &new.version.config.policy) {
+        } else if is_protected(analysis.program, *rule, new.version) {
             report.barred.push((shown(yielder), Bar::Protected));
         }
     }

@@ -1,11 +1,11 @@
 //! Which rules the team has said must not yield.
 
-use crate::config::Policy;
 use crate::logic::Key;
-use crate::program::{Program, RuleId};
+use crate::program::{Program, RuleId, Version};
 use crate::syntax::ast::Span;
 
-pub(super) fn is_protected(program: &Program, rule: RuleId, policy: &Policy) -> bool {
+pub(super) fn is_protected(program: &Program, rule: RuleId, version: &Version) -> bool {
+    let policy = &version.config.policy;
     let (source, span) = (program.source(rule), program.entry(rule).span);
     let file = &source.file;
     let named = |key: Key| {
@@ -24,7 +24,7 @@ pub(super) fn is_protected(program: &Program, rule: RuleId, policy: &Policy) -> 
             || comment.start >= span.start && line(comment.start) <= line(span.end)
             || line(comment.start) + 1 == line(span.start)
     };
-    policy.protected_files.matches(&source.path)
+    version.names(&source.path).any(|name| policy.protected_files.matches(name))
         || program.heads(rule).any(named)
         || file.marks.protecting.iter().any(marks)
 }

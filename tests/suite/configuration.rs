@@ -72,6 +72,7 @@ fn the_samples_and_the_manuals_example_are_valid() {
     ];
     let folder = Sandbox::folder();
     folder.write("common/birds.lp", BIRDS).write("oncology/penguins.lp", PENGUINS);
+    folder.write("law/drugs.lp", "prescribe(P,D) :- needs(P,D).");
     for sample in samples {
         let report = folder.write("rulewarden.toml", sample).report(&["check"]).exits(1);
         assert_eq!(report.diagnostics(), [""; 0]);
@@ -124,4 +125,30 @@ fn a_broken_configuration_does_not_stop_the_commit_that_mends_it() {
     repo.write("kb.lp", BOTH).write("rulewarden.toml", "exclud = []").commit("Broken");
     repo.run(&["review"]).exits(2);
     repo.write("rulewarden.toml", "exclude = []").run(&["review"]).exits(0);
+}
+
+#[test]
+fn a_protect_entry_that_matches_nothing_gets_a_warning() {
+    let repo = Sandbox::repo();
+    repo.write("law/2024/a.lp", "#include \"b.inc\".").write("b.inc", PENGUINS).commit("Rules");
+    let slips = "'flies',\n'flies/2',\n'laws/**',\n'penguin/1',";
+    let policy = format!("[policy]\nprotect = [\n{slips}\n'flies/1', 'law/2024', 'b.inc']");
+    repo.write("rulewarden.toml", policy);
+    for command in ["check", "review"] {
+        let mut warnings = repo.report(&[command]).exits(0).diagnostics();
+        warnings.retain(|found| found.contains("protects nothing"));
+        let hinted = warnings.iter().map(|found| found.ends_with("did you mean `flies/1`?"));
+        assert_eq!(hinted.collect::<Vec<_>>(), [true, true, false, false], "{warnings:#?}");
+        assert!(warnings[2].starts_with("warning rulewarden.toml:5: `laws/**`"));
+    }
+    assert_eq!(repo.report(&["check", "law"]).diagnostics(), [""; 0]);
+    repo.commit("Policy");
+    assert_eq!(repo.report(&["review"]).diagnostics(), [""; 0]);
+}
+
+#[test]
+fn a_backslash_that_toml_takes_for_an_escape_gets_a_warning() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", BIRDS).write("rulewarden.toml", r#"exclude = ["drafts\new"]"#);
+    folder.report(&["check"]).exits(0).diagnoses("warning rulewarden.toml:1", "write `/`");
 }

@@ -13,7 +13,7 @@ use super::monitor::Monitor;
 use super::settings::Settings;
 use crate::command::session::Session;
 use crate::config;
-use crate::load::{Failure, Selection};
+use crate::load::{self, Failure, Selection};
 use crate::program::{File, Member, Version};
 use crate::report::Diagnostic;
 use crate::source::{self, RelPath, Workspace};
@@ -191,7 +191,9 @@ fn amended(version: &Version, files: &StandIns) -> Option<Version> {
         };
         // A second member with the same content may be a link to this one.
         let sharers = version.members.iter().filter(|member| Arc::ptr_eq(&member.file, old));
+        let protected = |file| load::protected_heads_in(file, &version.config.policy);
         let is_simple = included(old) == included(new)
+            && protected(old) == protected(new)
             && old.text.encoding() == new.text.encoding()
             && sharers.count() == 1
             && version.diagnostics.iter().all(|found| found.file.as_ref() != Some(path));

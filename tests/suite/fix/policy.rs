@@ -131,6 +131,23 @@ fn a_protected_rule_never_yields() {
 }
 
 #[test]
+fn a_file_is_protected_under_any_of_its_names() {
+    let program = "[[program]]\nfiles = ['law/*.lp', 'kb.lp']";
+    for (protect, tables, paths) in [
+        ("shared/2024", "", &[][..]),
+        ("law/**", "", &[]),
+        ("law/**", "", &["shared", "kb.lp"]),
+        ("shared/**", program, &[]),
+    ] {
+        let repo = updated(&format!("{OLD_YIELDS}\nprotect = ['{protect}']\n{tables}"), "", "");
+        repo.write("shared/2024/a.lp", BIRDS).link("law/a.lp", "../shared/2024/a.lp").commit("Law");
+        let fixed = repo.write("kb.lp", PENGUINS).report(&[&["fix", "--auto"], paths].concat());
+        assert_eq!(fixed.exits(0).diagnostics(), [""; 0]);
+        assert_eq!([repo.read("kb.lp"), repo.read("law/a.lp")], [PENGUINS_YIELD, BIRDS]);
+    }
+}
+
+#[test]
 fn each_limit_is_inclusive_and_the_other_rule_does_not_yield_instead() {
     let (old, added) = ("x :- a.\ny :- x, b, c, d.\n", "-x :- b, c.\n-x :- d.\n");
     let repo = updated(OLD_YIELDS, old, added);

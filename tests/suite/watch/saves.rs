@@ -229,3 +229,12 @@ fn an_include_that_appears_in_a_folder_above_its_file_is_read() {
     save_by_rename(&folder, "proj/lib/y.inc", &clash("p"));
     daemon.next().has(&["new p"]);
 }
+
+#[test]
+fn a_save_that_renames_a_protected_head_gets_a_warning() {
+    let folder = Sandbox::folder();
+    folder.write("rulewarden.toml", "[policy]\nprotect = ['p/0']").write("kb.lp", "p :- a.\n");
+    let daemon = Daemon::watching(&folder);
+    save_by_rename(&folder, "kb.lp", "q :- a.\n");
+    assert!(daemon.next().says("protects nothing"));
+}
