@@ -1,8 +1,9 @@
 //! One rule's new text, from one proposal or from several taken together.
 
+use crate::program::Marks;
 use crate::report::{Conflict, Proposal, Rule};
 use crate::source::Edit;
-use crate::syntax;
+use crate::syntax::{self, ast::Span};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Repair {
@@ -27,8 +28,12 @@ impl Repair {
             }
         }
         let copies: Vec<_> = kept.iter().map(|proposal| proposal.replacement.as_str()).collect();
+        let mut replacement = copies.join(&rule.line_break());
+        if kept.iter().flat_map(|proposal| &proposal.extensions).count() > 1 {
+            replacement = rule.still_protected(replacement);
+        }
         Some(Self {
-            replacement: still_protected(&rule, copies.join(&rule.line_break())),
+            replacement,
             rule,
             proposals: kept,
             conflicts: conflicts.iter().copied().cloned().collect(),
@@ -41,29 +46,6 @@ impl Repair {
     }
 }
 
-/// A `protect` comment marks only the rule next to it, so the other copies get one of their own.
-fn still_protected(rule: &Rule, mut copies: String) -> String {
-    let starts: Vec<_> =
-        syntax::statements(&copies).flatten().map(|copy| copy.span.start).collect();
-    let text = rule.source.as_str();
-    let protects = |line: &str| {
-        line.split_once("rulewarden:")
-            .is_some_and(|(_, words)| words.trim_start().starts_with("protect"))
-    };
-    let above = text.get(..rule.span.start as usize).unwrap_or_default().rsplit('\n');
-    let is_comment = |line: &str| line.trim().is_empty() || line.trim_start().starts_with('%');
-    let beside = text.get(rule.span.end as usize..).and_then(|rest| rest.lines().next());
-    let unmarked = if above.take_while(|line| is_comment(line)).any(protects) {
-        starts.split_first()
-    } else {
-        starts.split_last().filter(|_| beside.is_some_and(protects))
-    };
-    for start in unmarked.into_iter().flat_map(|(_, others)| others).rev() {
-        copies.insert_str(*start as usize, &format!("% rulewarden: protect{}", rule.line_break()));
-    }
-    copies
-}
-
 fn subsumes(general: &Proposal, special: &Proposal) -> bool {
     special.extensions.iter().all(|special| {
         general.extensions.iter().any(|general| general.iter().all(|added| special.contains(added)))
@@ -71,6 +53,30 @@ fn subsumes(general: &Proposal, special: &Proposal) -> bool {
 }
 
 impl Rule {
+    pub fn has_protect_comment(&self) -> bool {
+        let text = self.source.as_str();
+        Marks::read(text).protect(text, self.span)
+    }
+
+    /// A text to replace this rule, with a `protect` comment for each of its rules that this
+    /// rule's own would not reach.
+    pub fn still_protected(&self, mut replacement: String) -> String {
+        if !self.has_protect_comment() {
+            return replacement;
+        }
+        let mut text = self.source.as_str().to_owned();
+        text.replace_range(self.span.range(), &replacement);
+        let (marks, offset) = (Marks::read(&text), self.span.start);
+        let in_file = |copy: &Span| Span { start: offset + copy.start, end: offset + copy.end };
+        let copies = syntax::statements(&replacement).flatten().map(|copy| copy.span);
+        let bare: Vec<_> = copies.filter(|copy| !marks.protect(&text, in_file(copy))).collect();
+        let comment = format!("{}{}", Marks::PROTECT, self.line_break());
+        for copy in bare.iter().rev() {
+            replacement.insert_str(copy.start as usize, &comment);
+        }
+        replacement
+    }
+
     /// What starts another line in the manner of this rule's: its line end and its indentation.
     pub fn line_break(&self) -> String {
         let text = self.source.as_str();

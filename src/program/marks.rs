@@ -4,12 +4,14 @@ use crate::report::Id;
 use crate::syntax::{self, SyntaxWarning, ast::Span};
 
 const PREFIX: &str = "rulewarden:";
+/// How a comment starts that may be meant as a mark.
+const NAMES: [&str; 2] = ["rulewarden", "Rulewarden"];
 
 #[derive(Debug, Default)]
 pub(crate) struct Marks {
     pub allowed: Vec<Allow>,
     /// The `protect` comments.
-    pub protecting: Vec<Span>,
+    protecting: Vec<Span>,
     /// Comments that start like one of these, but are neither.
     pub mistakes: Vec<SyntaxWarning>,
 }
@@ -22,9 +24,12 @@ pub(crate) struct Allow {
 }
 
 impl Marks {
+    pub const PROTECT: &str = "% rulewarden: protect";
+
     pub fn read(text: &str) -> Self {
         let mut marks = Self::default();
-        if memchr::memmem::find(text.as_bytes(), PREFIX.as_bytes()).is_none() {
+        if NAMES.iter().all(|name| memchr::memmem::find(text.as_bytes(), name.as_bytes()).is_none())
+        {
             return marks;
         }
         for span in syntax::comments(text) {
@@ -33,9 +38,7 @@ impl Marks {
                 .strip_prefix("%*")
                 .and_then(|rest| rest.strip_suffix("*%"))
                 .unwrap_or(comment);
-            if let Some(words) = inner.trim_start_matches('%').trim().strip_prefix(PREFIX)
-                && let Err(message) = marks.add(words, span)
-            {
+            if let Err(message) = marks.add(inner.trim_start_matches('%').trim(), span) {
                 marks.mistakes.push(SyntaxWarning {
                     at: span,
                     message: format!("this comment has no effect: {message}"),
@@ -45,13 +48,33 @@ impl Marks {
         marks
     }
 
-    fn add(&mut self, words: &str, span: Span) -> Result<(), String> {
+    /// Whether a `protect` comment stands above the rule with only comments between, on the line
+    /// above it, or on one of its own lines. `text` is what these marks were read from.
+    pub fn protect(&self, text: &str, rule: Span) -> bool {
+        let between = |start, end| text.get(Span { start, end }.range()).unwrap_or_default();
+        let is_aside = |line: &str| line.trim().is_empty() || line.trim_start().starts_with('%');
+        self.protecting.iter().any(|comment| {
+            if comment.start >= rule.start {
+                return !between(rule.end, comment.start).contains('\n');
+            }
+            between(comment.end, rule.start).lines().all(is_aside)
+                || between(comment.start, rule.start).matches('\n').take(2).count() == 1
+        })
+    }
+
+    fn add(&mut self, comment: &str, span: Span) -> Result<(), String> {
+        let Some(words) = comment.strip_prefix(PREFIX) else {
+            return if is_misspelt(comment) {
+                Err(format!("it must start with exactly `{PREFIX}`, colon included"))
+            } else {
+                Ok(())
+            };
+        };
         match first_word(words) {
             ("protect", _) => self.protecting.push(span),
             ("allow", rest) => {
                 let (id, reason) = first_word(rest);
-                let id = id.trim_end_matches([':', ',']).parse()?;
-                self.allowed.push(Allow { id, reason: reason.to_owned(), span });
+                self.allowed.push(Allow { id: parse_id(id)?, reason: reason.to_owned(), span });
             }
             _ => {
                 return Err(format!("`{PREFIX}` is followed by `allow ID reason` or by `protect`"));
@@ -59,6 +82,20 @@ impl Marks {
         }
         Ok(())
     }
+}
+
+/// Whether it is a mark but for its prefix, and not just a sentence about this tool.
+fn is_misspelt(comment: &str) -> bool {
+    let words = NAMES.iter().find_map(|name| comment.strip_prefix(name)).unwrap_or_default();
+    match first_word(words.trim_start_matches(|c: char| !c.is_alphanumeric())) {
+        ("protect", _) => true,
+        ("allow", rest) => parse_id(first_word(rest).0).is_ok(),
+        _ => false,
+    }
+}
+
+fn parse_id(word: &str) -> Result<Id, String> {
+    word.trim_end_matches([':', ',']).parse()
 }
 
 fn first_word(text: &str) -> (&str, &str) {

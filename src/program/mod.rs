@@ -15,6 +15,7 @@ pub(crate) use feature::{Feature, features};
 pub(crate) use file::File;
 pub(crate) use graph::components;
 pub(crate) use grouping::{ProgramName, programs};
+pub(crate) use marks::Marks;
 pub(crate) use outline::{Kind, Usage, Use};
 pub(crate) use rules::{Program, RuleId, Source};
 pub(crate) use version::{Grouping, Member, Role, Version};

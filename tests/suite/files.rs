@@ -277,3 +277,14 @@ fn an_edit_that_keeps_size_and_time_is_not_taken_for_the_staged_text() {
     repo.run(&["review", "--staged"]).exits(1);
     repo.run(&["review"]).exits(0);
 }
+
+#[test]
+fn a_mark_with_a_misspelt_prefix_gets_a_warning() {
+    let folder = Sandbox::folder();
+    let marks =
+        "% rulewarden allow 0123456789 x\n%* rulewarden protect *%\n% Rulewarden: protect\n";
+    let prose = "% rulewarden protects these.\n% rulewarden allow comments go here.\n";
+    let report = folder.write("kb.lp", format!("{marks}{prose}{BIRDS}")).report(&["check"]);
+    assert_eq!(report.diagnostics().len(), 3);
+    report.exits(0).diagnoses("warning kb.lp:1", "colon");
+}

@@ -60,6 +60,17 @@ fn an_edit_is_checked_until_it_works() {
 }
 
 #[test]
+fn a_protected_rule_that_is_split_by_hand_stays_protected() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", "% rulewarden: protect\nx :- a.\n-x :- b, c.\n");
+    folder.write("../editor", "printf 'x :- a, not b.\\nx :- a, not c.' > \"$1\"");
+    let mut command = folder.command(&["fix"]);
+    command.env("EDITOR", "sh ../editor");
+    Terminal::start(command).answers("e").answers("1").exits(0);
+    assert!(folder.read("kb.lp").contains("not b.\n% rulewarden: protect\nx :- a, not c."));
+}
+
+#[test]
 fn without_an_editor_the_rule_is_edited_in_place() {
     let (folder, mut terminal) = start(BOTH, &["fix"]);
     terminal.answers("2").answers("e").shows("Rule: ").edits_a_line();

@@ -62,7 +62,13 @@ fn extensions_of_one_rule_become_copies() {
 #[test]
 fn the_copies_of_a_protected_rule_stay_protected() {
     let cover = "x :- a, not b.\nx :- a, not c.";
-    for rule in ["% rulewarden: protect\nx :- a.", "x :- a. % rulewarden: protect"] {
+    for rule in [
+        "% rulewarden: protect\nx :- a.",
+        "x :- a. % rulewarden: protect",
+        "%* rulewarden: protect\n   by law *%\nx :- a.",
+        "q(1). % rulewarden: protect\nx :- a.",
+        "% rulewarden: protect\nq(1). x :- a. q(2).",
+    ] {
         let repo = updated(OLD_YIELDS, &format!("-x :- b, c.\n{rule}\n"), "");
         repo.run(&["fix", "--pick", &proposal(&repo, cover)]).exits(0);
         repo.commit("Copies");
@@ -70,6 +76,13 @@ fn the_copies_of_a_protected_rule_stay_protected() {
         repo.write("kb.lp", format!("-x :- d.\n{picked}")).run(&["fix", "--auto"]).exits(0);
         assert!(repo.read("kb.lp").ends_with(&picked));
     }
+}
+
+#[test]
+fn a_string_that_looks_like_a_mark_protects_no_copy() {
+    let folder = folder("-x :- b, c.\nx :- a. q(\"rulewarden: protect\").\n");
+    folder.run(&["fix", "--pick", &proposal(&folder, "x :- a, not b.\nx :- a, not c.")]).exits(0);
+    assert!(!folder.read("kb.lp").contains('%'));
 }
 
 #[test]

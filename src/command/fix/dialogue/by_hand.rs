@@ -21,20 +21,19 @@ pub(super) fn edited(conflict: &Conflict, rule: &Rule, text: &str) -> Result<Rep
     if syntax::comments(text).last().is_some_and(|comment| comment.end as usize == text.len()) {
         replacement += &after_comment(rule);
     }
-    let conflicts = vec![conflict.clone()];
+    let (replacement, conflicts) = (rule.still_protected(replacement), vec![conflict.clone()]);
     Ok(Repair { rule: rule.clone(), replacement, proposals: Vec::new(), conflicts })
 }
 
 /// The rule with a comment that allows the conflict.
 pub(super) fn allowed(conflict: &Conflict, rule: &Rule, reason: &str) -> Repair {
     let comment = format!("% rulewarden: allow {} {}", conflict.id, visible(reason));
-    let (before, text, _) = around(rule);
-    // A `protect` comment counts only on the line right above its rule.
-    let is_marked = before.rsplit('\n').take(2).any(|line| line.contains("protect"));
-    let replacement = if is_marked {
-        format!("{text} {comment}{}", after_comment(rule))
+    let (_, text, _) = around(rule);
+    // A `protect` comment is best left next to its rule.
+    let replacement = if rule.has_protect_comment() && after_comment(rule).is_empty() {
+        format!("{text} {comment}")
     } else {
-        format!("{comment}{}{text}", rule.line_break())
+        rule.still_protected(format!("{comment}{}{text}", rule.line_break()))
     };
     Repair { rule: rule.clone(), replacement, proposals: Vec::new(), conflicts: Vec::new() }
 }
