@@ -1,5 +1,6 @@
 //! A folder with a patch file for each proposal.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
@@ -126,10 +127,19 @@ impl<'a> Folder<'a> {
             let entry = entry?;
             let name = entry.file_name();
             let id = name.to_str().and_then(|name| name.strip_suffix(".patch")?.parse::<Id>().ok());
-            if id.is_some_and(|id| !current.contains(&id)) {
+            if id.is_some_and(|id| !current.contains(&id) && is_ours(&entry, id)) {
                 fs::remove_file(entry.path())?;
             }
         }
         Ok(())
     }
+}
+
+/// The name alone does not tell: `2026122101.patch` may be a user's.
+fn is_ours(entry: &fs::DirEntry, id: Id) -> bool {
+    let opening = report::patch::opening(id);
+    let mut start = vec![0; opening.len()];
+    entry.file_type().is_ok_and(|kind| kind.is_file())
+        && fs::File::open(entry.path()).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == opening.as_bytes()
 }

@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 use similar::{Algorithm, DiffOp};
 
 use super::escape::visible;
-use super::{Proposal, Report, Rule, wording};
+use super::{Id, Proposal, Report, Rule, wording};
 use crate::source::RelPath;
 
+const TITLE: &str = "rulewarden proposal";
 const CONTEXT_LINES: usize = 3;
 const CONFLICTS_NAMED: usize = 5;
 /// After this the diff is still right, but no longer the shortest.
@@ -25,6 +26,11 @@ pub(crate) fn of(proposal: &Proposal, report: &Report) -> Vec<u8> {
     patch.push(b'\n');
     patch.extend(bare(proposal));
     patch
+}
+
+/// How [`of`] starts, in every release. It tells these patches from a user's own.
+pub(crate) fn opening(id: Id) -> String {
+    format!("# {TITLE} {id} ")
 }
 
 /// A proposal's diff alone.
@@ -61,7 +67,7 @@ fn neighbourhood(rule: &Rule, reach: usize) -> Option<Range<usize>> {
 
 fn preface(proposal: &Proposal, report: &Report) -> Vec<String> {
     let mut lines = vec![
-        format!("rulewarden proposal {} for {}", proposal.id, wording::place(&proposal.rule)),
+        format!("{TITLE} {} for {}", proposal.id, wording::place(&proposal.rule)),
         format!("Change: {} ({})", wording::action(proposal), wording::merits(proposal)),
     ];
     for id in proposal.resolves.iter().take(CONFLICTS_NAMED) {

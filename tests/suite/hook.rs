@@ -290,3 +290,16 @@ fn a_configuration_that_is_not_staged_is_pointed_out() {
 fn there_is_no_hook_outside_a_repository() {
     Sandbox::folder().run(&["hook", "install"]).exits(2).says("not in a git repository");
 }
+
+#[test]
+fn a_users_own_patch_is_kept_whatever_its_name() {
+    let repo = guarded();
+    repo.write("out/2026122101.patch", "diff --git a/notes.txt b/notes.txt\n--- a/notes.txt\n");
+    repo.write("out/2026122102.patch/notes.txt", "");
+    for (rules, code) in [(BOTH, 1), (BIRDS, 0)] {
+        repo.write("kb.lp", rules).git(&["add", "kb.lp"]);
+        repo.run(&["hook", "run", "--patches", "out"]).exits(code);
+        assert_eq!(repo.names("out").len() > 2, code == 1);
+    }
+    assert_eq!(repo.names("out"), ["2026122101.patch", "2026122102.patch"]);
+}
