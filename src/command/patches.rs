@@ -76,7 +76,7 @@ impl<'a> Folder<'a> {
     }
 
     fn write(&self, report: &mut Report) -> io::Result<()> {
-        if report.proposals.iter().all(|proposal| proposal.applied) {
+        if report.proposals.iter().all(|proposal| proposal.is_taken()) {
             return Ok(());
         }
         let folder = self.create()?;
@@ -85,7 +85,7 @@ impl<'a> Folder<'a> {
         let mut on_disk = FxHashMap::default();
         for index in 0..report.proposals.len() {
             let proposal = &report.proposals[index];
-            if proposal.applied {
+            if proposal.is_taken() {
                 continue;
             }
             let moved =
@@ -121,7 +121,7 @@ impl<'a> Folder<'a> {
         if self.within_state().is_some() && folder != self.path {
             return Ok(());
         }
-        let open = report.proposals.iter().filter(|proposal| !proposal.applied);
+        let open = report.proposals.iter().filter(|proposal| !proposal.is_taken());
         let current: FxHashSet<_> = open.map(|proposal| proposal.id).collect();
         for entry in fs::read_dir(folder)? {
             let entry = entry?;

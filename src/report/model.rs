@@ -159,7 +159,8 @@ pub(crate) struct Proposal {
     pub lossless: Option<bool>,
     pub changed_input: Option<Vec<String>>,
     pub patch: Option<String>,
-    pub applied: bool,
+    #[serde(flatten)]
+    pub fate: Fate,
     /// Why it is unsafe, as a clause: "the rule could never fire again".
     #[serde(skip)]
     pub hazard: Option<String>,
@@ -170,6 +171,22 @@ pub(crate) struct Proposal {
     /// explaining.
     #[serde(skip)]
     pub conclusions: Vec<(Id, Vec<String>)>,
+}
+
+/// What this run did with a proposal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fate {
+    Offered,
+    /// Taken in a dry run: the report is on the text that it would leave.
+    WouldApply,
+    Applied,
+}
+
+impl Serialize for Fate {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let fields = [("applied", Self::Applied), ("would_apply", Self::WouldApply)];
+        serializer.collect_map(fields.map(|(name, fate)| (name, *self == fate)))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
@@ -303,6 +320,11 @@ impl Conflict {
 }
 
 impl Proposal {
+    /// Whether it was applied, if only in a dry run.
+    pub fn is_taken(&self) -> bool {
+        self.fate != Fate::Offered
+    }
+
     /// The change to `self.rule.source`.
     pub fn edit(&self) -> Edit {
         Edit { span: self.rule.span, replacement: self.replacement.clone() }

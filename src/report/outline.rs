@@ -95,7 +95,7 @@ impl<'a> Outline<'a> {
             let sound = proposal.safe == Some(true) && proposal.lossless == Some(true);
             let defers = proposal.kind == ProposalKind::Defer;
             let is_unsafe = proposal.safe == Some(false);
-            (!proposal.applied, is_unsafe, !sound, sound && defers, proposal.effect)
+            (!proposal.is_taken(), is_unsafe, !sound, sound && defers, proposal.effect)
         });
         proposals
     }
@@ -105,7 +105,7 @@ impl<'a> Outline<'a> {
     pub fn choices(&self, conflict: &Conflict) -> (Vec<&'a Proposal>, Vec<&'a Proposal>) {
         let (mut best, mut others) = (Vec::<&Proposal>::new(), Vec::new());
         for proposal in self.proposals(conflict) {
-            if proposal.applied || !best.iter().any(|other| other.rule.is(&proposal.rule)) {
+            if proposal.is_taken() || !best.iter().any(|other| other.rule.is(&proposal.rule)) {
                 best.push(proposal);
             } else {
                 others.push(proposal);

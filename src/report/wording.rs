@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use super::escape::shell_words;
 use super::outline::DataWarning;
 use super::{
-    Cause, Change, Conflict, ConflictKind, Diagnostic, Hints, Id, Level, Outline, Proposal,
+    Cause, Change, Conflict, ConflictKind, Diagnostic, Fate, Hints, Id, Level, Outline, Proposal,
     ProposalKind, Rule, Scope, Status, Verdict,
 };
 
@@ -277,9 +277,14 @@ pub(crate) fn summary(outline: &Outline<'_>) -> String {
     add(existing, format!("{existing} existing"));
     add(outline.resolved.len(), format!("{} resolved", outline.resolved.len()));
     add(outline.refuted.len(), format!("{} refuted", outline.refuted.len()));
-    let applied = report.proposals.iter().filter(|proposal| proposal.applied).count();
+    let with = |fate| report.proposals.iter().filter(|proposal| proposal.fate == fate).count();
+    let applied = with(Fate::Applied);
     add(applied, format!("{} applied", count(applied, "repair")));
     let errors = report.diagnostics.iter().filter(|found| found.level == Level::Error).count();
     add(errors, format!("{} in the input", count(errors, "error")));
-    parts.join(", ")
+    let outcome = parts.join(", ");
+    match with(Fate::WouldApply) {
+        0 => outcome,
+        repairs => format!("dry run, as if {} had been made: {outcome}", count(repairs, "repair")),
+    }
 }

@@ -13,7 +13,7 @@ use crate::program::{Kind, RuleId};
 use crate::repair::{
     Breadth, Dispute, Hazard, Loss, Repair, Repairs, Request, Safety, conclusions, repairs,
 };
-use crate::report::{Bar, Id, Proposal, Report, Rule, Status};
+use crate::report::{Bar, Fate, Id, Proposal, Report, Rule, Status};
 use crate::threads;
 use crate::verdict::{Allowance, Judgement, Solver};
 
@@ -272,7 +272,7 @@ fn proposal(repair: Repair, rule: Rule, resolves: Vec<Id>) -> Proposal {
         lossless,
         changed_input,
         patch: None,
-        applied: false,
+        fate: Fate::Offered,
         hazard: hazard.map(str::to_owned),
         changed_answer,
         conclusions: Vec::new(),

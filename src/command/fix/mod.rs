@@ -14,7 +14,7 @@ use super::{Exit, output, patches};
 use crate::config::{self, Auto};
 use crate::load::{Change, Failure, Selection};
 use crate::program::Version;
-use crate::report::{Diagnostic, Format, Id, Level, Report, Scope};
+use crate::report::{Diagnostic, Fate, Format, Id, Level, Report, Scope};
 use crate::review::Detail;
 
 /// Repair conflicts, by hand or by the policy
@@ -159,7 +159,13 @@ impl Args {
     ) -> Result<Exit, Failure> {
         let (output, hints) = (&self.flags.output, base.session.hints(&base.paths));
         let saved = if self.dry_run { None } else { Some(repairs::save(draft, authority)?) };
-        saved.iter().for_each(|saved| saved.name_patches(draft, &mut report));
+        match &saved {
+            Some(saved) => saved.name_patches(draft, &mut report),
+            None => {
+                let taken = report.proposals.iter_mut().filter(|proposal| proposal.is_taken());
+                taken.for_each(|proposal| proposal.fate = Fate::WouldApply);
+            }
+        }
         if let Some(folder) = &output.patches {
             patches::Folder::named(base.session.workspace.root(), folder).add(&mut report);
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::policy::{Place, Repair};
 use crate::program::{File, Version};
-use crate::report::{Conflict, Report, Rule, Status, patch};
+use crate::report::{Conflict, Fate, Report, Rule, Status, patch};
 use crate::source::{Miss, RelPath, Snapshot, Text};
 
 /// Cheap to clone, so that a repair can be tried on a copy.
@@ -185,7 +185,7 @@ impl Draft {
     pub fn add_repairs(&self, report: &mut Report) {
         let repairs = || self.steps.iter().map(|step| &step.repair);
         let mut applied: Vec<_> = repairs().flat_map(|repair| repair.proposals.clone()).collect();
-        applied.iter_mut().for_each(|proposal| proposal.applied = true);
+        applied.iter_mut().for_each(|proposal| proposal.fate = Fate::Applied);
         report.proposals.splice(..0, applied);
         let resolved = repairs().flat_map(|repair| &repair.conflicts).map(|conflict| Conflict {
             status: Status::Resolved,

@@ -47,7 +47,7 @@ impl Saved {
     pub fn name_patches(&self, draft: &Draft, report: &mut Report) {
         let steps = draft.steps().iter().zip(&self.0);
         let paths = steps.flat_map(|(step, path)| step.repair.proposals.iter().map(move |_| path));
-        for (proposal, path) in report.proposals.iter_mut().filter(|p| p.applied).zip(paths) {
+        for (proposal, path) in report.proposals.iter_mut().filter(|p| p.is_taken()).zip(paths) {
             proposal.patch = Some(path.to_string());
         }
     }

@@ -10,7 +10,7 @@ use crate::command::repairs::{self, Authority, Draft, Reach, Repaired, SaveError
 use crate::config::Auto;
 use crate::load::Change;
 use crate::program::Version;
-use crate::report::{Conflict, Diagnostic, Level, Report, Status};
+use crate::report::{Conflict, Diagnostic, Fate, Level, Report, Status};
 use crate::source::RelPath;
 
 pub(super) enum Attempt {
@@ -127,7 +127,7 @@ pub(super) fn made<'a>(intent: &'a Intent, seen: &Version) -> FxHashSet<&'a str>
 pub(super) fn mark_made(report: &mut Report, made: &FxHashSet<&str>) {
     report.proposals.retain(|proposal| made.contains(proposal.id.to_string().as_str()));
     for proposal in &mut report.proposals {
-        proposal.applied = true;
+        proposal.fate = Fate::Applied;
         let conflicts = report.conflicts.iter_mut();
         conflicts.filter(|c| proposal.resolves.contains(&c.id)).for_each(|c| c.blocks = false);
     }

@@ -12,8 +12,8 @@ use super::english::{self, clause, opening, series};
 use super::escape::{visible, visible_lines, without_commands};
 use super::wording::{self, Segment, clip, count, sentence};
 use super::{
-    Age, Conflict, Hints, Id, Level, Outline, Proposal, ProposalKind, Report, Rule, Scope, Status,
-    Verdict, patch,
+    Age, Conflict, Fate, Hints, Id, Level, Outline, Proposal, ProposalKind, Report, Rule, Scope,
+    Status, Verdict, patch,
 };
 
 const CONFLICTS_SHOWN: usize = 500;
@@ -143,7 +143,8 @@ impl Page<'_> {
             effect => proposal.effect,
             also => proposal.resolves.len().saturating_sub(1),
             replacement => source(&proposal.replacement),
-            applied => proposal.applied,
+            applied => proposal.fate == Fate::Applied,
+            would_apply => proposal.fate == Fate::WouldApply,
             command => visible(&wording::fix_command(proposal.id, self.hints)),
             patch => self.patch(proposal),
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use self::escape::{block, code, fenced, inert, prose};
 use super::wording::{self, capitalised, clip, count, place, sentence};
 use super::{
-    Age, Conflict, Diagnostic, Hints, Id, Level, Outline, Proposal, Report, Rule, Scope,
+    Age, Conflict, Diagnostic, Fate, Hints, Id, Level, Outline, Proposal, Report, Rule, Scope,
     Suggestion, patch,
 };
 
@@ -67,8 +67,10 @@ impl Document<'_> {
         let (best, others) = self.outline.choices(conflict);
         for proposal in best {
             out += &format!("\n{}\n\n", proposal_line(proposal, conflict));
-            out += &if proposal.applied {
+            out += &if proposal.fate == Fate::Applied {
                 "It was applied.\n".into()
+            } else if proposal.fate == Fate::WouldApply {
+                "It would be applied.\n".into()
             } else if self.inline.contains(&proposal.id) {
                 format!("It is a suggestion on {}.\n", code(&place(&proposal.rule)))
             } else if patched.insert(proposal.id) {

@@ -99,7 +99,7 @@ pub(super) fn repairs(
         groups.push(if shown.insert(choice.id) {
             proposal(choice, conflict).elements(next_steps(choice, hints))
         } else {
-            let done = if choice.applied { "applied" } else { "shown" };
+            let done = if choice.is_taken() { "applied" } else { "shown" };
             let text = format!("{} ({done} above)", wording::proposal_title(choice, conflict));
             Group::with_title(help(choice.id, &text))
         });
@@ -143,7 +143,7 @@ pub(super) fn proposal(proposal: &Proposal, conflict: &Conflict) -> Group<'stati
 
 fn next_steps(proposal: &Proposal, hints: &Hints) -> Vec<Message<'static>> {
     let patch = proposal.patch.iter().map(|path| format!("patch: {path}"));
-    let apply = if proposal.applied {
+    let apply = if proposal.is_taken() {
         "applied".into()
     } else {
         format!("apply with: {}", wording::fix_command(proposal.id, hints))

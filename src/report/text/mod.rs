@@ -45,7 +45,7 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
     }));
     blocks.push(lines(&outline.resolved, "resolved conflict", |c| settled("resolved", c)));
 
-    let unmentioned = |proposal: &&Proposal| proposal.applied && !shown.contains(&proposal.id);
+    let unmentioned = |proposal: &&Proposal| proposal.is_taken() && !shown.contains(&proposal.id);
     let applied: Vec<_> = report.proposals.iter().filter(unmentioned).collect();
     blocks.push(lines(&applied, "applied repair", |proposal| {
         format!("{GOOD}applied[{}]{GOOD:#}: {}", proposal.id, proposal_summary(proposal))

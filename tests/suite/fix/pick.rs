@@ -147,6 +147,19 @@ fn a_dry_run_prints_the_diff_and_writes_nothing() {
 }
 
 #[test]
+fn a_dry_runs_report_calls_nothing_applied() {
+    let repo = updated(OLD_YIELDS, BIRDS, PENGUINS);
+    let id = proposal(&repo, BIRDS_YIELD);
+    for args in [&["fix", "--dry-run", "--auto"][..], &["fix", "--dry-run", "--pick", &id]] {
+        let taken = &repo.report(args).exits(0).list("proposals")[0];
+        assert!(taken["id"] == *id && taken["applied"] == false && taken["would_apply"] == true);
+        let page = repo.run(&[args, &["--format", "markdown"]].concat()).says("dry run").stdout;
+        assert!(!page.contains("applied"), "{page}");
+    }
+    assert_eq!(repo.report(&["fix", "--pick", &id]).list("proposals")[0]["would_apply"], false);
+}
+
+#[test]
 fn without_a_terminal_it_names_the_two_flags() {
     folder(BOTH).run(&["fix"]).exits(2).says("--pick").says("--auto");
 }
