@@ -27,7 +27,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<Exit, Failure> {
         let flags::Reporting { output, analysis, .. } = &self.flags;
-        output.reporting(Scope::Check, || {
+        output::reporting(output.format, Scope::Check, || {
             let mut session = Session::start(analysis)?;
             let selection = Selection::of(&session.workspace, &self.paths)?;
             let mut new = session.loader.version(&session.workspace.work_tree(), &selection)?;

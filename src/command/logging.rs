@@ -7,6 +7,8 @@ use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
+use crate::report::escape::without_commands;
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Logging")]
 pub(super) struct Flags {
@@ -43,16 +45,29 @@ impl Flags {
             _ => level(LevelFilter::TRACE),
         };
         // Its own complaint about a closed standard error would panic.
-        let lines =
-            tracing_subscriber::fmt::layer().with_writer(io::stderr).log_internal_errors(false);
+        let lines = tracing_subscriber::fmt::layer().log_internal_errors(false);
         let lines = match self.log_format {
-            Format::Json => lines.json().boxed(),
+            Format::Json => lines.with_writer(io::stderr).json().boxed(),
             Format::Text => {
                 let colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
-                lines.with_ansi(colour).with_target(false).boxed()
+                lines.with_writer(|| InertStderr).with_ansi(colour).with_target(false).boxed()
             }
         };
         // A program that embeds this one may have a subscriber already.
         _ = tracing_subscriber::registry().with(lines.with_filter(filter)).try_init();
+    }
+}
+
+/// Logs quote users' text too. Each event comes in one write.
+struct InertStderr;
+
+impl io::Write for InertStderr {
+    fn write(&mut self, event: &[u8]) -> io::Result<usize> {
+        io::stderr().write_all(without_commands(&String::from_utf8_lossy(event)).as_bytes())?;
+        Ok(event.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stderr().flush()
     }
 }

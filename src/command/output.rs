@@ -1,7 +1,7 @@
 //! Standard output and standard error.
 
 use std::borrow::Cow;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use anstream::{AutoStream, ColorChoice};
 
@@ -51,7 +51,7 @@ pub(super) fn complain(failure: &Failure) {
 }
 
 fn describe(failure: &Failure) -> String {
-    report::text::diagnostics(&failure.0).concat()
+    report::text::diagnostics(&failure.0)
 }
 
 impl Output {
@@ -59,28 +59,31 @@ impl Output {
     pub fn detail(&self) -> Detail {
         if self.format == Format::Html { Detail::Everywhere } else { Detail::Nowhere }
     }
+}
 
-    /// Runs a command. If it fails, whoever waits for a report still gets one, with the errors.
-    pub fn reporting(
-        &self,
-        scope: Scope,
-        command: impl FnOnce() -> Result<Exit, Failure>,
-    ) -> Result<Exit, Failure> {
-        command().inspect_err(|failure| {
-            if self.format != Format::Text {
-                let report = Report { diagnostics: failure.0.clone(), ..Report::empty(scope) };
-                _ = print_report(&report, self.format, &Hints::default());
-            } else if !streams_are_joined() {
-                _ = print_styled(&describe(failure));
-            }
-        })
-    }
+/// Runs a command. If it fails, whoever waits for a report still gets one, with the errors.
+pub(super) fn reporting(
+    format: Format,
+    scope: Scope,
+    command: impl FnOnce() -> Result<Exit, Failure>,
+) -> Result<Exit, Failure> {
+    command().or_else(|failure| {
+        let printed = if format == Format::Text {
+            print_styled(&describe(&failure))
+        } else {
+            let report = Report { diagnostics: failure.0.clone(), ..Report::empty(scope) };
+            print_report(&report, format, &Hints::default()).map(drop)
+        };
+        // Passing the failure on says it again, on standard error.
+        if printed.is_ok() && streams_are_joined() { Ok(Exit::Failed) } else { Err(failure) }
+    })
 }
 
 /// Whether standard output and standard error reach the same reader.
 fn streams_are_joined() -> bool {
-    match (rustix::fs::fstat(io::stdout()), rustix::fs::fstat(io::stderr())) {
+    let are_one = match (rustix::fs::fstat(io::stdout()), rustix::fs::fstat(io::stderr())) {
         (Ok(out), Ok(err)) => (out.st_dev, out.st_ino) == (err.st_dev, err.st_ino),
         _ => false,
-    }
+    };
+    are_one || io::stdout().is_terminal() && io::stderr().is_terminal()
 }

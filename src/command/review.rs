@@ -42,7 +42,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<Exit, Failure> {
         let flags::Reporting { output, analysis, .. } = &self.flags;
-        output.reporting(Scope::Change, || {
+        output::reporting(output.format, Scope::Change, || {
             let mut session = Session::start(analysis)?;
             let change = self.change(&mut session)?;
             let subject = if self.staged { Subject::Index } else { Subject::Update };

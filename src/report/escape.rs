@@ -26,10 +26,16 @@ pub(crate) fn visible_lines(text: &str) -> String {
 
 /// Breaks, invisibly, what the log of a GitHub job would take for a workflow command.
 pub(crate) fn without_commands(text: &str) -> String {
-    let lines = text.split_inclusive('\n').map(|line| match line.trim_start().strip_prefix("::") {
-        Some(rest) if !rest.starts_with(':') => format!("{ZERO_WIDTH_SPACE}{line}"),
-        _ => line.into(),
-    });
+    let is_command = |line: &str| {
+        // Styles may be stripped later on.
+        let plain = anstream::adapter::strip_str(line).to_string();
+        plain.trim_start().strip_prefix("::").is_some_and(|rest| !rest.starts_with(':'))
+    };
+    let lines =
+        text.split_inclusive('\n').map(|line| match line.contains("::") && is_command(line) {
+            true => format!("{ZERO_WIDTH_SPACE}{line}"),
+            false => line.into(),
+        });
     // The older form counts anywhere in a line.
     lines.collect::<String>().replace("##[", &format!("##{ZERO_WIDTH_SPACE}["))
 }

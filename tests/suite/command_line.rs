@@ -206,3 +206,26 @@ fn an_error_shows_its_line() {
     folder.write("rulewarden.toml", "\nexclud = []\n");
     folder.run(&["check"]).exits(2).says("2 | exclud = []\n  | ^\n");
 }
+
+#[test]
+fn a_failure_holds_no_workflow_command() {
+    let folder = conflicting();
+    folder.write("rulewarden.toml", "\"##[error]boom\" = 1\n\"a\\n::error::boom\" = 2\n");
+    for command in ["check", "watch"] {
+        let Outcome { stdout, stderr, .. } = folder.run(&[command]).exits(2).says("::error::boom");
+        for line in stdout.lines().chain(stderr.lines()) {
+            assert!(!line.contains("##[") && !line.trim_start().starts_with("::"), "{line}");
+        }
+    }
+}
+
+#[test]
+fn a_failure_is_said_once_where_both_streams_reach_one_reader() {
+    let folder = conflicting();
+    folder.write("rulewarden.toml", "exclud = []");
+    for format in ["text", "json", "markdown"] {
+        let line = format!("rulewarden check --format {format} 2>&1");
+        let said = Outcome::of(folder.program("sh").args(["-c", &line])).exits(2).stdout;
+        assert_eq!(said.matches("unknown key").count(), 1, "{said}");
+    }
+}

@@ -33,7 +33,7 @@ pub(super) fn print(draft: &Draft, report: &Report) -> Result<(), Failure> {
         count(draft.steps().len(), "edit"),
         count(blocking.len(), "blocking conflict")
     ));
-    let mut notes = text::diagnostics(&report.diagnostics).concat();
+    let mut notes = text::diagnostics(&report.diagnostics);
     notes.extend(lines.iter().map(|line| visible(line) + "\n"));
     _ = anstream::stderr().write_all(without_commands(&notes).as_bytes());
     Ok(())

@@ -72,7 +72,7 @@ impl Base {
 
 impl Args {
     pub fn run(self) -> Result<Exit, Failure> {
-        self.flags.output.reporting(Scope::Check, || {
+        output::reporting(self.flags.output.format, Scope::Check, || {
             let (ids, paths) = self.ids_and_paths()?;
             let is_dialogue = ids.is_empty() && !self.auto;
             if is_dialogue {

@@ -20,7 +20,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<Exit, Failure> {
         let output = &self.flags.output;
-        output.reporting(Scope::Change, || {
+        output::reporting(output.format, Scope::Change, || {
             let mut session = Session::start(&self.flags.analysis)?;
             let (mut report, applied) = self.review(&mut session)?;
             let folder =

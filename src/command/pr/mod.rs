@@ -60,7 +60,7 @@ impl Args {
         let common = self.service.common();
         let mut prepared = None;
         // Posting stays outside, since a failure inside prints a report of its own.
-        let exit = common.flags.output.reporting(Scope::Change, || {
+        let exit = output::reporting(common.flags.output.format, Scope::Change, || {
             let request = self.service.request()?;
             let reviewed = common.review(&request)?;
             let exit =

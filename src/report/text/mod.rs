@@ -25,7 +25,7 @@ const BOLD: Style = Style::new().bold();
 
 pub(super) fn render(report: &Report, hints: &Hints) -> String {
     let outline = Outline::of(report);
-    let mut blocks = diagnostics(&report.diagnostics);
+    let mut blocks = messages(&report.diagnostics);
 
     let mut shown = FxHashSet::default();
     let (in_full, in_brief) = outline.live.split_at(outline.live.len().min(CONFLICTS_IN_FULL));
@@ -83,7 +83,12 @@ fn draw(groups: &[Group<'_>]) -> String {
     RENDERER.render(groups) + "\n"
 }
 
-pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) -> Vec<String> {
+/// Diagnostics with no report around them.
+pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) -> String {
+    without_commands(&messages(diagnostics).concat())
+}
+
+fn messages(diagnostics: &[Diagnostic]) -> Vec<String> {
     let mut worst_first: Vec<_> = diagnostics.iter().collect();
     worst_first.sort_by_key(|diagnostic| diagnostic.level);
     let shown = worst_first.into_iter().take(DIAGNOSTICS_SHOWN).map(|diagnostic| {

@@ -20,7 +20,7 @@ use crate::review::Detail;
 
 pub(super) fn run(mut base: Base, contents: &Contents, dry_run: bool) -> Result<Exit, Failure> {
     let mut state = read(&mut base)?;
-    output::print_styled(&text::diagnostics(&state.report.diagnostics).concat())?;
+    output::print_styled(&text::diagnostics(&state.report.diagnostics))?;
     let mut skipped = FxHashSet::default();
     for number in 1.. {
         let mut open = Outline::of(&state.report).live;
