@@ -6,7 +6,7 @@ use super::flags::{Analysis, Contents, Limit};
 use super::session::Session;
 use super::{Exit, output};
 use crate::load::{Change, Failure, Selection};
-use crate::report::{self, Format, Id, Report};
+use crate::report::{self, Format, Id, Level, Report, Scope};
 use crate::review::Detail;
 use crate::source::Snapshot;
 
@@ -37,14 +37,16 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit, Failure> {
-        let mut session = Session::start(&self.analysis)?;
-        let report = self.find(&mut session)?;
-        let hints = session.hints(&self.paths);
-        match self.format {
-            Format::Text => output::print_styled(&report::explain(&report, &hints))?,
-            format => _ = output::print_report(&report, format, &hints)?,
-        }
-        Ok(Exit::Clear)
+        output::reporting(self.format, Scope::Check, || {
+            let mut session = Session::start(&self.analysis)?;
+            let report = self.find(&mut session)?;
+            let hints = session.hints(&self.paths);
+            match self.format {
+                Format::Text => output::print_styled(&report::explain(&report, &hints))?,
+                format => _ = output::print_report(&report, format, &hints)?,
+            }
+            Ok(if report.has_errors() { Exit::Failed } else { Exit::Clear })
+        })
     }
 
     /// Looks in the work tree, and then in the index, which is what the hook reports on.
@@ -56,14 +58,24 @@ impl Args {
         let mut report = session.review(&change, &contents, Detail::Only(self.id));
         if let (true, Ok(repo)) = (report.conflicts.is_empty(), session.workspace.repo()) {
             change.new = session.loader.version(&Snapshot::index(repo)?, &selection)?;
-            report = session.review(&change, &contents, Detail::Only(self.id));
+            let staged = session.review(&change, &contents, Detail::Only(self.id));
+            // An error in the work tree may be why the conflict is not there.
+            let mut diagnostics = report.diagnostics;
+            diagnostics
+                .retain(|found| found.level == Level::Error && !staged.diagnostics.contains(found));
+            report = staged;
+            report.diagnostics.extend(diagnostics);
         }
         if report.conflicts.is_empty() {
-            return Err(Failure::new(format!(
+            let mut failure = Failure::new(format!(
                 "no conflict or proposal has the id {}; an id changes when its rules do, so run \
                  `rulewarden check` for today's, and give `explain` the same paths and flags",
                 self.id
-            )));
+            ));
+            failure
+                .0
+                .extend(report.diagnostics.into_iter().filter(|found| found.level == Level::Error));
+            return Err(failure);
         }
         Ok(report)
     }

@@ -140,10 +140,23 @@ impl Conflict {
         }
     }
 
+    /// The literal that `rule` derives in the clash.
+    pub fn literal_of(&self, rule: &Rule) -> &String {
+        &self.clash[usize::from(!self.rules[0].is(rule))]
+    }
+
     /// The rule that wins if `yielding` yields.
     pub fn adversary_of(&self, yielding: &Rule) -> &Rule {
         let [first, second] = &self.rules;
         if first.is(yielding) { second } else { first }
+    }
+}
+
+impl Proposal {
+    /// Which of the conflict's two literals still follow from its witness, where that is known.
+    pub fn conclusions_in(&self, conflict: &Conflict) -> Option<&[String]> {
+        let mut all = self.conclusions.iter();
+        all.find(|(id, _)| *id == conflict.id).map(|(_, left)| left.as_slice())
     }
 }
 

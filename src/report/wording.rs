@@ -227,12 +227,27 @@ pub(crate) fn proposal_title(proposal: &Proposal, conflict: &Conflict) -> String
     format!("let {winner} win: {}", action(proposal))
 }
 
+/// What follows from a conflict's witness with the proposal, as a clause.
+pub(crate) fn conclusion(proposal: &Proposal, conflict: &Conflict) -> Option<String> {
+    let (left, own) = (proposal.conclusions_in(conflict)?, conflict.literal_of(&proposal.rule));
+    Some(match left {
+        [] => "neither of the two follows".into(),
+        _ if left.contains(own) => format!(
+            "this rule no longer derives {}, but a copy of it or another rule still does, and must yield too",
+            code(own)
+        ),
+        _ => format!("{} follows", code(&literals(left))),
+    })
+}
+
 /// What a proposal costs: `effect 0, keeps every other answer`.
 pub(crate) fn merits(proposal: &Proposal) -> String {
     let answers = match proposal.lossless {
-        Some(true) => "keeps every other answer",
-        Some(false) => "changes other answers",
-        None => "may change other answers",
+        // That is no merit in a rule that, say, never fires.
+        Some(true) if proposal.safe == Some(false) => "",
+        Some(true) => ", keeps every other answer",
+        Some(false) => ", changes other answers",
+        None => ", may change other answers",
     };
     let safety = match (proposal.safe, &proposal.hazard) {
         (Some(true), _) => String::new(),
@@ -240,7 +255,7 @@ pub(crate) fn merits(proposal: &Proposal) -> String {
         (Some(false), None) => ", unsafe".into(),
         (None, None) => ", not proved safe".into(),
     };
-    format!("effect {}, {answers}{safety}", proposal.effect)
+    format!("effect {}{answers}{safety}", proposal.effect)
 }
 
 /// A proposal in a line: where, what, and at what cost.

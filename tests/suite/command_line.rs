@@ -229,3 +229,24 @@ fn a_failure_is_said_once_where_both_streams_reach_one_reader() {
         assert_eq!(said.matches("unknown key").count(), 1, "{said}");
     }
 }
+
+#[test]
+fn explain_shows_errors_and_always_prints_a_report() {
+    let folder = conflicting();
+    let id = folder.report(&["check"]).each("id").remove(0);
+    folder.write("broken.lp", "a :- ,.\n");
+    folder.run(&["explain", &id]).exits(2).says("broken.lp:1").says("Verdict: confirmed");
+    let unknown = folder.report(&["explain", "0123456789"]).exits(2);
+    unknown.diagnoses("error :null", "0123456789").diagnoses("error broken.lp:1", "");
+}
+
+#[test]
+fn explain_tells_of_copies_once_and_says_what_they_keep_alive() {
+    let folder = conflicting();
+    let id = folder.write("old.lp", BIRDS).report(&["check"]).each("id").remove(0);
+    let explained = folder.run(&["explain", &id]).exits(0).says("kb.lp:2 and old.lp:1");
+    let text = explained.says("no longer derives `flies(").says("`flies(x)` follows.").stdout;
+    assert_eq!(text.matches("Verdict:").count(), 1);
+    assert!(!text.contains("no longer derives `-flies("), "{text}");
+    assert!(text.contains("unsafe") && !text.contains("keeps every other answer, unsafe"));
+}

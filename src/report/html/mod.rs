@@ -12,7 +12,7 @@ use super::english::{self, clause, opening, series};
 use super::escape::{visible, visible_lines, without_commands};
 use super::wording::{self, Segment, clip, count, sentence};
 use super::{
-    Age, Conflict, Fate, Hints, Id, Level, Outline, Proposal, ProposalKind, Report, Rule, Scope,
+    Age, Conflict, Fate, Hints, Level, Outline, Proposal, ProposalKind, Report, Rule, Scope,
     Status, Verdict, patch,
 };
 
@@ -137,7 +137,7 @@ impl Page<'_> {
             safe => proposal.safe,
             hazard => proposal.hazard.as_deref().map(prose),
             lossless => proposal.lossless,
-            outcome => conclusion(proposal, conflict.id),
+            outcome => conclusion(proposal, conflict),
             changed_input => proposal.changed_input.as_deref().map(clauses),
             changed,
             effect => proposal.effect,
@@ -192,8 +192,14 @@ fn outcome(conflict: &Conflict) -> &'static str {
     }
 }
 
-fn conclusion(proposal: &Proposal, conflict: Id) -> Option<String> {
-    let (_, left) = proposal.conclusions.iter().find(|(id, _)| *id == conflict)?;
+fn conclusion(proposal: &Proposal, conflict: &Conflict) -> Option<String> {
+    let (left, own) = (proposal.conclusions_in(conflict)?, conflict.literal_of(&proposal.rule));
+    if left.contains(own) {
+        let own = visible(&clause(own));
+        return Some(format!(
+            "this rule no longer concludes that {own}, but a copy of it or another rule still does"
+        ));
+    }
     Some(match series(left.iter().map(|literal| clause(literal)), "and") {
         clauses if clauses.is_empty() => "neither conclusion follows".into(),
         clauses => visible(&clauses),

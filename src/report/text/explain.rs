@@ -1,9 +1,13 @@
 //! `explain`: a conflict in plain words.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{BOLD, MESSAGE_CHARACTERS};
 use crate::report::escape::{shell_words, visible, visible_char, visible_lines, without_commands};
 use crate::report::wording::{self, clip, code, count, place};
-use crate::report::{Conflict, Hints, Outline, Proposal, Report, Rule, Scope, Step, Verdict};
+use crate::report::{
+    Conflict, Hints, Level, Outline, Proposal, Report, Rule, Scope, Step, Verdict,
+};
 
 const CONFLICTS_SHOWN: usize = 20;
 const STEPS_SHOWN: usize = 60;
@@ -11,13 +15,36 @@ const STEPS_SHOWN: usize = 60;
 /// Every conflict of a report that was made with `Detail::Only`.
 pub(crate) fn explain(report: &Report, hints: &Hints) -> String {
     let outline = Outline::of(report);
-    let mut page = Page::default();
-    for conflict in report.conflicts.iter().take(CONFLICTS_SHOWN) {
-        page.conflict(conflict, report.scope);
-        page.proposals(conflict, &outline.proposals(conflict), hints);
+    let mut faults = report.diagnostics.clone();
+    faults.retain(|found| found.level != Level::Note);
+    let mut page = Page(super::diagnostics(&faults));
+    let pairs = with_copies(&report.conflicts);
+    for (conflict, copies) in pairs.iter().take(CONFLICTS_SHOWN) {
+        page.conflict(conflict, copies, report.scope);
+        let mut shown = FxHashSet::default();
+        for pair in [conflict].into_iter().chain(copies) {
+            let proposals = outline.proposals(pair).into_iter();
+            for proposal in proposals.filter(|proposal| shown.insert(proposal.id)) {
+                page.proposal(proposal, pair, hints);
+            }
+        }
+        page.acceptance(conflict);
         page.reproduction(conflict, hints);
     }
-    page.0 + &super::not_shown(report.conflicts.len(), CONFLICTS_SHOWN, "conflict")
+    page.0 + &super::not_shown(pairs.len(), CONFLICTS_SHOWN, "conflict")
+}
+
+/// Each pair once, with those of its copies that have the same verdict.
+fn with_copies(conflicts: &[Conflict]) -> Vec<(&Conflict, Vec<&Conflict>)> {
+    let (mut pairs, mut places) = (Vec::<(_, Vec<_>)>::new(), FxHashMap::default());
+    for conflict in conflicts {
+        let place = *places.entry((conflict.id, conflict.verdict)).or_insert(pairs.len());
+        match pairs.get_mut(place) {
+            Some((_, copies)) => copies.push(conflict),
+            None => pairs.push((conflict, Vec::new())),
+        }
+    }
+    pairs
 }
 
 #[derive(Default)]
@@ -41,10 +68,19 @@ impl Page {
         self.line(4, &rule.text);
     }
 
-    fn conflict(&mut self, conflict: &Conflict, scope: Scope) {
+    fn conflict(&mut self, conflict: &Conflict, copies: &[&Conflict], scope: Scope) {
         self.heading(&format!("Conflict {}: {}", conflict.id, wording::headline(conflict, scope)));
         for rule in conflict.rules.iter().chain(&conflict.constraint) {
             self.rule(rule);
+        }
+        if !copies.is_empty() {
+            self.heading("The same two rules also conflict at");
+            for copy in copies.iter().take(STEPS_SHOWN) {
+                self.line(2, &visible(&copy.rules.each_ref().map(place).join(" and ")));
+            }
+            if copies.len() > STEPS_SHOWN {
+                self.line(2, &format!("... and {} more", copies.len() - STEPS_SHOWN));
+            }
         }
         self.heading(&format!("Verdict: {}", wording::verdict(conflict.verdict)));
         self.line(2, &conflict.reason);
@@ -111,33 +147,29 @@ impl Page {
         }
     }
 
-    fn proposals(&mut self, conflict: &Conflict, proposals: &[&Proposal], hints: &Hints) {
-        for proposal in proposals {
-            let title = wording::proposal_title(proposal, conflict);
-            self.heading(&format!("Proposal {}: {title}", proposal.id));
-            self.line(2, &format!("The rule at {} becomes:", visible(&place(&proposal.rule))));
-            self.line(4, &proposal.replacement);
-            self.line(2, &wording::sentence(&wording::merits(proposal)));
-            if let Some((_, left)) = proposal.conclusions.iter().find(|(id, _)| *id == conflict.id)
-            {
-                let outcome = match left.as_slice() {
-                    [] => "neither of the two follows".into(),
-                    left => format!("{} follows", code(&wording::literals(left))),
-                };
-                self.line(2, &format!("On the input above, {outcome}."));
-            }
-            if let Some(input) = &proposal.changed_input {
-                self.line(2, &format!("It changes the answer for: {}", wording::facts(input)));
-            }
-            if let Some([before, after]) = &proposal.changed_answer {
-                self.line(4, &format!("before: {}", wording::literals(before)));
-                self.line(4, &format!("after:  {}", wording::literals(after)));
-            }
-            if proposal.safe != Some(false) {
-                let command = wording::fix_command(proposal.id, hints);
-                self.line(2, &format!("Apply it with: {command}"));
-            }
+    fn proposal(&mut self, proposal: &Proposal, conflict: &Conflict, hints: &Hints) {
+        let title = wording::proposal_title(proposal, conflict);
+        self.heading(&format!("Proposal {}: {title}", proposal.id));
+        self.line(2, &format!("The rule at {} becomes:", visible(&place(&proposal.rule))));
+        self.line(4, &proposal.replacement);
+        self.line(2, &wording::sentence(&wording::merits(proposal)));
+        if let Some(outcome) = wording::conclusion(proposal, conflict) {
+            self.line(2, &format!("On the input above, {outcome}."));
         }
+        if let Some(input) = &proposal.changed_input {
+            self.line(2, &format!("It changes the answer for: {}", wording::facts(input)));
+        }
+        if let Some([before, after]) = &proposal.changed_answer {
+            self.line(4, &format!("before: {}", wording::literals(before)));
+            self.line(4, &format!("after:  {}", wording::literals(after)));
+        }
+        if proposal.safe != Some(false) {
+            let command = wording::fix_command(proposal.id, hints);
+            self.line(2, &format!("Apply it with: {command}"));
+        }
+    }
+
+    fn acceptance(&mut self, conflict: &Conflict) {
         if conflict.blocks {
             self.heading("To accept the conflict, add this comment to a rule file");
             self.line(2, &wording::allow_comment(conflict.id));

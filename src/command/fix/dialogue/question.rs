@@ -169,14 +169,8 @@ impl Question<'_> {
     fn show(&self, number: usize, proposal: &Proposal) -> Result<(), Failure> {
         option(number, &format!("{} ({})", wording::action(proposal), wording::merits(proposal)))?;
         say(7, &proposal.replacement)?;
-        let concluded = proposal.conclusions.iter().find(|(id, _)| *id == self.conflict.id);
-        match concluded.map(|(_, left)| left.as_slice()) {
-            Some([]) => say(5, "For the input above, neither conclusion follows.")?,
-            Some(left) => say(
-                5,
-                &format!("For the input above, {} follows.", code(&wording::literals(left))),
-            )?,
-            None => {}
+        if let Some(conclusion) = wording::conclusion(proposal, self.conflict) {
+            say(5, &format!("For the input above, {conclusion}."))?;
         }
         if let Some(input) = &proposal.changed_input {
             say(5, &format!("It also changes the answer for: {}", wording::facts(input)))?;
