@@ -10,7 +10,10 @@ use crate::load::Failure;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
+  mkdir -p ~/.local/share/bash-completion/completions
   rulewarden completions bash > ~/.local/share/bash-completion/completions/rulewarden
+
+  mkdir -p ~/.config/fish/completions
   rulewarden completions fish > ~/.config/fish/completions/rulewarden.fish")]
 pub(super) struct Args {
     /// The shell to print it for

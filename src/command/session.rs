@@ -1,6 +1,7 @@
 //! What every reviewing command sets up from its flags.
 
 use std::mem;
+use std::path::{Path, PathBuf};
 
 use super::flags::{Analysis, Contents, Solver};
 use super::progress::WithProgress;
@@ -8,7 +9,7 @@ use crate::clingo::{Choice, Clingo};
 use crate::load::{Change, Failure, Loader};
 use crate::program::Grouping;
 use crate::report::{Diagnostic, Hints, Report};
-use crate::review::{self, Depth, Detail, Listing, Options};
+use crate::review::{self, Depth, Detail, Followed, Listing, Options};
 use crate::source::Workspace;
 use crate::survey;
 
@@ -56,17 +57,25 @@ impl Session {
     }
 
     pub fn review(&self, change: &Change, contents: &Contents, detail: Detail) -> Report {
+        self.review_following(change, contents, detail, &[])
+    }
+
+    /// A review that also lists those of the `followed` conflicts that are still open.
+    pub fn review_following(
+        &self,
+        Change { new, parents }: &Change,
+        contents: &Contents,
+        detail: Detail,
+        followed: &[Followed],
+    ) -> Report {
         let mut report = self.with_options(contents, |options| {
-            review::review(&change.new, &change.parents, Options { detail, ..options })
+            review::review_following(new, parents, Options { detail, ..options }, followed)
         });
-        report.diagnostics.extend(survey::notes(&report, &change.new));
-        let quoted = |diagnostic: Diagnostic| match diagnostic
-            .file
-            .as_ref()
-            .and_then(|path| change.new.member(path))
+        report.diagnostics.extend(survey::notes(&report, new));
+        let quoted = |found: Diagnostic| match found.file.as_ref().and_then(|path| new.member(path))
         {
-            Some(member) => diagnostic.quoting(&member.file.text),
-            None => diagnostic,
+            Some(member) => found.quoting(&member.file.text),
+            None => found,
         };
         report.diagnostics = report.diagnostics.into_iter().map(quoted).collect();
         report
@@ -79,20 +88,24 @@ impl Session {
     }
 
     /// `paths` are those that the command line named.
-    pub fn hints(&self, paths: &[std::path::PathBuf]) -> Hints {
+    pub fn hints(&self, paths: &[PathBuf]) -> Hints {
         let Analysis { config, each, syntactic, solver } = &self.analysis;
-        let mut fix_arguments: Vec<_> =
-            paths.iter().map(|path| path.display().to_string()).collect();
-        fix_arguments
-            .extend(config.iter().flat_map(|file| ["--config".into(), file.display().to_string()]));
-        fix_arguments.extend(each.then(|| "--each".into()));
-        fix_arguments.extend(syntactic.then(|| "--syntactic".into()));
+        let mut arguments: Vec<_> = paths.iter().map(|path| as_argument(path)).collect();
+        arguments.extend(config.iter().flat_map(|file| ["--config".into(), as_argument(file)]));
+        arguments.extend(each.then(|| "--each".into()));
+        arguments.extend(syntactic.then(|| "--syntactic".into()));
         let clingo = match &solver.clingo {
             Some(Choice::Command { program, arguments }) => {
                 Some([program].into_iter().chain(arguments).cloned().collect())
             }
             _ => None,
         };
-        Hints { fix_arguments, clingo }
+        Hints { folder: None, arguments, clingo }
     }
+}
+
+/// The path, spelt so that it is not taken for a flag.
+fn as_argument(path: &Path) -> String {
+    let text = path.display().to_string();
+    if text.starts_with('-') { format!("./{text}") } else { text }
 }

@@ -45,8 +45,10 @@ pub(crate) enum Format {
 /// What the commands that a report suggests need, to work when they are pasted.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Hints {
-    /// The paths and flags with which `fix` sees the programs that were reviewed.
-    pub fix_arguments: Vec<String>,
+    /// The folder to run them in, where the current one has another root.
+    pub folder: Option<String>,
+    /// The paths and flags with which `fix` and `explain` see the programs that were reviewed.
+    pub arguments: Vec<String>,
     /// The solver's command line, if it is not plain `clingo`.
     pub clingo: Option<Vec<String>>,
 }

@@ -264,10 +264,17 @@ pub(crate) fn proposal_summary(proposal: &Proposal) -> String {
 }
 
 pub(crate) fn fix_command(id: Id, hints: &Hints) -> String {
-    match shell_words(&hints.fix_arguments).as_str() {
-        "" => format!("rulewarden fix --pick {id}"),
-        arguments => format!("rulewarden fix {arguments} --pick {id}"),
-    }
+    format!("{} --pick {id}", command("fix", hints))
+}
+
+pub(crate) fn explain_command(id: Id, hints: &Hints) -> String {
+    command(&format!("explain {id}"), hints)
+}
+
+fn command(start: &str, hints: &Hints) -> String {
+    let cd = hints.folder.as_ref().map(|folder| format!("cd {} && ", shell_words([folder])));
+    let gap = if hints.arguments.is_empty() { "" } else { " " };
+    format!("{}rulewarden {start}{gap}{}", cd.unwrap_or_default(), shell_words(&hints.arguments))
 }
 
 /// The outcome in one line, with no full stop.

@@ -250,3 +250,19 @@ fn explain_tells_of_copies_once_and_says_what_they_keep_alive() {
     assert!(!text.contains("no longer derives `-flies("), "{text}");
     assert!(text.contains("unsafe") && !text.contains("keeps every other answer, unsafe"));
 }
+
+#[test]
+fn the_printed_command_works_for_a_path_that_starts_with_a_dash() {
+    let folder = Sandbox::folder();
+    let report = folder.write("-a.lp", BOTH).run(&["check", "--", "-a.lp"]).exits(1).stdout;
+    let line = report.lines().find_map(|line| line.split_once("apply with: ")).unwrap().1;
+    Outcome::of(folder.program("sh").args(["-c", line])).exits(0);
+}
+
+#[test]
+fn the_examples_for_completions_work_in_a_new_home() {
+    let folder = Sandbox::folder();
+    let help = folder.run(&["completions", "--help"]).stdout;
+    let examples = help.split_once("Examples:").unwrap().1;
+    Outcome::of(folder.program("sh").args(["-ec", examples])).exits(0);
+}

@@ -14,10 +14,9 @@ use super::store::{Baseline, Edition, Intent, Store};
 use super::{Args, End};
 use crate::load::{Change, Failure};
 use crate::program::Version;
-use crate::report::{Age, Diagnostic, Level, Report, Scope, Status};
-use crate::review::{self, Detail};
-use crate::source::RelPath;
-use crate::survey;
+use crate::report::{Age, Diagnostic, Hints, Level, Report, Scope, Status};
+use crate::review::Detail;
+use crate::source::{RelPath, Workspace};
 
 /// After so many saves in a row have raced with a repair, the conflict is announced without it.
 const MAX_RACES: u32 = 3;
@@ -41,14 +40,12 @@ pub(super) enum Outcome {
 
 impl<'a> Reviewer<'a> {
     pub fn new(args: &'a Args, files: &Files<'_>, store: Store) -> Result<Self, Failure> {
-        let is_root = files.folder.is_root();
-        let paths = if is_root { &[] } else { std::slice::from_ref(&args.folder) };
         Ok(Self {
             args,
             baseline: Baseline::default(),
             store,
             patches: Patches::new(args.patches.clone()),
-            announcer: Announcer::new(args, files.session.hints(paths))?,
+            announcer: Announcer::new(args, hints(args, files))?,
             has_listed_open: false,
             races: 0,
         })
@@ -152,13 +149,10 @@ impl<'a> Reviewer<'a> {
     }
 
     fn compare(&self, new: &Version, files: &Files<'_>) -> Report {
-        let parents = std::slice::from_ref(&self.baseline.edition.version);
+        let parents = vec![self.baseline.edition.version.clone()];
+        let (change, contents) = (Change { new: new.clone(), parents }, &self.args.contents);
         let followed = open::followed(&self.baseline.open);
-        let mut report = files.session.with_options(&self.args.contents, |options| {
-            review::review_following(new, parents, options, &followed)
-        });
-        report.diagnostics.extend(survey::notes(&report, new));
-        report
+        files.session.review_following(&change, contents, Detail::Nowhere, &followed)
     }
 
     fn announce(&mut self, mut report: Report, next: Baseline) -> Result<(), End> {
@@ -178,6 +172,14 @@ impl<'a> Reviewer<'a> {
         }
         Ok(())
     }
+}
+
+/// Every other command takes its root from the current folder.
+fn hints(args: &Args, files: &Files<'_>) -> Hints {
+    let paths = if files.folder.is_root() { &[] } else { std::slice::from_ref(&args.folder) };
+    let root = files.session.workspace.root();
+    let is_here = Workspace::current().is_ok_and(|current| current.root() == root);
+    Hints { folder: (!is_here).then(|| root.display().to_string()), ..files.session.hints(paths) }
 }
 
 fn not_stored(error: &io::Error) -> String {

@@ -112,7 +112,8 @@ pub(super) fn repairs(
             lines.push(format!("{} {}", other.id, proposal_summary(other)));
         }
         if others.len() > FURTHER_PROPOSALS_SHOWN {
-            lines.push(format!("see them all with: rulewarden explain {}", conflict.id));
+            let command = visible(&wording::explain_command(conflict.id, hints));
+            lines.push(format!("see them all with: {command}"));
         }
         groups.push(Group::with_title(Kind::HELP.secondary_title(lines.join("\n"))));
     }

@@ -6,8 +6,8 @@ use rustix::process::Signal;
 use serde_json::Value;
 
 use super::daemon::{Daemon, eventually};
-use super::{clash, mended};
-use crate::support::Sandbox;
+use super::{clash, mended, save_by_rename};
+use crate::support::{Outcome, Sandbox};
 
 #[test]
 fn a_second_daemon_exits_and_names_the_first() {
@@ -52,6 +52,25 @@ fn text_is_the_default() {
     let text: String = lines.take_while(|line| !line.contains("1 new conflict blocks")).collect();
     assert!(text.contains("1 announced conflict open") && text.contains("-p :- b_p."), "{text}");
     assert!(!text.contains('\x1B'));
+}
+
+#[test]
+fn a_later_report_quotes_lines_and_its_command_works_where_the_daemon_started() {
+    let folder = Sandbox::folder();
+    let watched = folder.at("my kb");
+    let daemon = Daemon::spawn(&mut folder.command(&["watch", "my kb"]));
+    while !daemon.line().contains("no new conflicts") {}
+    save_by_rename(&watched, "kb.lp", &format!("% rulewarden: protekt\n\n\n{}", clash("p")));
+    let lines = std::iter::repeat_with(|| daemon.line());
+    let lines: Vec<_> = lines.take_while(|line| !line.contains("1 new conflict blocks")).collect();
+    assert!(lines.iter().any(|line| line.ends_with("| % rulewarden: protekt")), "{lines:#?}");
+    let command = lines.iter().find_map(|line| line.split_once("apply with: ")).unwrap().1;
+    Outcome::of(folder.program("sh").args(["-c", command])).exits(0).says("1 repair applied");
+    watched.git(&[
+        "apply",
+        "-R",
+        &format!(".rulewarden/applied/{}", watched.names(".rulewarden/applied")[0]),
+    ]);
 }
 
 #[test]
