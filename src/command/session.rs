@@ -6,16 +6,18 @@ use std::path::{Path, PathBuf};
 use super::flags::{Analysis, Contents, Solver};
 use super::progress::WithProgress;
 use crate::clingo::{Choice, Clingo};
-use crate::load::{Change, Failure, Loader};
+use crate::load::{self, Change, Failure, Loader};
 use crate::program::Grouping;
 use crate::report::{Diagnostic, Hints, Report};
 use crate::review::{self, Depth, Detail, Followed, Listing, Options};
-use crate::source::Workspace;
+use crate::source::{RelPath, Snapshot, Workspace};
 use crate::survey;
 
 pub(super) struct Session {
     pub workspace: Workspace,
     pub loader: Loader,
+    /// The folder that the command was run in.
+    here: RelPath,
     analysis: Analysis,
     clingo: Clingo,
 }
@@ -29,6 +31,7 @@ impl Session {
     /// In the current folder.
     pub fn start(analysis: &Analysis) -> Result<Self, Failure> {
         let mut session = Self::unconfigured(current_workspace()?, analysis);
+        session.here = session.workspace.locate(Path::new(".")).unwrap_or_default();
         if let Some(file) = &analysis.config {
             session.loader.configure(&session.workspace, file)?;
         }
@@ -39,7 +42,8 @@ impl Session {
     pub fn unconfigured(workspace: Workspace, analysis: &Analysis) -> Self {
         let Solver { clingo, time_limit } = analysis.solver.clone();
         let clingo = Clingo::new(clingo.unwrap_or_default(), time_limit);
-        Self { workspace, loader: Loader::default(), analysis: analysis.clone(), clingo }
+        let (loader, here) = (Loader::default(), RelPath::default());
+        Self { workspace, loader, here, analysis: analysis.clone(), clingo }
     }
 
     /// Calls `work` with the options that the flags ask for. Each call has the whole time limit.
@@ -72,6 +76,9 @@ impl Session {
             review::review_following(new, parents, Options { detail, ..options }, followed)
         });
         report.diagnostics.extend(survey::notes(&report, new));
+        let disk = Snapshot::folder(self.workspace.root());
+        let overlooked = load::overlooked_config(&disk, &self.here, &new.config);
+        report.diagnostics.extend(overlooked.filter(|note| !report.diagnostics.contains(note)));
         let quoted = |found: Diagnostic| match found.file.as_ref().and_then(|path| new.member(path))
         {
             Some(member) => found.quoting(&member.file.text),

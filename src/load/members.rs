@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::includes::{self, Found};
-use super::{Cache, Selection, slips, unreadable};
+use super::{Cache, Selection, overlooked_config, slips, unreadable};
 use crate::config::Config;
 use crate::program::{File, Member, Role, Version};
 use crate::report::{Diagnostic, Level};
@@ -101,6 +101,16 @@ impl Search<'_> {
             };
             self.add_found(path, found, Role::InScope);
         }
+        for path in
+            listing.absent.iter().filter(|path| !self.config.exclude.matches(&path.join("any")))
+        {
+            let message = format!(
+                "the submodule `{path}` is not checked out, so any rules in it were not compared; \
+                 run `git submodule update --init --recursive`, or list it under `exclude`"
+            );
+            self.diagnostics.push(Diagnostic::at(Level::Note, path, Position::START, message));
+        }
+        self.diagnostics.extend(overlooked_config(self.snapshot, folder, &self.config));
         for (path, cause) in listing.failures {
             if !self.config.exclude.matches(&path.join("any")) {
                 self.warn(

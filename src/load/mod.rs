@@ -146,6 +146,22 @@ pub(crate) fn config_bytes(
     bytes.map(Some).map_err(|cause| Failure(vec![unreadable(path, cause)]))
 }
 
+/// A note on a configuration in `folder`, or above it, that someone may take to be in force.
+pub(crate) fn overlooked_config(
+    snapshot: &Snapshot<'_>,
+    folder: &RelPath,
+    config: &Config,
+) -> Option<Diagnostic> {
+    let folders = folder.as_path().ancestors().map(RelPath::from_path);
+    let mut places =
+        folders.filter(|folder| !folder.is_root()).map(|up| up.join(config::FILE_NAME));
+    let (path, entry) = places.find_map(|path| Some((path.clone(), snapshot.file(&path).ok()?)))?;
+    let is_used = config.path.as_ref().is_some_and(|used| *used == path || *used == entry.path);
+    let message = "this file has no effect, since only the root's is read; move it there, or name \
+                   it with `--config`. Either way, its patterns start at the root";
+    (!is_used).then(|| Diagnostic::at(Level::Note, &path, Position::START, message))
+}
+
 fn unreadable(path: &RelPath, cause: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::at(Level::Error, path, Position::START, format!("cannot read this file: {cause}"))
 }

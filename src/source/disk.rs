@@ -42,6 +42,8 @@ pub(crate) struct Listing {
     /// The folders that were searched on disk.
     pub folders: Vec<RelPath>,
     pub failures: Vec<(RelPath, String)>,
+    /// Submodules that are not checked out.
+    pub absent: Vec<RelPath>,
 }
 
 /// What a walk must know of the repository that it is in.

@@ -20,6 +20,8 @@ pub(crate) struct Snapshot<'a> {
     trees: Vec<Tree<'a>>,
     /// Submodules whose files are unknown, and why.
     failures: Vec<(RelPath, String)>,
+    /// Submodules that are not checked out.
+    absent: Vec<RelPath>,
     supplied: BTreeMap<RelPath, Vec<u8>>,
 }
 
@@ -111,6 +113,7 @@ impl<'a> Snapshot<'a> {
             medium: Medium::Disk,
             trees: Vec::new(),
             failures: Vec::new(),
+            absent: Vec::new(),
             supplied: BTreeMap::new(),
         }
     }
@@ -134,8 +137,11 @@ impl<'a> Snapshot<'a> {
             vec![Tree { repo: Holder::Main(repo), folder: RelPath::default(), entries }];
         while let Some(tree) = pending.pop() {
             for link in tree.submodules() {
-                let Some(submodule) = tree.repo().submodule(&link.path) else { continue };
                 let folder = tree.path_of(link);
+                let Some(submodule) = tree.repo().submodule(&link.path) else {
+                    snapshot.absent.push(folder);
+                    continue;
+                };
                 let read = submodule.and_then(|repo| match medium {
                     Medium::Disk => Ok((repo.index()?, repo)),
                     Medium::Git => Ok((repo.tree(&link.id)?, repo)),
@@ -183,6 +189,7 @@ impl<'a> Snapshot<'a> {
         listing.paths.dedup();
         let failures = self.failures.iter().filter(|(path, _)| path.is_within(folder));
         listing.failures.extend(failures.cloned());
+        listing.absent.extend(self.absent.iter().filter(|path| path.is_within(folder)).cloned());
         listing
     }
 

@@ -152,3 +152,22 @@ fn a_backslash_that_toml_takes_for_an_escape_gets_a_warning() {
     folder.write("kb.lp", BIRDS).write("rulewarden.toml", r#"exclude = ["drafts\new"]"#);
     folder.report(&["check"]).exits(0).diagnoses("warning rulewarden.toml:1", "write `/`");
 }
+
+#[test]
+fn a_configuration_below_the_root_gets_a_note() {
+    let repo = Sandbox::repo();
+    repo.write("kb/a.lp", BIRDS).write("kb/rulewarden.toml", "").commit("Birds");
+    let inside = repo.at("kb");
+    for (place, args) in [
+        (&inside, &["check"][..]),
+        (&inside, &["check", "."]),
+        (&repo.at("kb/deep"), &["review"]),
+        (&repo, &["check", "kb"]),
+    ] {
+        let report =
+            place.report(args).exits(0).diagnoses("note kb/rulewarden.toml:1", "no effect");
+        assert_eq!(report.diagnostics().len(), 1);
+    }
+    assert_eq!(inside.report(&["check", "--config", "rulewarden.toml"]).diagnostics(), [""; 0]);
+    assert_eq!(repo.report(&["check"]).diagnostics(), [""; 0]);
+}

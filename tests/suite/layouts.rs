@@ -100,7 +100,11 @@ fn a_submodules_rules_count_at_the_recorded_commit() {
     outer.try_git(&["commit", "--all", "--message", "Update"]).exits(1).says("-flies(X)");
 
     outer.git(&["submodule", "--quiet", "deinit", "--force", "--all"]);
-    outer.run(&["review"]).exits(0);
+    assert_eq!(outer.report(&["review"]).exits(0).diagnostics(), [""; 0]);
+    assert_eq!(outer.run(&["hook", "run"]).exits(0).stdout, "");
+    outer.report(&["check"]).exits(0).diagnoses("note library.lp:1", "not checked out");
+    outer.write("rulewarden.toml", "exclude = ['library.lp']");
+    assert!(!outer.run(&["check"]).exits(0).stdout.contains("not checked out"));
 }
 
 #[test]

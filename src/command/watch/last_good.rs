@@ -77,6 +77,7 @@ fn is_recent(files: &Files<'_>, batch: &Batch, path: &RelPath) -> bool {
 
 /// For a file that is no member: whether loading complained of it, or of a folder above it.
 fn is_unreadable(version: &Version, path: &RelPath) -> bool {
-    let mut places = version.diagnostics.iter().filter_map(|found| found.file.as_ref());
+    let complaints = version.diagnostics.iter().filter(|found| found.level != Level::Note);
+    let mut places = complaints.filter_map(|found| found.file.as_ref());
     places.any(|place| path.is_within(place))
 }
