@@ -67,7 +67,8 @@ impl Config {
             Err(error) => {
                 let offset = error.span().map_or(0, |span| span.start);
                 let (offset, message) = stray::cause(text.as_str(), offset).unwrap_or_else(|| {
-                    (offset, format!("this is not valid TOML: {}", error.message()))
+                    let advice = stray::backslash(text.as_str(), offset).unwrap_or_default();
+                    (offset, format!("this is not valid TOML: {}{advice}", error.message()))
                 });
                 reader.fail_at(reader.position(offset), message);
             }

@@ -29,6 +29,14 @@ pub(super) fn cause(text: &str, offset: usize) -> Option<(usize, String)> {
     character(line).map(|(at, cause)| (start + at, cause))
 }
 
+/// Advice to append, if a backslash stands before the fault on its line.
+pub(super) fn backslash(text: &str, offset: usize) -> Option<&'static str> {
+    let line = text[..text.ceil_char_boundary(offset + 1)].trim_end().rsplit('\n').next()?;
+    line.contains('\\').then_some(
+        "; write `/` between folders, on every system, and `\\\\` for any other backslash",
+    )
+}
+
 /// The first character that only looks like the one that was meant.
 pub(super) fn character(text: &str) -> Option<(usize, String)> {
     text.char_indices().find_map(|(at, character)| {

@@ -283,16 +283,23 @@ pub(crate) fn summary(outline: &Outline<'_>) -> String {
     let live = |keep: fn(&Conflict) -> bool| outline.live.iter().filter(|c| keep(c)).count();
     let blocking = live(|conflict| conflict.blocks);
     let passing = live(|conflict| !conflict.blocks && conflict.status == Status::New);
+    let errors = report.diagnostics.iter().filter(|found| found.level == Level::Error).count();
     let noun = if report.scope == Scope::Change { "new conflict" } else { "conflict" };
     let files = count(report.files, "file");
     let mut parts = vec![match (blocking, passing) {
+        (0, 0) if report.files == 0 && errors > 0 => "nothing was checked".into(),
+        (0, 0) if report.files == 0 => format!("no {noun}s, and no rule file"),
         (0, 0) if outline.data_warnings.is_empty() => format!("no {noun}s in {files}"),
-        (0, _) => format!("nothing blocks in {files}"),
+        (0, 0) => format!("nothing blocks in {files}"),
+        (0, 1) => format!("1 {noun} in {files}, which does not block"),
+        (0, _) => format!("{passing} {noun}s in {files}, none of which blocks"),
         (1, _) => format!("1 {noun} blocks"),
         _ => format!("{blocking} {noun}s block"),
     }];
     let mut add = |number: usize, text: String| parts.extend((number > 0).then_some(text));
-    add(passing, format!("{} not blocking", count(passing, noun)));
+    if blocking > 0 {
+        add(passing, format!("{passing} more {} not", if passing == 1 { "does" } else { "do" }));
+    }
     let data = outline.data_warnings.len();
     add(data, format!("{} about data", count(data, "warning")));
     let existing = live(|conflict| conflict.status == Status::Existing);
@@ -302,7 +309,6 @@ pub(crate) fn summary(outline: &Outline<'_>) -> String {
     let with = |fate| report.proposals.iter().filter(|proposal| proposal.fate == fate).count();
     let applied = with(Fate::Applied);
     add(applied, format!("{} applied", count(applied, "repair")));
-    let errors = report.diagnostics.iter().filter(|found| found.level == Level::Error).count();
     add(errors, format!("{} in the input", count(errors, "error")));
     let outcome = parts.join(", ");
     match with(Fate::WouldApply) {

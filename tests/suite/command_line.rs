@@ -266,3 +266,17 @@ fn the_examples_for_completions_work_in_a_new_home() {
     let examples = help.split_once("Examples:").unwrap().1;
     Outcome::of(folder.program("sh").args(["-ec", examples])).exits(0);
 }
+
+#[test]
+fn the_summary_says_what_was_checked_and_what_blocks() {
+    let folder = Sandbox::folder();
+    folder.run(&["check"]).exits(2).says("rulewarden: nothing was checked, 1 error in the input\n");
+    let id = folder.write("kb.lp", BOTH).report(&["check"]).each("id").remove(0);
+    folder.write("kb.lp", format!("% rulewarden: allow {id}\n{BOTH}"));
+    folder
+        .run(&["check"])
+        .exits(0)
+        .says("rulewarden: 1 conflict in 1 file, which does not block\n");
+    folder.write("more.lp", "x :- a.\n-x :- b.\n");
+    folder.run(&["check"]).exits(1).says("rulewarden: 1 conflict blocks, 1 more does not\n");
+}

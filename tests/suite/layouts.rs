@@ -149,6 +149,12 @@ fn a_sparse_checkout_counts_the_files_that_are_not_on_disk() {
         assert_reviewed(&repo);
         repo.write("kb/stones.lp", "-swims(X) :- stone(X).\n");
         assert_eq!(repo.report(&["review"]).exits(1).file_pairs(), ["far/fish.lp kb/stones.lp"]);
+        let proposals = repo.report(&["check"]).list("proposals");
+        let far = proposals.iter().find(|found| found["rule"]["file"] == "far/fish.lp").unwrap();
+        let pick = ["fix", "--pick", far["id"].as_str().unwrap()];
+        repo.run(&pick).exits(2).says("`git sparse-checkout add`");
+        repo.git(&["sparse-checkout", "add", "far"]);
+        repo.run(&pick).says("1 repair applied");
     }
 }
 

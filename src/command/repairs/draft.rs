@@ -87,7 +87,10 @@ impl Draft {
         let Some(root) = self.root() else { return Ok(path.clone()) };
         let found = Snapshot::folder(root).file(path);
         found.map(|entry| entry.path).map_err(|miss| match miss {
-            Miss::Absent => format!("`{path}` is not a file on disk"),
+            Miss::Absent => format!(
+                "`{path}` is not on disk; if a sparse checkout leaves it out, add its folder with \
+                 `git sparse-checkout add`"
+            ),
             Miss::Outside => format!(
                 "`{path}` lies outside the root, where nothing is written; run rulewarden in the \
                  folder that holds the file"
