@@ -248,7 +248,17 @@ fn explain_tells_of_copies_once_and_says_what_they_keep_alive() {
     let text = explained.says("no longer derives `flies(").says("`flies(x)` follows.").stdout;
     assert_eq!(text.matches("Verdict:").count(), 1);
     assert!(!text.contains("no longer derives `-flies("), "{text}");
-    assert!(text.contains("unsafe") && !text.contains("keeps every other answer, unsafe"));
+}
+
+#[test]
+fn an_unsafe_proposal_is_not_praised_for_keeping_answers() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", format!("{BOTH}penguin(X) :- emperor(X).\n"));
+    // With this copy, a rule that never fires changes no answer.
+    folder.write("old.lp", BIRDS);
+    let id = folder.report(&["check"]).each("id").remove(0);
+    let text = folder.run(&["explain", &id]).says("Effect 0, unsafe: the rule could never").stdout;
+    assert!(!text.contains("keeps every other answer, unsafe"), "{text}");
 }
 
 #[test]
