@@ -1,5 +1,6 @@
 //! A folder with a patch file for each proposal.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
@@ -75,7 +76,7 @@ impl<'a> Folder<'a> {
     }
 
     fn write(&self, report: &mut Report) -> io::Result<()> {
-        if report.proposals.iter().all(|proposal| proposal.applied) {
+        if report.proposals.iter().all(|proposal| proposal.is_taken()) {
             return Ok(());
         }
         let folder = self.create()?;
@@ -84,7 +85,7 @@ impl<'a> Folder<'a> {
         let mut on_disk = FxHashMap::default();
         for index in 0..report.proposals.len() {
             let proposal = &report.proposals[index];
-            if proposal.applied {
+            if proposal.is_taken() {
                 continue;
             }
             let moved =
@@ -92,7 +93,8 @@ impl<'a> Folder<'a> {
             let patch = report::patch::of(moved.flatten().as_ref().unwrap_or(proposal), report);
             let name = format!("{}.patch", proposal.id);
             let file = folder.join(&name);
-            if !holds(&file, &patch) {
+            // Reading is much cheaper than replacing.
+            if !state::holds(&file, &patch) {
                 state::write(&file, &patch)?;
             }
             report.proposals[index].patch = Some(shown.join(name).display().to_string());
@@ -111,12 +113,7 @@ impl<'a> Folder<'a> {
             let is_plain = file.symlink_metadata().is_ok_and(|found| found.is_file());
             Some(Arc::new(Text::decode(is_plain.then(|| source::read_file(&file))?.ok()?)))
         });
-        let text = text.clone()?;
-        let edit = proposal.edit().carried(&proposal.rule.source, &text)?;
-        let mut moved = proposal.clone();
-        (moved.rule.source, moved.rule.span, moved.replacement) =
-            (text, edit.span, edit.replacement);
-        Some(moved)
+        proposal.carried(text.as_ref()?)
     }
 
     fn remove_stale(&self, report: &Report) -> io::Result<()> {
@@ -124,13 +121,13 @@ impl<'a> Folder<'a> {
         if self.within_state().is_some() && folder != self.path {
             return Ok(());
         }
-        let open = report.proposals.iter().filter(|proposal| !proposal.applied);
+        let open = report.proposals.iter().filter(|proposal| !proposal.is_taken());
         let current: FxHashSet<_> = open.map(|proposal| proposal.id).collect();
         for entry in fs::read_dir(folder)? {
             let entry = entry?;
             let name = entry.file_name();
             let id = name.to_str().and_then(|name| name.strip_suffix(".patch")?.parse::<Id>().ok());
-            if id.is_some_and(|id| !current.contains(&id)) {
+            if id.is_some_and(|id| !current.contains(&id) && is_ours(&entry, id)) {
                 fs::remove_file(entry.path())?;
             }
         }
@@ -138,8 +135,11 @@ impl<'a> Folder<'a> {
     }
 }
 
-/// Whether `path` is a plain file with these bytes. Reading is much cheaper than replacing.
-fn holds(path: &Path, bytes: &[u8]) -> bool {
-    path.symlink_metadata().is_ok_and(|found| found.is_file() && found.len() == bytes.len() as u64)
-        && fs::read(path).is_ok_and(|found| found == bytes)
+/// The name alone does not tell: `2026122101.patch` may be a user's.
+fn is_ours(entry: &fs::DirEntry, id: Id) -> bool {
+    let opening = report::patch::opening(id);
+    let mut start = vec![0; opening.len()];
+    entry.file_type().is_ok_and(|kind| kind.is_file())
+        && fs::File::open(entry.path()).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == opening.as_bytes()
 }

@@ -1,19 +1,23 @@
 //! What every reviewing command sets up from its flags.
 
 use std::mem;
+use std::path::{Path, PathBuf};
 
 use super::flags::{Analysis, Contents, Solver};
+use super::progress::WithProgress;
 use crate::clingo::{Choice, Clingo};
-use crate::load::{Change, Failure, Loader};
+use crate::load::{self, Change, Failure, Loader};
 use crate::program::Grouping;
 use crate::report::{Diagnostic, Hints, Report};
-use crate::review::{self, Depth, Detail, Listing, Options};
-use crate::source::Workspace;
+use crate::review::{self, Depth, Detail, Followed, Listing, Options};
+use crate::source::{RelPath, Snapshot, Workspace};
 use crate::survey;
 
 pub(super) struct Session {
     pub workspace: Workspace,
     pub loader: Loader,
+    /// The folder that the command was run in.
+    here: RelPath,
     analysis: Analysis,
     clingo: Clingo,
 }
@@ -26,11 +30,8 @@ pub(super) fn current_workspace() -> Result<Workspace, Failure> {
 impl Session {
     /// In the current folder.
     pub fn start(analysis: &Analysis) -> Result<Self, Failure> {
-        Self::start_in(current_workspace()?, analysis)
-    }
-
-    pub fn start_in(workspace: Workspace, analysis: &Analysis) -> Result<Self, Failure> {
-        let mut session = Self::unconfigured(workspace, analysis);
+        let mut session = Self::unconfigured(current_workspace()?, analysis);
+        session.here = session.workspace.locate(Path::new(".")).unwrap_or_default();
         if let Some(file) = &analysis.config {
             session.loader.configure(&session.workspace, file)?;
         }
@@ -41,7 +42,8 @@ impl Session {
     pub fn unconfigured(workspace: Workspace, analysis: &Analysis) -> Self {
         let Solver { clingo, time_limit } = analysis.solver.clone();
         let clingo = Clingo::new(clingo.unwrap_or_default(), time_limit);
-        Self { workspace, loader: Loader::default(), analysis: analysis.clone(), clingo }
+        let (loader, here) = (Loader::default(), RelPath::default());
+        Self { workspace, loader, here, analysis: analysis.clone(), clingo }
     }
 
     /// Calls `work` with the options that the flags ask for. Each call has the whole time limit.
@@ -52,24 +54,35 @@ impl Session {
             listing: if contents.all { Listing::All } else { Listing::News },
             proposals: contents.proposals.0,
             detail: Detail::Nowhere,
-            solver: &self.clingo,
+            solver: &WithProgress::new(&self.clingo),
         });
         self.clingo.restart();
         result
     }
 
     pub fn review(&self, change: &Change, contents: &Contents, detail: Detail) -> Report {
+        self.review_following(change, contents, detail, &[])
+    }
+
+    /// A review that also lists those of the `followed` conflicts that are still open.
+    pub fn review_following(
+        &self,
+        Change { new, parents }: &Change,
+        contents: &Contents,
+        detail: Detail,
+        followed: &[Followed],
+    ) -> Report {
         let mut report = self.with_options(contents, |options| {
-            review::review(&change.new, &change.parents, Options { detail, ..options })
+            review::review_following(new, parents, Options { detail, ..options }, followed)
         });
-        report.diagnostics.extend(survey::notes(&report, &change.new));
-        let quoted = |diagnostic: Diagnostic| match diagnostic
-            .file
-            .as_ref()
-            .and_then(|path| change.new.member(path))
+        report.diagnostics.extend(survey::notes(&report, new));
+        let disk = Snapshot::folder(self.workspace.root());
+        let overlooked = load::overlooked_config(&disk, &self.here, &new.config);
+        report.diagnostics.extend(overlooked.filter(|note| !report.diagnostics.contains(note)));
+        let quoted = |found: Diagnostic| match found.file.as_ref().and_then(|path| new.member(path))
         {
-            Some(member) => diagnostic.quoting(&member.file.text),
-            None => diagnostic,
+            Some(member) => found.quoting(&member.file.text),
+            None => found,
         };
         report.diagnostics = report.diagnostics.into_iter().map(quoted).collect();
         report
@@ -82,20 +95,24 @@ impl Session {
     }
 
     /// `paths` are those that the command line named.
-    pub fn hints(&self, paths: &[std::path::PathBuf]) -> Hints {
+    pub fn hints(&self, paths: &[PathBuf]) -> Hints {
         let Analysis { config, each, syntactic, solver } = &self.analysis;
-        let mut fix_arguments: Vec<_> =
-            paths.iter().map(|path| path.display().to_string()).collect();
-        fix_arguments
-            .extend(config.iter().flat_map(|file| ["--config".into(), file.display().to_string()]));
-        fix_arguments.extend(each.then(|| "--each".into()));
-        fix_arguments.extend(syntactic.then(|| "--syntactic".into()));
+        let mut arguments: Vec<_> = paths.iter().map(|path| as_argument(path)).collect();
+        arguments.extend(config.iter().flat_map(|file| ["--config".into(), as_argument(file)]));
+        arguments.extend(each.then(|| "--each".into()));
+        arguments.extend(syntactic.then(|| "--syntactic".into()));
         let clingo = match &solver.clingo {
             Some(Choice::Command { program, arguments }) => {
                 Some([program].into_iter().chain(arguments).cloned().collect())
             }
             _ => None,
         };
-        Hints { fix_arguments, clingo }
+        Hints { folder: None, arguments, clingo }
     }
+}
+
+/// The path, spelt so that it is not taken for a flag.
+fn as_argument(path: &Path) -> String {
+    let text = path.display().to_string();
+    if text.starts_with('-') { format!("./{text}") } else { text }
 }

@@ -16,6 +16,13 @@ pub(crate) struct Change {
     pub parents: Vec<Version>,
 }
 
+impl Change {
+    /// A version with nothing to compare it with.
+    pub fn check(new: Version) -> Self {
+        Self { new, parents: Vec::new() }
+    }
+}
+
 impl Loader {
     /// The work tree or the index, against `HEAD` and whatever is being merged into it.
     pub fn uncommitted(
@@ -129,6 +136,9 @@ impl Side {
         for path in members.chain(places.filter(|path| Some(&**path) != config.path.as_ref())) {
             *path = self.folder.join(path.as_path());
         }
+        let from_root = |path: RelPath| self.folder.join(path.as_path());
+        let links = std::mem::take(&mut version.links).into_iter();
+        version.links = links.map(|(link, target)| (from_root(link), from_root(target))).collect();
         version
     }
 }

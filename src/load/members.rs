@@ -6,7 +6,8 @@ use std::mem;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Cache, Selection, unreadable};
+use super::includes::{self, Found};
+use super::{Cache, Selection, overlooked_config, slips, unreadable};
 use crate::config::Config;
 use crate::program::{File, Member, Role, Version};
 use crate::report::{Diagnostic, Level};
@@ -23,6 +24,7 @@ pub(super) fn load(
         config,
         roles: BTreeMap::new(),
         unread: Vec::new(),
+        links: BTreeMap::new(),
         diagnostics: Vec::new(),
     };
     for path in &selection.files {
@@ -31,12 +33,19 @@ pub(super) fn load(
     for folder in &selection.folders {
         search.add_folder(folder);
     }
-    if selection.covers_root() {
-        search.check_programs();
-    } else if !search.config.programs.is_empty() {
+    if !selection.covers_root() && !search.config.programs.is_empty() {
         search.add_context();
     }
-    search.read(cache)
+    search.add_protected_links();
+    let in_scope = search.unread.iter().flat_map(|(path, entry)| [path, &entry.path]);
+    let in_scope: Vec<_> = in_scope.cloned().collect();
+    let mut version = search.read(cache);
+    if selection.covers_root() {
+        version.diagnostics.extend(slips::warnings(&version, &in_scope));
+    }
+    version.diagnostics.sort();
+    version.diagnostics.dedup();
+    version
 }
 
 struct Search<'a> {
@@ -45,6 +54,7 @@ struct Search<'a> {
     roles: BTreeMap<RelPath, Role>,
     /// Each with the path that it is known by, which differs from its own for some links.
     unread: Vec<(RelPath, Entry)>,
+    links: BTreeMap<RelPath, RelPath>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -64,6 +74,9 @@ impl Search<'_> {
                 let mut files = self.config.programs.iter().map(|program| &program.files);
                 let own = *path != entry.path
                     && files.any(|files| files.matches(path) && !files.matches(&entry.path));
+                if *path != entry.path {
+                    self.links.insert(path.clone(), entry.path.clone());
+                }
                 self.add(if own { path.clone() } else { entry.path.clone() }, entry, role);
             }
             Err(Miss::Absent) => {}
@@ -88,6 +101,16 @@ impl Search<'_> {
             };
             self.add_found(path, found, Role::InScope);
         }
+        for path in
+            listing.absent.iter().filter(|path| !self.config.exclude.matches(&path.join("any")))
+        {
+            let message = format!(
+                "the submodule `{path}` is not checked out, so any rules in it were not compared; \
+                 run `git submodule update --init --recursive`, or list it under `exclude`"
+            );
+            self.diagnostics.push(Diagnostic::at(Level::Note, path, Position::START, message));
+        }
+        self.diagnostics.extend(overlooked_config(self.snapshot, folder, &self.config));
         for (path, cause) in listing.failures {
             if !self.config.exclude.matches(&path.join("any")) {
                 self.warn(
@@ -114,21 +137,17 @@ impl Search<'_> {
         }
     }
 
-    /// A slip in a pattern would keep files apart, and hide their conflicts.
-    fn check_programs(&mut self) {
-        let config = self.config.clone();
-        let Some(file) = config.path.as_ref().filter(|_| !config.programs.is_empty()) else {
+    /// A link protects its target, even if the link itself is not among the files to read.
+    fn add_protected_links(&mut self) {
+        let protected = &self.config.policy.protected_files;
+        if protected.located().is_empty() {
             return;
-        };
-        let known = self.unread.iter().flat_map(|(path, entry)| [path.clone(), entry.path.clone()]);
-        let paths: Vec<_> = known.collect();
-        for program in &config.programs {
-            for pattern in program.files.unmatched(&paths) {
-                let message = format!(
-                    "`{}`, in the program \"{}\", matches no rule file",
-                    pattern.value, program.name
-                );
-                self.warn(file, pattern.position, message);
+        }
+        for path in self.snapshot.list(&RelPath::default(), |path| protected.matches(path)).paths {
+            if let Ok(entry) = self.snapshot.file(&path)
+                && entry.path != path
+            {
+                self.links.insert(path, entry.path);
             }
         }
     }
@@ -161,9 +180,7 @@ impl Search<'_> {
             file,
         });
         let members = members.collect();
-        self.diagnostics.sort();
-        self.diagnostics.dedup();
-        Version { config: self.config, members, diagnostics: self.diagnostics }
+        Version { config: self.config, members, links: self.links, diagnostics: self.diagnostics }
     }
 
     fn check_encoding(&mut self, path: &RelPath, file: &File) {
@@ -177,42 +194,47 @@ impl Search<'_> {
 
     fn add_includes(&mut self, path: &RelPath, file: &File) -> Vec<Option<RelPath>> {
         let targets = file.includes.iter().map(|include| {
-            self.add_include(path, Path::new(&include.path))
-                .inspect_err(|cause| {
-                    let message = format!("the included file \"{}\" {cause}", include.path);
-                    self.warn(path, file.text.position(include.span.start), message);
-                })
-                .ok()
+            let (target, remark) = self.add_include(path, Path::new(&include.path));
+            if let Some(remark) = remark {
+                let message = format!("the included file \"{}\" {remark}", include.path);
+                self.warn(path, file.text.position(include.span.start), message);
+            }
+            target
         });
         targets.collect()
     }
 
-    /// The error completes the sentence "the included file ...".
-    fn add_include(&mut self, includer: &RelPath, target: &Path) -> Result<RelPath, String> {
-        let folder = includer.folder();
-        let found = self.snapshot.resolve(&RelPath::default(), target).or_else(|miss| match miss {
-            Miss::Absent | Miss::Outside => self.snapshot.resolve(&folder, target),
-            Miss::Unreadable(_) => Err(miss),
-        });
-        match found {
-            Ok(entry) => {
+    /// The file, and any warning, which completes the sentence "the included file ...".
+    fn add_include(
+        &mut self,
+        includer: &RelPath,
+        target: &Path,
+    ) -> (Option<RelPath>, Option<String>) {
+        let cause = match includes::find(self.snapshot, includer, target) {
+            Ok(Found { entry, rival }) => {
                 let path = entry.path.clone();
                 self.add(path.clone(), entry, Role::Included);
-                Ok(path)
+                let remark = rival.map(|rival| {
+                    format!(
+                        "was taken to be `{path}`, but clingo may read `{rival}`, depending on \
+                         the folder that it is run from; rename one of the two"
+                    )
+                });
+                return (Some(path), remark);
             }
-            Err(Miss::Absent) => Err("is missing, so its rules were not compared".into()),
-            Err(Miss::Unreadable(error)) => Err(format!("cannot be read: {error}")),
+            Err(Miss::Absent) => includes::missing(includer, target),
+            Err(Miss::Unreadable(error)) => format!("cannot be read: {error}"),
             Err(Miss::Outside) => {
                 // What the user named out there is read anyway.
-                let path = folder.join(target);
-                let named = target.is_relative()
-                    && path.is_outside_root()
-                    && self.roles.contains_key(&path);
-                named
-                    .then_some(path)
-                    .ok_or_else(|| "is outside the root, so it was not read".into())
+                let path = includer.folder().join(target);
+                if target.is_relative() && path.is_outside_root() && self.roles.contains_key(&path)
+                {
+                    return (Some(path), None);
+                }
+                "is outside the root, so it was not read".into()
             }
-        }
+        };
+        (None, Some(cause))
     }
 
     fn warn(&mut self, path: &RelPath, position: Position, message: impl Into<String>) {

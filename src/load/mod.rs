@@ -2,8 +2,10 @@
 
 mod cache;
 mod change;
+mod includes;
 mod members;
 mod selection;
+mod slips;
 #[cfg(test)]
 mod tests;
 
@@ -12,7 +14,9 @@ use std::sync::Arc;
 
 use cache::Cache;
 pub(crate) use change::Change;
+pub(crate) use includes::include_folders;
 pub(crate) use selection::Selection;
+pub(crate) use slips::protected_heads_in;
 
 use crate::config::{self, Config};
 use crate::program::{File, Member, Version};
@@ -52,15 +56,13 @@ pub(crate) struct Loader {
 impl Loader {
     /// Reads each version under this file from now on, and not under its own configuration.
     pub fn configure(&mut self, workspace: &Workspace, file: &Path) -> Result<(), Failure> {
-        let path = workspace.locate(file).map_err(|error| Failure::at_path("read", file, error))?;
-        let bytes =
-            source::read_file(file).map_err(|error| Failure::at_path("read", file, error))?;
+        let (path, bytes) = named_config(workspace, file)?;
         self.config = Some(Arc::new(Config::parse(&path, bytes).map_err(Failure)?));
         Ok(())
     }
 
     /// The configuration that this snapshot is read under.
-    pub fn config(&self, snapshot: &Snapshot<'_>) -> Result<Arc<Config>, Failure> {
+    fn config(&self, snapshot: &Snapshot<'_>) -> Result<Arc<Config>, Failure> {
         self.config_in(snapshot, &RelPath::default())
     }
 
@@ -118,6 +120,16 @@ impl Loader {
     }
 }
 
+/// The place and the content of the file that `--config` names.
+pub(crate) fn named_config(
+    workspace: &Workspace,
+    file: &Path,
+) -> Result<(RelPath, Vec<u8>), Failure> {
+    let path = workspace.locate(file).map_err(|error| Failure::at_path("read", file, error))?;
+    let bytes = source::read_file(file).map_err(|error| Failure::at_path("read", file, error))?;
+    Ok((path, bytes))
+}
+
 /// The snapshot's own configuration, if it has one. Errors call it `path`.
 pub(crate) fn config_bytes(
     snapshot: &Snapshot<'_>,
@@ -132,6 +144,22 @@ pub(crate) fn config_bytes(
         Err(Miss::Unreadable(error)) => Err(error.to_string()),
     };
     bytes.map(Some).map_err(|cause| Failure(vec![unreadable(path, cause)]))
+}
+
+/// A note on a configuration in `folder`, or above it, that someone may take to be in force.
+pub(crate) fn overlooked_config(
+    snapshot: &Snapshot<'_>,
+    folder: &RelPath,
+    config: &Config,
+) -> Option<Diagnostic> {
+    let folders = folder.as_path().ancestors().map(RelPath::from_path);
+    let mut places =
+        folders.filter(|folder| !folder.is_root()).map(|up| up.join(config::FILE_NAME));
+    let (path, entry) = places.find_map(|path| Some((path.clone(), snapshot.file(&path).ok()?)))?;
+    let is_used = config.path.as_ref().is_some_and(|used| *used == path || *used == entry.path);
+    let message = "this file has no effect, since only the root's is read; move it there, or name \
+                   it with `--config`. Either way, its patterns start at the root";
+    (!is_used).then(|| Diagnostic::at(Level::Note, &path, Position::START, message))
 }
 
 fn unreadable(path: &RelPath, cause: impl std::fmt::Display) -> Diagnostic {

@@ -3,7 +3,9 @@
 //! Renderers do no I/O. [`outline`] decides what people see and in which order, and [`wording`]
 //! holds the sentences that the formats share.
 
-pub(crate) mod ci;
+mod ci;
+mod english;
+pub(crate) mod escape;
 mod html;
 pub(crate) mod markdown;
 mod model;
@@ -13,7 +15,7 @@ mod suggestion;
 pub(crate) mod text;
 pub(crate) mod wording;
 
-pub(crate) use html::in_words;
+pub(crate) use english::in_words;
 pub(crate) use model::*;
 pub(crate) use outline::Outline;
 pub(crate) use suggestion::Suggestion;
@@ -43,8 +45,10 @@ pub(crate) enum Format {
 /// What the commands that a report suggests need, to work when they are pasted.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Hints {
-    /// The paths and flags with which `fix` sees the programs that were reviewed.
-    pub fix_arguments: Vec<String>,
+    /// The folder to run them in, where the current one has another root.
+    pub folder: Option<String>,
+    /// The paths and flags with which `fix` and `explain` see the programs that were reviewed.
+    pub arguments: Vec<String>,
     /// The solver's command line, if it is not plain `clingo`.
     pub clingo: Option<Vec<String>>,
 }

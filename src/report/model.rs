@@ -4,7 +4,6 @@ use std::{fmt, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
-use crate::change::MAX_LISTED;
 use crate::source::{Edit, Position, RelPath, Text};
 use crate::syntax::ast::Span;
 
@@ -21,6 +20,9 @@ pub(crate) struct Report {
     pub truncated: bool,
     /// What `truncated` stands for, a sentence each.
     pub left_out: Vec<String>,
+    /// Whether conflicts are missing, which then show once others are gone.
+    #[serde(skip)]
+    pub is_cut_short: bool,
     #[serde(skip)]
     pub scope: Scope,
     /// How many rule files were read.
@@ -157,7 +159,8 @@ pub(crate) struct Proposal {
     pub lossless: Option<bool>,
     pub changed_input: Option<Vec<String>>,
     pub patch: Option<String>,
-    pub applied: bool,
+    #[serde(flatten)]
+    pub fate: Fate,
     /// Why it is unsafe, as a clause: "the rule could never fire again".
     #[serde(skip)]
     pub hazard: Option<String>,
@@ -168,6 +171,22 @@ pub(crate) struct Proposal {
     /// explaining.
     #[serde(skip)]
     pub conclusions: Vec<(Id, Vec<String>)>,
+}
+
+/// What this run did with a proposal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fate {
+    Offered,
+    /// Taken in a dry run: the report is on the text that it would leave.
+    WouldApply,
+    Applied,
+}
+
+impl Serialize for Fate {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let fields = [("applied", Self::Applied), ("would_apply", Self::WouldApply)];
+        serializer.collect_map(fields.map(|(name, fate)| (name, *self == fate)))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
@@ -278,6 +297,7 @@ impl Report {
             diagnostics: Vec::new(),
             truncated: false,
             left_out: Vec::new(),
+            is_cut_short: false,
             scope,
             files: 0,
             barred: Vec::new(),
@@ -286,11 +306,6 @@ impl Report {
 
     pub fn blocks(&self) -> bool {
         self.conflicts.iter().any(|conflict| conflict.blocks)
-    }
-
-    /// Whether conflicts may be missing, which then show once others are gone.
-    pub fn is_cut_short(&self) -> bool {
-        self.truncated && self.conflicts.len() >= MAX_LISTED
     }
 
     pub fn has_errors(&self) -> bool {
@@ -305,9 +320,24 @@ impl Conflict {
 }
 
 impl Proposal {
+    /// Whether it was applied, if only in a dry run.
+    pub fn is_taken(&self) -> bool {
+        self.fate != Fate::Offered
+    }
+
     /// The change to `self.rule.source`.
     pub fn edit(&self) -> Edit {
         Edit { span: self.rule.span, replacement: self.replacement.clone() }
+    }
+
+    /// The same proposal for another state of its file, if that still has the rule.
+    pub fn carried(&self, text: &Arc<Text>) -> Option<Self> {
+        if Arc::ptr_eq(text, &self.rule.source) {
+            return Some(self.clone());
+        }
+        let Edit { span, replacement } = self.edit().carried(&self.rule.source, text)?;
+        let rule = Rule { source: text.clone(), span, ..self.rule.clone() };
+        Some(Self { rule, replacement, ..self.clone() })
     }
 }
 

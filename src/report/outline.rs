@@ -95,7 +95,7 @@ impl<'a> Outline<'a> {
             let sound = proposal.safe == Some(true) && proposal.lossless == Some(true);
             let defers = proposal.kind == ProposalKind::Defer;
             let is_unsafe = proposal.safe == Some(false);
-            (!proposal.applied, is_unsafe, !sound, sound && defers, proposal.effect)
+            (!proposal.is_taken(), is_unsafe, !sound, sound && defers, proposal.effect)
         });
         proposals
     }
@@ -105,7 +105,7 @@ impl<'a> Outline<'a> {
     pub fn choices(&self, conflict: &Conflict) -> (Vec<&'a Proposal>, Vec<&'a Proposal>) {
         let (mut best, mut others) = (Vec::<&Proposal>::new(), Vec::new());
         for proposal in self.proposals(conflict) {
-            if proposal.applied || !best.iter().any(|other| other.rule.is(&proposal.rule)) {
+            if proposal.is_taken() || !best.iter().any(|other| other.rule.is(&proposal.rule)) {
                 best.push(proposal);
             } else {
                 others.push(proposal);
@@ -140,10 +140,23 @@ impl Conflict {
         }
     }
 
+    /// The literal that `rule` derives in the clash.
+    pub fn literal_of(&self, rule: &Rule) -> &String {
+        &self.clash[usize::from(!self.rules[0].is(rule))]
+    }
+
     /// The rule that wins if `yielding` yields.
     pub fn adversary_of(&self, yielding: &Rule) -> &Rule {
         let [first, second] = &self.rules;
         if first.is(yielding) { second } else { first }
+    }
+}
+
+impl Proposal {
+    /// Which of the conflict's two literals still follow from its witness, where that is known.
+    pub fn conclusions_in(&self, conflict: &Conflict) -> Option<&[String]> {
+        let mut all = self.conclusions.iter();
+        all.find(|(id, _)| *id == conflict.id).map(|(_, left)| left.as_slice())
     }
 }
 

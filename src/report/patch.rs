@@ -6,9 +6,11 @@ use std::time::{Duration, Instant};
 
 use similar::{Algorithm, DiffOp};
 
-use super::{Proposal, Report, Rule, wording};
+use super::escape::visible;
+use super::{Id, Proposal, Report, Rule, wording};
 use crate::source::RelPath;
 
+const TITLE: &str = "rulewarden proposal";
 const CONTEXT_LINES: usize = 3;
 const CONFLICTS_NAMED: usize = 5;
 /// After this the diff is still right, but no longer the shortest.
@@ -19,11 +21,16 @@ pub(crate) fn of(proposal: &Proposal, report: &Report) -> Vec<u8> {
     let mut patch = Vec::new();
     for line in preface(proposal, report) {
         // The `#` keeps a rule's text from being read as part of the diff.
-        patch.extend(format!("# {}\n", wording::visible(&line)).bytes());
+        patch.extend(format!("# {}\n", visible(&line)).bytes());
     }
     patch.push(b'\n');
     patch.extend(bare(proposal));
     patch
+}
+
+/// How [`of`] starts, in every release. It tells these patches from a user's own.
+pub(crate) fn opening(id: Id) -> String {
+    format!("# {TITLE} {id} ")
 }
 
 /// A proposal's diff alone.
@@ -60,7 +67,7 @@ fn neighbourhood(rule: &Rule, reach: usize) -> Option<Range<usize>> {
 
 fn preface(proposal: &Proposal, report: &Report) -> Vec<String> {
     let mut lines = vec![
-        format!("rulewarden proposal {} for {}", proposal.id, wording::place(&proposal.rule)),
+        format!("{TITLE} {} for {}", proposal.id, wording::place(&proposal.rule)),
         format!("Change: {} ({})", wording::action(proposal), wording::merits(proposal)),
     ];
     for id in proposal.resolves.iter().take(CONFLICTS_NAMED) {

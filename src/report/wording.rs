@@ -3,13 +3,13 @@
 
 use std::borrow::Cow;
 
+use super::escape::shell_words;
 use super::outline::DataWarning;
 use super::{
-    Cause, Change, Conflict, ConflictKind, Diagnostic, Hints, Id, Level, Outline, Proposal,
+    Cause, Change, Conflict, ConflictKind, Diagnostic, Fate, Hints, Id, Level, Outline, Proposal,
     ProposalKind, Rule, Scope, Status, Verdict,
 };
 
-pub(crate) const ZERO_WIDTH_SPACE: char = '\u{200b}';
 const LITERAL_CHARACTERS: usize = 200;
 pub(crate) const CAUSES_SHOWN: usize = 5;
 const LIST_ITEMS: usize = 60;
@@ -30,36 +30,6 @@ pub(crate) fn clip(text: &str, characters: usize) -> Cow<'_, str> {
 /// The start of the text, with each line break and the indentation around it as one space.
 pub(crate) fn one_line(text: &str, characters: usize) -> String {
     clip(text, characters).lines().map(str::trim).collect::<Vec<_>>().join(" ")
-}
-
-/// The character, or a stand-in if it would steer a terminal or reorder the text around it.
-pub(crate) fn visible_char(character: char) -> char {
-    match character {
-        '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(character)).unwrap_or('\u{fffd}'),
-        '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
-        _ => character,
-    }
-}
-
-/// The text as one line that is safe to print.
-pub(crate) fn visible(text: &str) -> String {
-    text.chars().map(visible_char).collect()
-}
-
-/// Like [`visible`], but tabs stay, and line ends stay as `\n`.
-pub(crate) fn visible_lines(text: &str) -> String {
-    let keep = |c| if matches!(c, '\n' | '\t') { c } else { visible_char(c) };
-    text.replace("\r\n", "\n").chars().map(keep).collect()
-}
-
-/// Breaks, invisibly, what the log of a GitHub job would take for a workflow command.
-pub(crate) fn without_commands(text: &str) -> String {
-    let lines = text.split_inclusive('\n').map(|line| match line.trim_start().strip_prefix("::") {
-        Some(rest) if !rest.starts_with(':') => format!("{ZERO_WIDTH_SPACE}{line}"),
-        _ => line.into(),
-    });
-    // The older form counts anywhere in a line.
-    lines.collect::<String>().replace("##[", &format!("##{ZERO_WIDTH_SPACE}["))
 }
 
 /// A stretch of a sentence.
@@ -257,12 +227,27 @@ pub(crate) fn proposal_title(proposal: &Proposal, conflict: &Conflict) -> String
     format!("let {winner} win: {}", action(proposal))
 }
 
+/// What follows from a conflict's witness with the proposal, as a clause.
+pub(crate) fn conclusion(proposal: &Proposal, conflict: &Conflict) -> Option<String> {
+    let (left, own) = (proposal.conclusions_in(conflict)?, conflict.literal_of(&proposal.rule));
+    Some(match left {
+        [] => "neither of the two follows".into(),
+        _ if left.contains(own) => format!(
+            "this rule no longer derives {}, but a copy of it or another rule still does, and must yield too",
+            code(own)
+        ),
+        _ => format!("{} follows", code(&literals(left))),
+    })
+}
+
 /// What a proposal costs: `effect 0, keeps every other answer`.
 pub(crate) fn merits(proposal: &Proposal) -> String {
     let answers = match proposal.lossless {
-        Some(true) => "keeps every other answer",
-        Some(false) => "changes other answers",
-        None => "may change other answers",
+        // That is no merit in a rule that, say, never fires.
+        Some(true) if proposal.safe == Some(false) => "",
+        Some(true) => ", keeps every other answer",
+        Some(false) => ", changes other answers",
+        None => ", may change other answers",
     };
     let safety = match (proposal.safe, &proposal.hazard) {
         (Some(true), _) => String::new(),
@@ -270,7 +255,7 @@ pub(crate) fn merits(proposal: &Proposal) -> String {
         (Some(false), None) => ", unsafe".into(),
         (None, None) => ", not proved safe".into(),
     };
-    format!("effect {}, {answers}{safety}", proposal.effect)
+    format!("effect {}{answers}{safety}", proposal.effect)
 }
 
 /// A proposal in a line: where, what, and at what cost.
@@ -278,17 +263,18 @@ pub(crate) fn proposal_summary(proposal: &Proposal) -> String {
     format!("at {}, {} ({})", place(&proposal.rule), action(proposal), merits(proposal))
 }
 
-/// Words as a shell reads them back.
-pub(crate) fn shell_words<'a>(words: impl IntoIterator<Item = &'a String>) -> String {
-    let quote = |word: &'a String| shlex::try_quote(word).unwrap_or(Cow::Borrowed("''"));
-    words.into_iter().map(quote).collect::<Vec<_>>().join(" ")
+pub(crate) fn fix_command(id: Id, hints: &Hints) -> String {
+    format!("{} --pick {id}", command("fix", hints))
 }
 
-pub(crate) fn fix_command(id: Id, hints: &Hints) -> String {
-    match shell_words(&hints.fix_arguments).as_str() {
-        "" => format!("rulewarden fix --pick {id}"),
-        arguments => format!("rulewarden fix {arguments} --pick {id}"),
-    }
+pub(crate) fn explain_command(id: Id, hints: &Hints) -> String {
+    command(&format!("explain {id}"), hints)
+}
+
+fn command(start: &str, hints: &Hints) -> String {
+    let cd = hints.folder.as_ref().map(|folder| format!("cd {} && ", shell_words([folder])));
+    let gap = if hints.arguments.is_empty() { "" } else { " " };
+    format!("{}rulewarden {start}{gap}{}", cd.unwrap_or_default(), shell_words(&hints.arguments))
 }
 
 /// The outcome in one line, with no full stop.
@@ -297,35 +283,36 @@ pub(crate) fn summary(outline: &Outline<'_>) -> String {
     let live = |keep: fn(&Conflict) -> bool| outline.live.iter().filter(|c| keep(c)).count();
     let blocking = live(|conflict| conflict.blocks);
     let passing = live(|conflict| !conflict.blocks && conflict.status == Status::New);
+    let errors = report.diagnostics.iter().filter(|found| found.level == Level::Error).count();
     let noun = if report.scope == Scope::Change { "new conflict" } else { "conflict" };
     let files = count(report.files, "file");
     let mut parts = vec![match (blocking, passing) {
+        (0, 0) if report.files == 0 && errors > 0 => "nothing was checked".into(),
+        (0, 0) if report.files == 0 => format!("no {noun}s, and no rule file"),
         (0, 0) if outline.data_warnings.is_empty() => format!("no {noun}s in {files}"),
-        (0, _) => format!("nothing blocks in {files}"),
+        (0, 0) => format!("nothing blocks in {files}"),
+        (0, 1) => format!("1 {noun} in {files}, which does not block"),
+        (0, _) => format!("{passing} {noun}s in {files}, none of which blocks"),
         (1, _) => format!("1 {noun} blocks"),
         _ => format!("{blocking} {noun}s block"),
     }];
     let mut add = |number: usize, text: String| parts.extend((number > 0).then_some(text));
-    add(passing, format!("{} not blocking", count(passing, noun)));
+    if blocking > 0 {
+        add(passing, format!("{passing} more {} not", if passing == 1 { "does" } else { "do" }));
+    }
     let data = outline.data_warnings.len();
     add(data, format!("{} about data", count(data, "warning")));
     let existing = live(|conflict| conflict.status == Status::Existing);
     add(existing, format!("{existing} existing"));
     add(outline.resolved.len(), format!("{} resolved", outline.resolved.len()));
     add(outline.refuted.len(), format!("{} refuted", outline.refuted.len()));
-    let applied = report.proposals.iter().filter(|proposal| proposal.applied).count();
+    let with = |fate| report.proposals.iter().filter(|proposal| proposal.fate == fate).count();
+    let applied = with(Fate::Applied);
     add(applied, format!("{} applied", count(applied, "repair")));
-    let errors = report.diagnostics.iter().filter(|found| found.level == Level::Error).count();
     add(errors, format!("{} in the input", count(errors, "error")));
-    parts.join(", ")
-}
-
-/// One part of a URL's path.
-pub(crate) fn percent_encoded(part: &str) -> String {
-    let encoded = part.bytes().map(|byte| match byte {
-        b'-' | b'.' | b'_' | b'~' => char::from(byte).to_string(),
-        _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    });
-    encoded.collect()
+    let outcome = parts.join(", ");
+    match with(Fate::WouldApply) {
+        0 => outcome,
+        repairs => format!("dry run, as if {} had been made: {outcome}", count(repairs, "repair")),
+    }
 }

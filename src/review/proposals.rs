@@ -13,7 +13,7 @@ use crate::program::{Kind, RuleId};
 use crate::repair::{
     Breadth, Dispute, Hazard, Loss, Repair, Repairs, Request, Safety, conclusions, repairs,
 };
-use crate::report::{Bar, Id, Proposal, Report, Rule, Status};
+use crate::report::{Bar, Fate, Id, Proposal, Report, Rule, Status};
 use crate::threads;
 use crate::verdict::{Allowance, Judgement, Solver};
 
@@ -62,7 +62,7 @@ pub(super) fn add<'a>(
     for yielder @ (analysis, rule) in &yielders {
         if analysis.program.kind(*rule) == Kind::Fact {
             report.barred.push((shown(yielder), Bar::Fact));
-        } else if is_protected(analysis.program, *rule, &new.version.config.policy) {
+        } else if is_protected(analysis.program, *rule, new.version) {
             report.barred.push((shown(yielder), Bar::Protected));
         }
     }
@@ -273,7 +273,7 @@ fn proposal(repair: Repair, rule: Rule, resolves: Vec<Id>) -> Proposal {
         lossless,
         changed_input,
         patch: None,
-        applied: false,
+        fate: Fate::Offered,
         hazard: hazard.map(str::to_owned),
         changed_answer,
         conclusions: Vec::new(),

@@ -206,3 +206,87 @@ fn an_error_shows_its_line() {
     folder.write("rulewarden.toml", "\nexclud = []\n");
     folder.run(&["check"]).exits(2).says("2 | exclud = []\n  | ^\n");
 }
+
+#[test]
+fn a_failure_holds_no_workflow_command() {
+    let folder = conflicting();
+    folder.write("rulewarden.toml", "\"##[error]boom\" = 1\n\"a\\n::error::boom\" = 2\n");
+    for command in ["check", "watch"] {
+        let Outcome { stdout, stderr, .. } = folder.run(&[command]).exits(2).says("::error::boom");
+        for line in stdout.lines().chain(stderr.lines()) {
+            assert!(!line.contains("##[") && !line.trim_start().starts_with("::"), "{line}");
+        }
+    }
+}
+
+#[test]
+fn a_failure_is_said_once_where_both_streams_reach_one_reader() {
+    let folder = conflicting();
+    folder.write("rulewarden.toml", "exclud = []");
+    for format in ["text", "json", "markdown"] {
+        let line = format!("rulewarden check --format {format} 2>&1");
+        let said = Outcome::of(folder.program("sh").args(["-c", &line])).exits(2).stdout;
+        assert_eq!(said.matches("unknown key").count(), 1, "{said}");
+    }
+}
+
+#[test]
+fn explain_shows_errors_and_always_prints_a_report() {
+    let folder = conflicting();
+    let id = folder.report(&["check"]).each("id").remove(0);
+    folder.write("broken.lp", "a :- ,.\n");
+    folder.run(&["explain", &id]).exits(2).says("broken.lp:1").says("Verdict: confirmed");
+    let unknown = folder.report(&["explain", "0123456789"]).exits(2);
+    unknown.diagnoses("error :null", "0123456789").diagnoses("error broken.lp:1", "");
+}
+
+#[test]
+fn explain_tells_of_copies_once_and_says_what_they_keep_alive() {
+    let folder = conflicting();
+    let id = folder.write("old.lp", BIRDS).report(&["check"]).each("id").remove(0);
+    let explained = folder.run(&["explain", &id]).exits(0).says("kb.lp:2 and old.lp:1");
+    let text = explained.says("no longer derives `flies(").says("`flies(x)` follows.").stdout;
+    assert_eq!(text.matches("Verdict:").count(), 1);
+    assert!(!text.contains("no longer derives `-flies("), "{text}");
+}
+
+#[test]
+fn an_unsafe_proposal_is_not_praised_for_keeping_answers() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", format!("{BOTH}penguin(X) :- emperor(X).\n"));
+    // With this copy, a rule that never fires changes no answer.
+    folder.write("old.lp", BIRDS);
+    let id = folder.report(&["check"]).each("id").remove(0);
+    let text = folder.run(&["explain", &id]).says("Effect 0, unsafe: the rule could never").stdout;
+    assert!(!text.contains("keeps every other answer, unsafe"), "{text}");
+}
+
+#[test]
+fn the_printed_command_works_for_a_path_that_starts_with_a_dash() {
+    let folder = Sandbox::folder();
+    let report = folder.write("-a.lp", BOTH).run(&["check", "--", "-a.lp"]).exits(1).stdout;
+    let line = report.lines().find_map(|line| line.split_once("apply with: ")).unwrap().1;
+    Outcome::of(folder.program("sh").args(["-c", line])).exits(0);
+}
+
+#[test]
+fn the_examples_for_completions_work_in_a_new_home() {
+    let folder = Sandbox::folder();
+    let help = folder.run(&["completions", "--help"]).stdout;
+    let examples = help.split_once("Examples:").unwrap().1;
+    Outcome::of(folder.program("sh").args(["-ec", examples])).exits(0);
+}
+
+#[test]
+fn the_summary_says_what_was_checked_and_what_blocks() {
+    let folder = Sandbox::folder();
+    folder.run(&["check"]).exits(2).says("rulewarden: nothing was checked, 1 error in the input\n");
+    let id = folder.write("kb.lp", BOTH).report(&["check"]).each("id").remove(0);
+    folder.write("kb.lp", format!("% rulewarden: allow {id}\n{BOTH}"));
+    folder
+        .run(&["check"])
+        .exits(0)
+        .says("rulewarden: 1 conflict in 1 file, which does not block\n");
+    folder.write("more.lp", "x :- a.\n-x :- b.\n");
+    folder.run(&["check"]).exits(1).says("rulewarden: 1 conflict blocks, 1 more does not\n");
+}

@@ -100,7 +100,11 @@ fn a_submodules_rules_count_at_the_recorded_commit() {
     outer.try_git(&["commit", "--all", "--message", "Update"]).exits(1).says("-flies(X)");
 
     outer.git(&["submodule", "--quiet", "deinit", "--force", "--all"]);
-    outer.run(&["review"]).exits(0);
+    assert_eq!(outer.report(&["review"]).exits(0).diagnostics(), [""; 0]);
+    assert_eq!(outer.run(&["hook", "run"]).exits(0).stdout, "");
+    outer.report(&["check"]).exits(0).diagnoses("note library.lp:1", "not checked out");
+    outer.write("rulewarden.toml", "exclude = ['library.lp']");
+    assert!(!outer.run(&["check"]).exits(0).stdout.contains("not checked out"));
 }
 
 #[test]
@@ -145,6 +149,12 @@ fn a_sparse_checkout_counts_the_files_that_are_not_on_disk() {
         assert_reviewed(&repo);
         repo.write("kb/stones.lp", "-swims(X) :- stone(X).\n");
         assert_eq!(repo.report(&["review"]).exits(1).file_pairs(), ["far/fish.lp kb/stones.lp"]);
+        let proposals = repo.report(&["check"]).list("proposals");
+        let far = proposals.iter().find(|found| found["rule"]["file"] == "far/fish.lp").unwrap();
+        let pick = ["fix", "--pick", far["id"].as_str().unwrap()];
+        repo.run(&pick).exits(2).says("`git sparse-checkout add`");
+        repo.git(&["sparse-checkout", "add", "far"]);
+        repo.run(&pick).says("1 repair applied");
     }
 }
 

@@ -10,7 +10,7 @@ use crate::command::session::Session;
 use crate::command::{Exit, output};
 use crate::load::{Change, Failure};
 use crate::program::{File, Version};
-use crate::report::wording::{shell_words, visible};
+use crate::report::escape::{shell_words, visible};
 use crate::report::{Diagnostic, Format, Hints, Level, Report};
 use crate::source::{self, RelPath, Text};
 
@@ -62,7 +62,7 @@ pub(super) fn apply(
     let staging = match Commit::current().obstacle() {
         _ if !change.new.config.policy.stage => Staging::NotAsked,
         Some(why) => Staging::Refused(why.into()),
-        None => staging::stage(draft.root(), draft.files().keys())
+        None => staging::stage(session.workspace.root(), draft.files().keys())
             .map_or_else(Staging::Refused, |()| Staging::Done),
     };
     Some(Applied { draft, saved, staging })

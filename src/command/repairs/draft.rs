@@ -6,15 +6,14 @@ use std::sync::Arc;
 
 use crate::policy::{Place, Repair};
 use crate::program::{File, Version};
-use crate::report::{Conflict, Report, Rule, Status, patch};
+use crate::report::{Conflict, Fate, Report, Rule, Status, patch};
 use crate::source::{Miss, RelPath, Snapshot, Text};
 
 /// Cheap to clone, so that a repair can be tried on a copy.
 #[derive(Clone)]
 pub(in crate::command) struct Draft {
-    root: Arc<Path>,
-    /// False for a version that need not be on disk, and that is never saved.
-    is_on_disk: bool,
+    /// `None` for a version that need not be on disk, and that is never saved.
+    root: Option<Arc<Path>>,
     version: Version,
     /// By the path that holds the content, which no link leads through.
     files: BTreeMap<RelPath, Edited>,
@@ -52,9 +51,13 @@ pub(in crate::command) struct Lineage([Place; 2], Option<Place>);
 impl Draft {
     /// `root` must be absolute, and free of symlinks.
     pub fn new(root: &Path, version: &Version) -> Self {
+        Self { root: Some(root.into()), ..Self::imagined(version) }
+    }
+
+    /// Only to see what repairs would do: each file counts as one that can be written.
+    pub fn imagined(version: &Version) -> Self {
         Self {
-            root: root.into(),
-            is_on_disk: true,
+            root: None,
             version: version.clone(),
             files: BTreeMap::new(),
             targets: BTreeMap::new(),
@@ -62,13 +65,8 @@ impl Draft {
         }
     }
 
-    /// Only to see what repairs would do: each file counts as one that can be written.
-    pub fn imagined(version: &Version) -> Self {
-        Self { is_on_disk: false, ..Self::new(Path::new(""), version) }
-    }
-
-    pub fn root(&self) -> &Path {
-        &self.root
+    pub(super) fn root(&self) -> Option<&Path> {
+        self.root.as_deref()
     }
 
     /// With all repairs so far.
@@ -86,12 +84,13 @@ impl Draft {
 
     /// The file that a write to `path` would change. The error says why there is none.
     pub fn target(&self, path: &RelPath) -> Result<RelPath, String> {
-        if !self.is_on_disk {
-            return Ok(path.clone());
-        }
-        let found = Snapshot::folder(&self.root).file(path);
+        let Some(root) = self.root() else { return Ok(path.clone()) };
+        let found = Snapshot::folder(root).file(path);
         found.map(|entry| entry.path).map_err(|miss| match miss {
-            Miss::Absent => format!("`{path}` is not a file on disk"),
+            Miss::Absent => format!(
+                "`{path}` is not on disk; if a sparse checkout leaves it out, add its folder with \
+                 `git sparse-checkout add`"
+            ),
             Miss::Outside => format!(
                 "`{path}` lies outside the root, where nothing is written; run rulewarden in the \
                  folder that holds the file"
@@ -189,7 +188,7 @@ impl Draft {
     pub fn add_repairs(&self, report: &mut Report) {
         let repairs = || self.steps.iter().map(|step| &step.repair);
         let mut applied: Vec<_> = repairs().flat_map(|repair| repair.proposals.clone()).collect();
-        applied.iter_mut().for_each(|proposal| proposal.applied = true);
+        applied.iter_mut().for_each(|proposal| proposal.fate = Fate::Applied);
         report.proposals.splice(..0, applied);
         let resolved = repairs().flat_map(|repair| &repair.conflicts).map(|conflict| Conflict {
             status: Status::Resolved,

@@ -6,8 +6,8 @@ use std::{fs, io};
 use super::draft::{Draft, Edited, Step};
 use super::swap::{Refusal, Replacement};
 use crate::command::state;
-use crate::config::{Auto, Policy, Yields};
 use crate::load::Failure;
+use crate::report::escape::visible;
 use crate::report::{Report, wording};
 use crate::source::{RelPath, STATE_FOLDER};
 
@@ -47,7 +47,7 @@ impl Saved {
     pub fn name_patches(&self, draft: &Draft, report: &mut Report) {
         let steps = draft.steps().iter().zip(&self.0);
         let paths = steps.flat_map(|(step, path)| step.repair.proposals.iter().map(move |_| path));
-        for (proposal, path) in report.proposals.iter_mut().filter(|p| p.applied).zip(paths) {
+        for (proposal, path) in report.proposals.iter_mut().filter(|p| p.is_taken()).zip(paths) {
             proposal.patch = Some(path.to_string());
         }
     }
@@ -55,10 +55,10 @@ impl Saved {
 
 /// Writes all of the draft's files, or none. The patches are on disk before any file changes.
 pub(in crate::command) fn save(draft: &Draft, authority: Authority) -> Result<Saved, SaveError> {
-    if draft.steps().is_empty() {
+    let Some(root) = draft.root().filter(|_| !draft.steps().is_empty()) else {
         return Ok(Saved(Vec::new()));
-    }
-    let on_disk = |path: &RelPath| draft.root().join(path.as_path());
+    };
+    let on_disk = |path: &RelPath| root.join(path.as_path());
     let refused = |path: &RelPath, refusal| match refusal {
         Refusal::Changed => SaveError::Changed(path.clone()),
         Refusal::Io(error) => SaveError::Io(path.clone(), error),
@@ -71,7 +71,7 @@ pub(in crate::command) fn save(draft: &Draft, authority: Authority) -> Result<Sa
     }
     let mut patches = Vec::new();
     let discard = |patches: &[PathBuf]| patches.iter().for_each(|path| _ = fs::remove_file(path));
-    if let Err(error) = record(draft, authority, &mut patches) {
+    if let Err(error) = record(root, draft, authority, &mut patches) {
         discard(&patches);
         return Err(SaveError::Io(RelPath::new(STATE_FOLDER).join(FOLDER), error));
     }
@@ -86,12 +86,17 @@ pub(in crate::command) fn save(draft: &Draft, authority: Authority) -> Result<Sa
         discard(&patches);
         return Err(refused(path, refusal));
     }
-    Ok(Saved(patches.iter().map(|path| RelPath::between(draft.root(), path)).collect()))
+    Ok(Saved(patches.iter().map(|path| RelPath::between(root, path)).collect()))
 }
 
 /// Numbers the patches on from the last one, so that their names give the order to undo them in.
-fn record(draft: &Draft, authority: Authority, written: &mut Vec<PathBuf>) -> io::Result<()> {
-    let folder = state::create(draft.root(), Path::new(FOLDER))?;
+fn record(
+    root: &Path,
+    draft: &Draft,
+    authority: Authority,
+    written: &mut Vec<PathBuf>,
+) -> io::Result<()> {
+    let folder = state::create(root, Path::new(FOLDER))?;
     let number = |entry: io::Result<fs::DirEntry>| {
         entry.ok()?.file_name().to_str()?.split_once('-')?.0.parse::<u32>().ok()
     };
@@ -106,7 +111,7 @@ fn record(draft: &Draft, authority: Authority, written: &mut Vec<PathBuf>) -> io
         lines.extend(match authority {
             Authority::Policy(command) => [
                 format!("Applied by: {command}"),
-                format!("Policy: {}", settings(&draft.version().config.policy)),
+                format!("Policy: {}", draft.version().config.policy.repair_settings()),
             ],
             Authority::Person(command) => {
                 [format!("Applied by: {command}"), "Policy: none; a person chose it".into()]
@@ -115,8 +120,7 @@ fn record(draft: &Draft, authority: Authority, written: &mut Vec<PathBuf>) -> io
         lines.push(format!("Undo, from the root: git apply -R {STATE_FOLDER}/{FOLDER}/{name}"));
 
         // The `#` keeps a rule's text from being read as part of the diff.
-        let preface: String =
-            lines.iter().map(|l| format!("# {}\n", wording::visible(l))).collect();
+        let preface: String = lines.iter().map(|l| format!("# {}\n", visible(l))).collect();
         state::write(&folder.join(&name), &[preface.as_bytes(), b"\n", &step.diff].concat())?;
         written.push(folder.join(name));
     }
@@ -134,28 +138,4 @@ fn describe(Step { repair, .. }: &Step) -> Vec<String> {
         lines.push(format!("Resolves: {}", wording::literals(&ids)));
     }
     lines
-}
-
-/// The settings that allow a repair, as the configuration spells them.
-fn settings(policy: &Policy) -> String {
-    let auto = match policy.auto {
-        Auto::Off => "off",
-        Auto::Lossless => "lossless",
-        Auto::Threshold => "threshold",
-    };
-    let yields = match policy.yields {
-        Yields::Neither => "neither",
-        Yields::Old => "old",
-        Yields::New => "new",
-        Yields::Cheapest => "cheapest",
-    };
-    let limits = [
-        ("max_effect", policy.max_effect),
-        ("max_affected_rules", policy.max_affected_rules),
-        ("max_literals", policy.max_literals),
-        ("max_copies", Some(policy.max_copies)),
-    ];
-    let limits =
-        limits.into_iter().filter_map(|(key, limit)| Some(format!(", {key} = {}", limit?)));
-    format!("auto = \"{auto}\", yields = \"{yields}\"{}", limits.collect::<String>())
 }

@@ -2,19 +2,18 @@
 //! what is on it; `page.html` lays that out, and escapes every value.
 
 mod diagram;
-mod english;
-mod term;
 
 use base64::Engine;
 use minijinja::value::{Serde, Value};
 use minijinja::{Environment, context};
 
 use self::diagram::Diagram;
-use self::english::{clause, opening, series};
-use super::wording::{self, Segment, clip, count, sentence, visible, visible_lines};
+use super::english::{self, clause, opening, series};
+use super::escape::{visible, visible_lines, without_commands};
+use super::wording::{self, Segment, clip, count, sentence};
 use super::{
-    Age, Conflict, Hints, Id, Level, Outline, Proposal, ProposalKind, Report, Rule, Scope, Status,
-    Verdict, patch,
+    Age, Conflict, Fate, Hints, Level, Outline, Proposal, ProposalKind, Report, Rule, Scope,
+    Status, Verdict, patch,
 };
 
 const CONFLICTS_SHOWN: usize = 500;
@@ -66,7 +65,7 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
     let page = Environment::new()
         .render_named_str("page.html", include_str!("page.html"), values)
         .expect("the template is fixed, and takes any text");
-    wording::without_commands(&page) + "\n"
+    without_commands(&page) + "\n"
 }
 
 fn entries<T>(all: &[T], view: impl Fn(&T) -> Value) -> Value {
@@ -138,13 +137,14 @@ impl Page<'_> {
             safe => proposal.safe,
             hazard => proposal.hazard.as_deref().map(prose),
             lossless => proposal.lossless,
-            outcome => conclusion(proposal, conflict.id),
+            outcome => conclusion(proposal, conflict),
             changed_input => proposal.changed_input.as_deref().map(clauses),
             changed,
             effect => proposal.effect,
             also => proposal.resolves.len().saturating_sub(1),
             replacement => source(&proposal.replacement),
-            applied => proposal.applied,
+            applied => proposal.fate == Fate::Applied,
+            would_apply => proposal.fate == Fate::WouldApply,
             command => visible(&wording::fix_command(proposal.id, self.hints)),
             patch => self.patch(proposal),
         }
@@ -192,20 +192,17 @@ fn outcome(conflict: &Conflict) -> &'static str {
     }
 }
 
-fn conclusion(proposal: &Proposal, conflict: Id) -> Option<String> {
-    let (_, left) = proposal.conclusions.iter().find(|(id, _)| *id == conflict)?;
+fn conclusion(proposal: &Proposal, conflict: &Conflict) -> Option<String> {
+    let (left, own) = (proposal.conclusions_in(conflict)?, conflict.literal_of(&proposal.rule));
+    if left.contains(own) {
+        let own = visible(&clause(own));
+        return Some(format!(
+            "this rule no longer concludes that {own}, but a copy of it or another rule still does"
+        ));
+    }
     Some(match series(left.iter().map(|literal| clause(literal)), "and") {
         clauses if clauses.is_empty() => "neither conclusion follows".into(),
         clauses => visible(&clauses),
-    })
-}
-
-/// A rule as one plain sentence; `None` where the text is no rule.
-pub(crate) fn in_words(rule: &str) -> Option<String> {
-    let english::Reading { conditions, conclusion } = english::rule(rule)?;
-    Some(match conditions.is_empty() {
-        true => format!("Always, {conclusion}."),
-        false => format!("If {}, then {conclusion}.", series(conditions, "and")),
     })
 }
 

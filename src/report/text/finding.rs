@@ -5,8 +5,9 @@ use rustc_hash::FxHashSet;
 
 use super::excerpt::{self, Mark};
 use super::{MESSAGE_CHARACTERS, proposal_summary, title};
+use crate::report::escape::{visible, visible_lines};
 use crate::report::outline::DataWarning;
-use crate::report::wording::{self, CAUSES_SHOWN, clip, count, visible, visible_lines};
+use crate::report::wording::{self, CAUSES_SHOWN, clip, count};
 use crate::report::{
     Age, Conflict, ConflictKind, Hints, Id, Level, Outline, Proposal, Rule, Scope, Verdict,
 };
@@ -98,7 +99,7 @@ pub(super) fn repairs(
         groups.push(if shown.insert(choice.id) {
             proposal(choice, conflict).elements(next_steps(choice, hints))
         } else {
-            let done = if choice.applied { "applied" } else { "shown" };
+            let done = if choice.is_taken() { "applied" } else { "shown" };
             let text = format!("{} ({done} above)", wording::proposal_title(choice, conflict));
             Group::with_title(help(choice.id, &text))
         });
@@ -111,7 +112,8 @@ pub(super) fn repairs(
             lines.push(format!("{} {}", other.id, proposal_summary(other)));
         }
         if others.len() > FURTHER_PROPOSALS_SHOWN {
-            lines.push(format!("see them all with: rulewarden explain {}", conflict.id));
+            let command = visible(&wording::explain_command(conflict.id, hints));
+            lines.push(format!("see them all with: {command}"));
         }
         groups.push(Group::with_title(Kind::HELP.secondary_title(lines.join("\n"))));
     }
@@ -142,7 +144,7 @@ pub(super) fn proposal(proposal: &Proposal, conflict: &Conflict) -> Group<'stati
 
 fn next_steps(proposal: &Proposal, hints: &Hints) -> Vec<Message<'static>> {
     let patch = proposal.patch.iter().map(|path| format!("patch: {path}"));
-    let apply = if proposal.applied {
+    let apply = if proposal.is_taken() {
         "applied".into()
     } else {
         format!("apply with: {}", wording::fix_command(proposal.id, hints))

@@ -11,7 +11,8 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use explain::explain;
 
-use super::wording::{self, clip, count, visible, visible_lines};
+use super::escape::{visible, visible_lines, without_commands};
+use super::wording::{self, clip, count};
 use super::{Conflict, Diagnostic, Hints, Level, Outline, Proposal, Report, Scope};
 
 const CONFLICTS_IN_FULL: usize = 30;
@@ -24,7 +25,7 @@ const BOLD: Style = Style::new().bold();
 
 pub(super) fn render(report: &Report, hints: &Hints) -> String {
     let outline = Outline::of(report);
-    let mut blocks = diagnostics(&report.diagnostics);
+    let mut blocks = messages(&report.diagnostics);
 
     let mut shown = FxHashSet::default();
     let (in_full, in_brief) = outline.live.split_at(outline.live.len().min(CONFLICTS_IN_FULL));
@@ -44,18 +45,18 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
     }));
     blocks.push(lines(&outline.resolved, "resolved conflict", |c| settled("resolved", c)));
 
-    let unmentioned = |proposal: &&Proposal| proposal.applied && !shown.contains(&proposal.id);
+    let unmentioned = |proposal: &&Proposal| proposal.is_taken() && !shown.contains(&proposal.id);
     let applied: Vec<_> = report.proposals.iter().filter(unmentioned).collect();
     blocks.push(lines(&applied, "applied repair", |proposal| {
         format!("{GOOD}applied[{}]{GOOD:#}: {}", proposal.id, proposal_summary(proposal))
     }));
     blocks.push(closing(&outline));
     blocks.retain(|block| !block.is_empty());
-    wording::without_commands(&blocks.join("\n"))
+    without_commands(&blocks.join("\n"))
 }
 
 /// One proposal in a line, with no styles: where, what, and at what cost.
-pub(crate) fn proposal_summary(proposal: &Proposal) -> String {
+fn proposal_summary(proposal: &Proposal) -> String {
     visible(&wording::proposal_summary(proposal))
 }
 
@@ -82,7 +83,12 @@ fn draw(groups: &[Group<'_>]) -> String {
     RENDERER.render(groups) + "\n"
 }
 
-pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) -> Vec<String> {
+/// Diagnostics with no report around them.
+pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) -> String {
+    without_commands(&messages(diagnostics).concat())
+}
+
+fn messages(diagnostics: &[Diagnostic]) -> Vec<String> {
     let mut worst_first: Vec<_> = diagnostics.iter().collect();
     worst_first.sort_by_key(|diagnostic| diagnostic.level);
     let shown = worst_first.into_iter().take(DIAGNOSTICS_SHOWN).map(|diagnostic| {
