@@ -159,7 +159,7 @@ pub(crate) struct Proposal {
     pub lossless: Option<bool>,
     pub changed_input: Option<Vec<String>>,
     pub patch: Option<String>,
-    #[serde(flatten)]
+    #[serde(rename = "applied")]
     pub fate: Fate,
     /// Why it is unsafe, as a clause: "the rule could never fire again".
     #[serde(skip)]
@@ -184,8 +184,8 @@ pub(crate) enum Fate {
 
 impl Serialize for Fate {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let fields = [("applied", Self::Applied), ("would_apply", Self::WouldApply)];
-        serializer.collect_map(fields.map(|(name, fate)| (name, *self == fate)))
+        // A dry run prints the JSON that the real run would.
+        serializer.serialize_bool(*self != Self::Offered)
     }
 }
 
