@@ -12,6 +12,9 @@
 #[path = "../../src/syntax/mod.rs"]
 mod syntax;
 
+#[path = "../../src/span.rs"]
+mod span;
+
 use syntax::ast::{Span, Statement, StatementKind};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| check(&String::from_utf8_lossy(bytes)));

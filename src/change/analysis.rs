@@ -1,16 +1,16 @@
 //! The findings of one program, worked out as they are asked for.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::conflict::{Candidates, Form, Pair, Selection, conflict_id, meetings};
 use crate::logic::Literal;
 use crate::program::{Kind, Program, RuleId};
-use crate::report::{Id, Verdict};
-use crate::threads;
+use crate::threads::{self, lock};
 use crate::verdict::{Allowance, Judgement, Obstacle, Solver, Triage, judge, triage};
+use crate::vocabulary::{Id, Verdict};
 
 /// How many conflicts a report lists.
 pub(crate) const MAX_LISTED: usize = 10_000;
@@ -48,11 +48,6 @@ pub(crate) struct Analysis<'a> {
     /// How many programs share the steps of a review.
     sharers: usize,
     unfinished: AtomicBool,
-}
-
-/// A cache is never left half updated.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Effort<'a> {

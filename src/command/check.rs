@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use super::reporting::Subject;
 use super::session::Session;
 use super::{Exit, flags, output};
-use crate::load::{Change, Failure, Selection};
+use crate::diagnostic::{Diagnostic, Failure, Level};
+use crate::load::{Change, Selection};
 use crate::program::Version;
-use crate::report::{Diagnostic, Level, Scope};
+use crate::report::Scope;
 
 /// Report every conflict in these files and folders
 #[derive(clap::Args)]

@@ -4,7 +4,7 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use super::{Cli, Exit, output};
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 
 /// Print a script that makes a shell complete commands and flags
 #[derive(clap::Args)]

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use super::flags::{Analysis, Contents, Limit};
 use super::session::Session;
 use super::{Exit, output};
-use crate::load::{Change, Failure, Selection};
-use crate::report::{self, Format, Id, Level, Report, Scope};
+use crate::diagnostic::{Failure, Level};
+use crate::load::{Change, Selection};
+use crate::report::{self, Format, Report, Scope};
 use crate::review::Detail;
 use crate::source::Snapshot;
+use crate::vocabulary::Id;
 
 /// Explain one conflict in plain words
 ///

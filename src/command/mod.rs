@@ -23,7 +23,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 use crate::report::Report;
 
 /// Reviews updates to clingo rule bases: finds the rules that can contradict each other, shows an

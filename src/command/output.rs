@@ -7,7 +7,7 @@ use anstream::{AutoStream, ColorChoice};
 
 use super::Exit;
 use super::flags::Output;
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 use crate::report::{self, Format, Hints, Report, Scope};
 use crate::review::Detail;
 

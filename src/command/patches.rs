@@ -8,8 +8,10 @@ use std::{fs, io};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::state;
-use crate::report::{self, Diagnostic, Id, Level, Proposal, Report};
+use crate::diagnostic::{Diagnostic, Level};
+use crate::report::{self, Proposal, Report};
 use crate::source::{self, RelPath, STATE_FOLDER, Text};
+use crate::vocabulary::Id;
 
 pub(super) struct Folder<'a> {
     root: &'a Path,

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use super::reporting::Subject;
 use super::session::Session;
 use super::{Exit, flags, output};
-use crate::load::{Change, Failure, Selection};
+use crate::diagnostic::Failure;
+use crate::load::{Change, Selection};
 use crate::report::Scope;
 use crate::source::GitError;
 

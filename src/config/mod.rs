@@ -9,9 +9,9 @@ use std::fmt;
 
 pub(crate) use globs::Globs;
 
-use crate::report::Verdict;
 use crate::source::{Position, RelPath};
 use crate::syntax::ast::Sign;
+use crate::vocabulary::Verdict;
 
 /// The configuration's name, in the root.
 pub(crate) const FILE_NAME: &str = "rulewarden.toml";

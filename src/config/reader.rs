@@ -4,7 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::Located;
-use crate::report::{Diagnostic, Level};
+use crate::diagnostic::{Diagnostic, Level};
 use crate::source::{Position, RelPath, Text};
 
 pub(super) struct Reader<'a> {

@@ -6,12 +6,13 @@ use super::reader::{Field, Reader, Section, field};
 use super::{
     Auto, Config, Declarations, Globs, Located, Policy, ProgramTable, Signature, Yields, stray,
 };
-use crate::report::{Diagnostic, Verdict};
+use crate::diagnostic::Diagnostic;
 use crate::source::{RelPath, Text};
 use crate::syntax::{
     self,
     ast::{Head, StatementKind},
 };
+use crate::vocabulary::Verdict;
 
 const TOP: Section = Section {
     place: "at the top, before the first table",

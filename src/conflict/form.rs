@@ -5,8 +5,8 @@
 
 use crate::logic::{Name, Printer};
 use crate::program::{Program, RuleId};
-use crate::report::Id;
 use crate::syntax::ast;
+use crate::vocabulary::Id;
 
 /// How many orders of look-alike literals are tried, and how many matches between two rules.
 const MAX_TRIALS: usize = 20_000;

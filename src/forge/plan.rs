@@ -5,10 +5,12 @@ use std::ops::RangeInclusive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diff::{Diff, Origin};
+use crate::diagnostic::Level;
 use crate::report::escape::{visible, without_commands};
 use crate::report::markdown::{self, Document};
-use crate::report::{Conflict, Hints, Id, Level, Outline, Proposal, Report, Suggestion, wording};
+use crate::report::{Conflict, Hints, Outline, Proposal, Report, Suggestion, wording};
 use crate::source::RelPath;
+use crate::vocabulary::Id;
 
 /// A comment is ours only if it starts with this. Markdown hides it.
 pub(super) const MARKER: &str = "<!-- rulewarden:";

@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Failure, Loader, Selection};
+use super::{Loader, Selection};
 use crate::config::{self, Config};
+use crate::diagnostic::Failure;
 use crate::program::Version;
 use crate::source::{ObjectId, RelPath, Repo, Snapshot, Workspace};
 

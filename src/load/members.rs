@@ -9,8 +9,8 @@ use std::sync::Arc;
 use super::includes::{self, Found};
 use super::{Cache, Selection, overlooked_config, slips, unreadable};
 use crate::config::Config;
+use crate::diagnostic::{Diagnostic, Level};
 use crate::program::{File, Member, Role, Version};
-use crate::report::{Diagnostic, Level};
 use crate::source::{Entry, Miss, Position, RelPath, Snapshot};
 
 pub(super) fn load(

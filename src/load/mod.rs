@@ -19,30 +19,9 @@ pub(crate) use selection::Selection;
 pub(crate) use slips::protected_heads_in;
 
 use crate::config::{self, Config};
+use crate::diagnostic::{Diagnostic, Failure, Level};
 use crate::program::{File, Member, Version};
-use crate::report::{Diagnostic, Level};
-use crate::source::{self, GitError, Miss, Position, RelPath, Snapshot, Workspace};
-
-/// Why there is nothing to review: one or more errors.
-#[derive(Debug)]
-pub(crate) struct Failure(pub Vec<Diagnostic>);
-
-impl Failure {
-    pub fn new(message: impl Into<String>) -> Self {
-        Self(vec![Diagnostic::general(Level::Error, message)])
-    }
-
-    /// "cannot `action` `path`: `cause`"
-    pub fn at_path(action: &str, path: &Path, cause: impl std::fmt::Display) -> Self {
-        Self::new(format!("cannot {action} `{}`: {cause}", path.display()))
-    }
-}
-
-impl From<GitError> for Failure {
-    fn from(error: GitError) -> Self {
-        Self::new(error.to_string())
-    }
-}
+use crate::source::{self, Miss, Position, RelPath, Snapshot, Workspace};
 
 /// Loads versions. Content that a version still holds is not parsed again: the next version
 /// shares it.

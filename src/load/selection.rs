@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::Failure;
+use crate::diagnostic::Failure;
 use crate::source::{RelPath, Workspace};
 
 #[derive(Clone, Debug, Default)]

@@ -2,9 +2,9 @@
 //! unprotected, and nothing else would show it.
 
 use crate::config::{Config, Located, Policy, Signature};
+use crate::diagnostic::{Diagnostic, Level};
 use crate::logic::Key;
 use crate::program::{File, Usage, Version};
-use crate::report::{Diagnostic, Level};
 use crate::source::RelPath;
 use crate::syntax::ast::Sign;
 

@@ -1,8 +1,9 @@
 //! Which of a rule's proposals `auto` takes, and whether they are within the limits.
 
 use crate::config::{Auto, Policy};
+use crate::repair::ProposalKind;
 use crate::report::wording::count;
-use crate::report::{Proposal, ProposalKind, Rule};
+use crate::report::{Proposal, Rule};
 
 /// The proposals to apply together. The error names the setting that holds them back.
 pub(super) fn choose<'a>(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::File;
 use crate::config::Config;
-use crate::report::Diagnostic;
+use crate::diagnostic::Diagnostic;
 use crate::source::RelPath;
 
 #[derive(Clone, Debug, Default)]

@@ -1,11 +1,11 @@
 //! The ways for a rule to yield, before any of them is checked.
 
+use super::ProposalKind;
 use super::adversary::{self, Adversary, Condition};
 use super::effect::Affected;
 use super::yielder::Yielder;
 use super::{Breadth, Copies, Dispute, Request, aggregate, cover, extension, spelling};
 use crate::logic::Key;
-use crate::report::ProposalKind;
 
 /// No more extensions are looked at than so many, divided by the number of adversaries.
 const MAX_UNASSESSED: usize = 60_000;

@@ -33,8 +33,8 @@ use yielder::Yielder;
 use crate::conflict::Pair;
 use crate::logic::{Atom, Key, Literal};
 use crate::program::{Program, RuleId};
-use crate::report::{Id, ProposalKind};
 use crate::verdict::{Allowance, Patience, Solver};
+use crate::vocabulary::Id;
 
 const MANY_ADVERSARIES: usize = 100;
 
@@ -66,6 +66,14 @@ pub(crate) enum Breadth {
     Paper,
     WithoutUnsafe,
     Everything,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ProposalKind {
+    Extension,
+    Cover,
+    Defer,
 }
 
 pub(crate) struct Repair {

@@ -1,13 +1,14 @@
 //! What a review found. The serialised fields are the JSON report, and a promise.
 
-use std::{fmt, sync::Arc};
+use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
+use crate::diagnostic::{Diagnostic, Level};
+use crate::repair::ProposalKind;
 use crate::source::{Edit, Position, RelPath, Text};
-use crate::syntax::ast::Span;
-
-const QUOTE_BYTES: usize = 1_000;
+use crate::span::Span;
+use crate::vocabulary::{Id, Verdict};
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Report {
@@ -189,28 +190,6 @@ impl Serialize for Fate {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
-pub(crate) struct Diagnostic {
-    pub level: Level,
-    /// `None` for what concerns the whole run; `line` and `column` are then `None` too.
-    pub file: Option<RelPath>,
-    pub line: Option<u32>,
-    pub column: Option<u32>,
-    pub message: String,
-    /// The text of that line, where it is known and short enough to show.
-    #[serde(skip)]
-    pub quote: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Level {
-    /// Input that cannot be read: the exit code is 2.
-    Error,
-    Warning,
-    Note,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Status {
@@ -224,68 +203,6 @@ pub(crate) enum Status {
 pub(crate) enum ConflictKind {
     Complementary,
     Constraint,
-}
-
-/// Ordered from worst to best.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Verdict {
-    Confirmed,
-    Possible,
-    Prunes,
-    Refuted,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum ProposalKind {
-    Extension,
-    Cover,
-    Defer,
-}
-
-/// Names a conflict or a proposal: ten hexadecimal digits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Id(u64);
-
-impl Id {
-    pub fn of(text: &str) -> Self {
-        Self(xxhash_rust::xxh3::xxh3_64(text.as_bytes()) >> 24)
-    }
-
-    /// An id whose first three digits are this one's. A proposal's id starts like its rule's, so
-    /// that it can be found without working out every other rule's proposals.
-    pub fn child(self, text: &str) -> Self {
-        Self(self.0 >> 28 << 28 | Self::of(&format!("{self} {text}")).0 >> 12)
-    }
-
-    pub fn may_be_child_of(self, parent: Self) -> bool {
-        self.0 >> 28 == parent.0 >> 28
-    }
-}
-
-impl fmt::Display for Id {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:010x}", self.0)
-    }
-}
-
-impl std::str::FromStr for Id {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let digits = text.len() == 10 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-        match u64::from_str_radix(text, 16) {
-            Ok(value) if digits => Ok(Self(value)),
-            _ => Err(format!("`{text}` is not an id, which has ten hexadecimal digits")),
-        }
-    }
-}
-
-impl Serialize for Id {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
 }
 
 impl Report {
@@ -338,33 +255,5 @@ impl Proposal {
         let Edit { span, replacement } = self.edit().carried(&self.rule.source, text)?;
         let rule = Rule { source: text.clone(), span, ..self.rule.clone() };
         Some(Self { rule, replacement, ..self.clone() })
-    }
-}
-
-impl Diagnostic {
-    pub fn at(
-        level: Level,
-        file: &RelPath,
-        position: Position,
-        message: impl Into<String>,
-    ) -> Self {
-        Self {
-            level,
-            file: Some(file.clone()),
-            line: Some(position.line),
-            column: Some(position.column),
-            message: message.into(),
-            quote: None,
-        }
-    }
-
-    pub fn general(level: Level, message: impl Into<String>) -> Self {
-        Self { level, file: None, line: None, column: None, message: message.into(), quote: None }
-    }
-
-    /// `text` is the content of its file.
-    pub fn quoting(self, text: &Text) -> Self {
-        let line = self.line.and_then(|number| text.line(number));
-        Self { quote: line.filter(|line| line.len() <= QUOTE_BYTES).map(str::to_owned), ..self }
     }
 }

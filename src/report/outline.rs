@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Age, Change, Conflict, Id, Proposal, ProposalKind, Report, Rule, Status, Verdict};
+use super::{Age, Change, Conflict, Proposal, Report, Rule, Status};
+use crate::repair::ProposalKind;
 use crate::source::{Position, RelPath};
+use crate::vocabulary::{Id, Verdict};
 
 pub(crate) struct Outline<'a> {
     pub report: &'a Report,

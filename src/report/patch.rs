@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 use similar::{Algorithm, DiffOp};
 
 use super::escape::visible;
-use super::{Id, Proposal, Report, Rule, wording};
+use super::{Proposal, Report, Rule, wording};
 use crate::source::RelPath;
+use crate::vocabulary::Id;
 
 const TITLE: &str = "rulewarden proposal";
 const CONTEXT_LINES: usize = 3;

@@ -6,9 +6,11 @@ use std::borrow::Cow;
 use super::escape::shell_words;
 use super::outline::DataWarning;
 use super::{
-    Cause, Change, Conflict, ConflictKind, Diagnostic, Fate, Hints, Id, Level, Outline, Proposal,
-    ProposalKind, Rule, Scope, Status, Verdict,
+    Cause, Change, Conflict, ConflictKind, Fate, Hints, Outline, Proposal, Rule, Scope, Status,
 };
+use crate::diagnostic::{Diagnostic, Level};
+use crate::repair::ProposalKind;
+use crate::vocabulary::{Id, Verdict};
 
 const LITERAL_CHARACTERS: usize = 200;
 pub(crate) const CAUSES_SHOWN: usize = 5;

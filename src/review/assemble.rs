@@ -8,10 +8,11 @@ use rustc_hash::FxHashMap;
 use super::collect::Entry;
 use super::{Detail, Options, Side, proposals, reason};
 use crate::change::{Analysis, Transition};
+use crate::diagnostic::{Diagnostic, Level};
 use crate::program::{Program, RuleId};
 use crate::repair::affected_rules;
-use crate::report::{Age, Conflict, ConflictKind, Diagnostic, Level, Report, Rule, Status, Step};
-use crate::syntax::ast::Span;
+use crate::report::{Age, Conflict, ConflictKind, Report, Rule, Status, Step};
+use crate::span::Span;
 use crate::threads;
 use crate::verdict::{
     Account, Allowance, Judgement, Obstacle, SolverFailure, account, reproduction,

@@ -8,10 +8,12 @@ use super::following::Following;
 use super::{Detail, Followed, Listing, Options, Side, causes};
 use crate::change::{Analysis, Finding, MAX_LISTED, News, Transition};
 use crate::conflict::{Pair, Selection};
+use crate::diagnostic::{Diagnostic, Level};
 use crate::program::{Program, Role, RuleId};
-use crate::report::{Cause, Diagnostic, Id, Level, Report, Status};
+use crate::report::{Cause, Report, Status};
 use crate::threads;
 use crate::verdict::Judgement;
+use crate::vocabulary::Id;
 
 pub(super) struct Entry<'a> {
     /// Of the old version, for a resolved conflict.

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Side;
+use crate::diagnostic::{Diagnostic, Level};
 use crate::logic::Key;
 use crate::program::{Kind, Member, Program, ProgramName, RuleId, Usage};
-use crate::report::{Diagnostic, Level};
 use crate::source::Position;
-use crate::syntax::ast::Span;
+use crate::span::Span;
 
 /// A diagnostic with the text that it is about, by which another version's is recognised.
 struct Remark<'a> {

@@ -13,9 +13,10 @@ use rustc_hash::FxHashMap;
 
 use crate::change::{Analysis, Effort};
 use crate::program::{Grouping, Program, Version, programs};
-use crate::report::{Id, Report, Scope};
+use crate::report::{Report, Scope};
 use crate::threads;
 use crate::verdict::Solver;
+use crate::vocabulary::Id;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Options<'a> {

@@ -13,9 +13,10 @@ use crate::program::{Kind, RuleId};
 use crate::repair::{
     Breadth, Dispute, Hazard, Loss, Repair, Repairs, Request, Safety, conclusions, repairs,
 };
-use crate::report::{Bar, Fate, Id, Proposal, Report, Rule, Status};
+use crate::report::{Bar, Fate, Proposal, Report, Rule, Status};
 use crate::threads;
 use crate::verdict::{Allowance, Judgement, Solver};
+use crate::vocabulary::Id;
 
 /// Proposals are worked out for so many rules, with so many adversaries among them.
 const MAX_RULES: usize = 2_000;

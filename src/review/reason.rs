@@ -4,8 +4,9 @@ use super::collect::Entry;
 use crate::change::News;
 use crate::conflict::Pair;
 use crate::program::{Program, RuleId};
-use crate::report::{Id, Status};
+use crate::report::Status;
 use crate::verdict::{Clash, Doubt, Judgement, Obstacle, Reading, SolverFailure};
+use crate::vocabulary::Id;
 
 const MAX_NAMED: usize = 8;
 

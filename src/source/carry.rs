@@ -3,7 +3,7 @@
 use similar::{Algorithm, DiffOp};
 
 use super::{Edit, Text};
-use crate::syntax::ast::Span;
+use crate::span::Span;
 
 impl Edit {
     /// The same edit of `to`, in its line ends. `None` if the edited text is no longer there.

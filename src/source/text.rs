@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::Encoding;
-use crate::syntax::ast::Span;
+use crate::span::Span;
 
 /// A file's content, decoded. Spans count bytes of [`Text::as_str`].
 #[derive(Debug)]

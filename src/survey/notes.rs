@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 
 use super::variants::{Fingerprint, are_namesakes};
 use crate::config;
+use crate::diagnostic::{Diagnostic, Level};
 use crate::program::Version;
-use crate::report::{Diagnostic, Level, Report, Rule, Status, Verdict};
+use crate::report::{Report, Rule, Status};
 use crate::source::RelPath;
+use crate::vocabulary::Verdict;
 
 /// A note is not worth reading whole files again, nor many of them.
 const STATEMENTS_FOR_A_NOTE: usize = 100;

@@ -1,19 +1,6 @@
 //! The tree of one statement. It borrows its names from the file's text.
 
-use std::ops::Range;
-
-/// A range of bytes in a file's decoded text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Span {
-    pub start: u32,
-    pub end: u32,
-}
-
-impl Span {
-    pub fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-}
+pub(crate) use crate::span::Span;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Statement<'a> {

@@ -22,7 +22,7 @@ use lexer::Lexer;
 use token::Kind;
 
 /// How deep a term may nest. Trees are walked and dropped by recursion, so there must be a limit.
-pub(crate) const MAX_DEPTH: usize = 1000;
+const MAX_DEPTH: usize = 1000;
 
 /// A statement that could not be read.
 #[derive(Clone, Debug, PartialEq, Eq)]

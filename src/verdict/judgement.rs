@@ -4,7 +4,7 @@ use super::SolverFailure;
 use super::slice::Reading;
 use crate::logic::{Atom, Layer, Name};
 use crate::program::RuleId;
-use crate::report::Verdict;
+use crate::vocabulary::Verdict;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Judgement {

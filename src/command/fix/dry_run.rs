@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use crate::command::output;
 use crate::command::repairs::{Draft, show};
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 use crate::report::escape::{visible, without_commands};
 use crate::report::wording::{self, count};
 use crate::report::{Report, text};

@@ -12,10 +12,12 @@ use super::repairs::{self, Authority, Draft, Reach, Terms};
 use super::session::Session;
 use super::{Exit, output, patches};
 use crate::config::{self, Auto};
-use crate::load::{Change, Failure, Selection};
+use crate::diagnostic::{Diagnostic, Failure, Level};
+use crate::load::{Change, Selection};
 use crate::program::Version;
-use crate::report::{Diagnostic, Fate, Format, Id, Level, Report, Scope};
+use crate::report::{Fate, Format, Report, Scope};
 use crate::review::Detail;
+use crate::vocabulary::Id;
 
 /// Repair conflicts, by hand or by the policy
 ///

@@ -5,12 +5,14 @@ use std::collections::BTreeMap;
 use super::Base;
 use crate::command::flags::{Contents, Limit};
 use crate::command::repairs::{Draft, Reviewed, independent};
-use crate::load::Failure;
+use crate::diagnostic::{Diagnostic, Failure, Level};
 use crate::policy::{Index, Place, Repair};
 use crate::program::Version;
-use crate::report::{Diagnostic, Id, Level, Proposal, ProposalKind, Report, wording};
+use crate::repair::ProposalKind;
+use crate::report::{Proposal, Report, wording};
 use crate::review::Detail;
 use crate::source::Snapshot;
+use crate::vocabulary::Id;
 
 /// One review with these finds nearly every id. The rest are searched for one by one.
 const USUAL: Contents = Contents { all: false, proposals: Limit(Some(32)) };

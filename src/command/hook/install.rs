@@ -5,7 +5,7 @@ use std::{env, fs, io};
 
 use crate::command::session::current_workspace;
 use crate::command::{Exit, output, state};
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 
 /// Two branches that are each free of conflicts can conflict once merged, and a clean merge runs
 /// only the second hook.

@@ -6,7 +6,7 @@ mod run;
 mod staging;
 
 use super::Exit;
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 
 /// Manage the git hooks that stop a commit which brings a conflict
 #[derive(clap::Args)]

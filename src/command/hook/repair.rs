@@ -8,10 +8,11 @@ use crate::command::flags::Reporting;
 use crate::command::repairs::{self, Authority, Draft, Reach, Saved, Terms, show};
 use crate::command::session::Session;
 use crate::command::{Exit, output};
-use crate::load::{Change, Failure};
+use crate::diagnostic::{Diagnostic, Failure, Level};
+use crate::load::Change;
 use crate::program::{File, Version};
 use crate::report::escape::{shell_words, visible};
-use crate::report::{Diagnostic, Format, Hints, Level, Report};
+use crate::report::{Format, Hints, Report};
 use crate::source::{self, RelPath, Text};
 
 /// Repairs that are on disk.

@@ -4,8 +4,8 @@ use super::repair;
 use crate::command::session::Session;
 use crate::command::{Exit, flags, output, patches};
 use crate::config;
-use crate::load::Failure;
-use crate::report::{Diagnostic, Format, Level, Report, Scope};
+use crate::diagnostic::{Diagnostic, Failure, Level};
+use crate::report::{Format, Report, Scope};
 
 /// Review what git is about to record, and write patches to .rulewarden/patches
 ///

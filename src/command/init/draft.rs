@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::report::Report;
 use crate::report::escape::visible;
 use crate::report::wording::count;
-use crate::report::{Report, Verdict};
 use crate::source::RelPath;
 use crate::survey::{Program, Survey};
+use crate::vocabulary::Verdict;
 
 const FILES_NAMED: usize = 5;
 

@@ -9,8 +9,8 @@ use self::service::{Request, Service, variable};
 use super::reporting::Subject;
 use super::session::Session;
 use super::{Exit, flags, output};
+use crate::diagnostic::Failure;
 use crate::forge::{self, Commits, Diff, Plan};
-use crate::load::Failure;
 use crate::report::{self, Format, Hints, Report, Scope};
 
 /// Review a pull or merge request, and post the result

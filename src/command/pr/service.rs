@@ -6,8 +6,8 @@ use std::{env, fs};
 use serde_json::Value;
 
 use super::Common;
+use crate::diagnostic::Failure;
 use crate::forge::{Connection, Fence, Forge, GitHub, GitLab, Token};
-use crate::load::Failure;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Service {

@@ -6,7 +6,7 @@ use std::{fs, io};
 use super::draft::{Draft, Edited, Step};
 use super::swap::{Refusal, Replacement};
 use crate::command::state;
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 use crate::report::escape::visible;
 use crate::report::{Report, wording};
 use crate::source::{RelPath, STATE_FOLDER};

@@ -5,7 +5,7 @@ use annotate_snippets::renderer::{AnsiColor, Style};
 use super::Draft;
 use super::journal::Saved;
 use crate::command::output;
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 use crate::report::escape::{visible_lines, without_commands};
 use crate::report::wording::{clip, count};
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::exec::Exec;
 use super::{Args, End};
 use crate::command::output;
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 use crate::report::{self, Hints, Report, Status};
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]

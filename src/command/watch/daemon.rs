@@ -15,9 +15,8 @@ use super::monitor::{Monitor, POLL_INTERVAL, Target};
 use super::reviewer::{Outcome, Reviewer};
 use super::store::{Baseline, Edition, Intent, Store};
 use super::{Args, End};
-use crate::load::Failure;
+use crate::diagnostic::{Diagnostic, Failure, Level};
 use crate::program::Version;
-use crate::report::{Diagnostic, Level};
 use crate::source::STATE_FOLDER;
 
 pub(super) struct Daemon<'a> {

@@ -13,9 +13,9 @@ use super::monitor::Monitor;
 use super::settings::Settings;
 use crate::command::session::Session;
 use crate::config;
-use crate::load::{self, Failure, Selection};
+use crate::diagnostic::{Diagnostic, Failure};
+use crate::load::{self, Selection};
 use crate::program::{File, Member, Version};
-use crate::report::Diagnostic;
 use crate::source::{self, RelPath, Workspace};
 
 /// Folders that never stop coming must not hold a report back.

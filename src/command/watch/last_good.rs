@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::batch::Batch;
 use super::files::{Files, StandIns};
+use crate::diagnostic::{Diagnostic, Level};
 use crate::program::{File, Member, Version};
-use crate::report::{Diagnostic, Level};
 use crate::source::{RelPath, Text};
 
 #[derive(Default)]

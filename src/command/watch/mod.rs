@@ -31,7 +31,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use super::{Exit, flags};
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 use daemon::Daemon;
 use inbox::Inbox;
 

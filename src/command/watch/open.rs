@@ -9,8 +9,9 @@ use super::files::Files;
 use super::manifest::OpenConflict;
 use super::store::Store;
 use crate::command::{patches, state};
-use crate::report::{Id, Proposal, Report, Scope, Status};
+use crate::report::{Proposal, Report, Scope, Status};
 use crate::review::Followed;
+use crate::vocabulary::Id;
 
 pub(super) fn followed(open: &[OpenConflict]) -> Vec<Followed> {
     open.iter().map(|conflict| Followed { rules: conflict.rules.clone() }).collect()

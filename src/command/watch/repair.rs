@@ -8,9 +8,10 @@ use super::manifest::{Name, Repair};
 use super::store::{Baseline, Edition, Intent, Store};
 use crate::command::repairs::{self, Authority, Draft, Reach, Repaired, SaveError, Saved, Terms};
 use crate::config::Auto;
+use crate::diagnostic::{Diagnostic, Level};
 use crate::load::Change;
 use crate::program::Version;
-use crate::report::{Conflict, Diagnostic, Fate, Level, Report, Status};
+use crate::report::{Conflict, Fate, Report, Status};
 use crate::source::RelPath;
 
 pub(super) enum Attempt {

@@ -12,9 +12,10 @@ use super::open::{self, Patches};
 use super::repair::{self, Attempt};
 use super::store::{Baseline, Edition, Intent, Store};
 use super::{Args, End};
-use crate::load::{Change, Failure};
+use crate::diagnostic::{Diagnostic, Failure, Level};
+use crate::load::Change;
 use crate::program::Version;
-use crate::report::{Age, Diagnostic, Hints, Level, Report, Scope, Status};
+use crate::report::{Age, Hints, Report, Scope, Status};
 use crate::review::Detail;
 use crate::source::{RelPath, Workspace};
 

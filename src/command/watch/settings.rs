@@ -4,7 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::config::{self, Config};
-use crate::load::{self, Failure};
+use crate::diagnostic::Failure;
+use crate::load::{self};
 use crate::source::{RelPath, Snapshot, Workspace};
 
 #[derive(Clone, Default)]

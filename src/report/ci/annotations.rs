@@ -1,9 +1,10 @@
 //! GitHub Actions' workflow commands.
 
 use super::{Finding, findings};
+use crate::diagnostic::Level;
 use crate::report::escape::visible;
 use crate::report::wording::{self};
-use crate::report::{Level, Outline, Report};
+use crate::report::{Outline, Report};
 
 pub(crate) fn annotations(report: &Report) -> String {
     let commands: String = findings(report).iter().map(command).collect();

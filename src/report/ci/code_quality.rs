@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::{Finding, findings};
-use crate::report::{Level, Report};
+use crate::diagnostic::Level;
+use crate::report::Report;
 
 pub(in crate::report) fn code_quality(report: &Report) -> Vec<Value> {
     findings(report).iter().filter_map(entry).collect()

@@ -15,8 +15,10 @@ pub(super) use sarif::sarif;
 use super::escape::visible;
 use super::outline::Region;
 use super::wording::{self, capitalised, code, place, sentence};
-use super::{Conflict, Diagnostic, Id, Level, Outline, Proposal, Report, Rule, Verdict};
+use super::{Conflict, Outline, Proposal, Report, Rule};
+use crate::diagnostic::{Diagnostic, Level};
 use crate::source::Position;
+use crate::vocabulary::{Id, Verdict};
 
 const MESSAGE_CHARACTERS: usize = 4_000;
 /// One proposal can resolve thousands of conflicts. Past this much text, it is not repeated.

@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::{Finding, findings};
+use crate::diagnostic::Level;
 use crate::report::markdown::escape::prose;
-use crate::report::{Level, Report, Rule};
+use crate::report::{Report, Rule};
 
 pub(in crate::report) fn rdjson(report: &Report) -> Value {
     let diagnostics: Vec<_> = findings(report).iter().map(diagnostic).collect();

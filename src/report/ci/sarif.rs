@@ -3,10 +3,11 @@
 use serde_json::{Value, json};
 
 use super::{Check, Finding, findings};
+use crate::diagnostic::Level;
 use crate::report::escape::{percent_encoded, visible};
 use crate::report::outline::Region;
 use crate::report::wording::{self, sentence};
-use crate::report::{Level, Proposal, Report, Scope, Status};
+use crate::report::{Proposal, Report, Scope, Status};
 
 pub(in crate::report) fn sarif(report: &Report) -> Value {
     let findings = findings(report);

@@ -11,10 +11,10 @@ use self::diagram::Diagram;
 use super::english::{self, clause, opening, series};
 use super::escape::{visible, visible_lines, without_commands};
 use super::wording::{self, Segment, clip, count, sentence};
-use super::{
-    Age, Conflict, Fate, Hints, Level, Outline, Proposal, ProposalKind, Report, Rule, Scope,
-    Status, Verdict, patch,
-};
+use super::{Age, Conflict, Fate, Hints, Outline, Proposal, Report, Rule, Scope, Status, patch};
+use crate::diagnostic::{Diagnostic, Level};
+use crate::repair::ProposalKind;
+use crate::vocabulary::Verdict;
 
 const CONFLICTS_SHOWN: usize = 500;
 const ENTRIES_SHOWN: usize = 200;
@@ -39,7 +39,7 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
     let mut diagnostics: Vec<_> = report.diagnostics.iter().collect();
     diagnostics.sort_by_key(|diagnostic| diagnostic.level);
     let errors = diagnostics.partition_point(|diagnostic| diagnostic.level == Level::Error);
-    let message = |diagnostic: &&super::Diagnostic| {
+    let message = |diagnostic: &&Diagnostic| {
         context! { place => wording::diagnostic_place(diagnostic).map(|place| visible(&place)),
         text => prose(&diagnostic.message) }
     };

@@ -7,9 +7,10 @@ use rustc_hash::FxHashSet;
 use self::escape::{block, code, fenced, inert, prose};
 use super::wording::{self, capitalised, clip, count, place, sentence};
 use super::{
-    Age, Conflict, Diagnostic, Fate, Hints, Id, Level, Outline, Proposal, Report, Rule, Scope,
-    Suggestion, patch,
+    Age, Conflict, Fate, Hints, Outline, Proposal, Report, Rule, Scope, Suggestion, patch,
 };
+use crate::diagnostic::{Diagnostic, Level};
+use crate::vocabulary::Id;
 
 /// A job summary holds 1 MiB.
 const DOCUMENT_BYTES: usize = 900_000;

@@ -5,9 +5,10 @@ use std::{ops::Range, sync::Arc};
 
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Patch, Snippet};
 
+use crate::diagnostic::Diagnostic;
 use crate::report::escape::{visible, visible_lines};
 use crate::report::wording::code;
-use crate::report::{Diagnostic, Proposal, Rule};
+use crate::report::{Proposal, Rule};
 
 const RULE_LINES: usize = 12;
 const RULE_BYTES: usize = 2_000;

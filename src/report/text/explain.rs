@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{BOLD, MESSAGE_CHARACTERS};
+use crate::diagnostic::Level;
 use crate::report::escape::{shell_words, visible, visible_char, visible_lines, without_commands};
 use crate::report::wording::{self, clip, code, count, place};
-use crate::report::{
-    Conflict, Hints, Level, Outline, Proposal, Report, Rule, Scope, Step, Verdict,
-};
+use crate::report::{Conflict, Hints, Outline, Proposal, Report, Rule, Scope, Step};
+use crate::vocabulary::Verdict;
 
 const CONFLICTS_SHOWN: usize = 20;
 const STEPS_SHOWN: usize = 60;

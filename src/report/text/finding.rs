@@ -5,12 +5,12 @@ use rustc_hash::FxHashSet;
 
 use super::excerpt::{self, Mark};
 use super::{MESSAGE_CHARACTERS, proposal_summary, title};
+use crate::diagnostic::Level;
 use crate::report::escape::{visible, visible_lines};
 use crate::report::outline::DataWarning;
 use crate::report::wording::{self, CAUSES_SHOWN, clip, count};
-use crate::report::{
-    Age, Conflict, ConflictKind, Hints, Id, Level, Outline, Proposal, Rule, Scope, Verdict,
-};
+use crate::report::{Age, Conflict, ConflictKind, Hints, Outline, Proposal, Rule, Scope};
+use crate::vocabulary::{Id, Verdict};
 
 const FURTHER_PROPOSALS_SHOWN: usize = 8;
 

@@ -13,7 +13,8 @@ pub(crate) use explain::explain;
 
 use super::escape::{visible, visible_lines, without_commands};
 use super::wording::{self, clip, count};
-use super::{Conflict, Diagnostic, Hints, Level, Outline, Proposal, Report, Scope};
+use super::{Conflict, Hints, Outline, Proposal, Report, Scope};
+use crate::diagnostic::{Diagnostic, Level};
 
 const CONFLICTS_IN_FULL: usize = 30;
 const DIAGNOSTICS_SHOWN: usize = 50;

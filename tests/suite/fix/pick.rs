@@ -147,7 +147,7 @@ fn a_dry_run_prints_the_diff_and_writes_nothing() {
 }
 
 #[test]
-fn a_dry_runs_report_calls_nothing_applied() {
+fn a_dry_run_tells_a_person_so_and_gives_a_script_the_real_runs_json() {
     let repo = updated(OLD_YIELDS, BIRDS, PENGUINS);
     let id = proposal(&repo, BIRDS_YIELD);
     for args in [&["fix", "--dry-run", "--auto"][..], &["fix", "--dry-run", "--pick", &id]] {

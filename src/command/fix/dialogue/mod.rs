@@ -13,7 +13,7 @@ use super::{Base, dry_run};
 use crate::command::flags::{Contents, Limit};
 use crate::command::repairs::{self, Authority, Reviewed, SaveError, show};
 use crate::command::{Exit, output};
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 use crate::program::Version;
 use crate::report::{Outline, Report, text, wording};
 use crate::review::Detail;

@@ -5,7 +5,7 @@ use std::{env, io};
 use annotate_snippets::renderer::Style;
 
 use crate::command::output;
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 use crate::report::escape::{visible, visible_lines};
 use crate::report::wording::{clip, one_line};
 use crate::syntax;

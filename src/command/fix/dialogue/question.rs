@@ -5,11 +5,13 @@ use super::prompt::{self, Answer, heading, option, say};
 use crate::command::fix::Base;
 use crate::command::flags::Contents;
 use crate::command::repairs::Reviewed;
-use crate::load::Failure;
+use crate::diagnostic::Failure;
 use crate::policy::{Index, Repair};
+use crate::repair::ProposalKind;
 use crate::report::wording::{self, code, count, place};
-use crate::report::{self, Bar, Conflict, Proposal, ProposalKind, Rule, Scope, Verdict};
+use crate::report::{self, Bar, Conflict, Proposal, Rule, Scope};
 use crate::review::Detail;
+use crate::vocabulary::Verdict;
 
 pub(super) struct Question<'a> {
     pub base: &'a Base,

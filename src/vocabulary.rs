@@ -1,0 +1,59 @@
+//! Verdicts and ids: what configurations, comments and reports all name.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// Ordered from worst to best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Verdict {
+    Confirmed,
+    Possible,
+    Prunes,
+    Refuted,
+}
+
+/// Names a conflict or a proposal: ten hexadecimal digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Id(u64);
+
+impl Id {
+    pub fn of(text: &str) -> Self {
+        Self(xxhash_rust::xxh3::xxh3_64(text.as_bytes()) >> 24)
+    }
+
+    /// An id whose first three digits are this one's. A proposal's id starts like its rule's, so
+    /// that it can be found without working out every other rule's proposals.
+    pub fn child(self, text: &str) -> Self {
+        Self(self.0 >> 28 << 28 | Self::of(&format!("{self} {text}")).0 >> 12)
+    }
+
+    pub fn may_be_child_of(self, parent: Self) -> bool {
+        self.0 >> 28 == parent.0 >> 28
+    }
+}
+
+impl fmt::Display for Id {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:010x}", self.0)
+    }
+}
+
+impl std::str::FromStr for Id {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let digits = text.len() == 10 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+        match u64::from_str_radix(text, 16) {
+            Ok(value) if digits => Ok(Self(value)),
+            _ => Err(format!("`{text}` is not an id, which has ten hexadecimal digits")),
+        }
+    }
+}
+
+impl Serialize for Id {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
