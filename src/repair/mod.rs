@@ -37,6 +37,9 @@ use crate::verdict::{Allowance, Patience, Solver};
 use crate::vocabulary::Id;
 
 const MANY_ADVERSARIES: usize = 100;
+/// Translating an adversary takes time quadratic in the two bodies, and in the two rules' pools.
+const MAX_LITERALS: usize = 2_000;
+const MAX_MEETINGS: usize = 250_000;
 
 /// A rule's live conflicts in one program that loads it.
 pub(crate) struct Dispute<'p> {
@@ -95,6 +98,19 @@ pub(crate) struct Repairs {
     pub more: bool,
     /// Whether every way to yield would keep the rule from ever firing.
     pub smothered: bool,
+    /// Whether none was sought, because of the size of the rule or of an adversary.
+    pub too_large: bool,
+}
+
+impl Dispute<'_> {
+    fn is_too_large(&self) -> bool {
+        self.pairs.iter().any(|pair| {
+            let clauses = || pair.members().map(|rule| self.program.clauses(rule));
+            clauses().fold(1, |meetings: usize, own| meetings.saturating_mul(own.len()))
+                > MAX_MEETINGS
+                || clauses().any(|own| own.iter().any(|clause| clause.body.len() > MAX_LITERALS))
+        })
+    }
 }
 
 type Copies = Vec<Vec<Condition>>;
@@ -102,6 +118,9 @@ type Copies = Vec<Vec<Condition>>;
 /// The first dispute's program gives the Effect. All must agree on what is safe and lossless.
 pub(crate) fn repairs(disputes: &[Dispute<'_>], request: Request) -> Repairs {
     let Some(Dispute { program, rule, .. }) = disputes.first() else { return Repairs::default() };
+    if disputes.iter().any(Dispute::is_too_large) {
+        return Repairs { too_large: true, ..Repairs::default() };
+    }
     let mut yielder = Yielder::spread(program, *rule);
     let adversaries: Vec<Adversary> =
         disputes.iter().flat_map(|dispute| adversary::of(dispute, &mut yielder)).collect();
@@ -168,7 +187,7 @@ pub(crate) fn repairs(disputes: &[Dispute<'_>], request: Request) -> Repairs {
         more |= repairs.len() > limit;
         repairs.truncate(limit);
     }
-    Repairs { best: repairs, more, smothered }
+    Repairs { best: repairs, more, smothered, too_large: false }
 }
 
 impl Request {

@@ -101,7 +101,11 @@ pub(super) fn add<'a>(
     let wanted = yielders.len();
     let cases = cases(&mut yielders, new);
     if yielders.len() < wanted {
-        report.left_out.push(format!("{} of the {wanted} rules in conflict have no proposals here, since there are too many conflicts.", wanted - yielders.len()));
+        let lacking = wanted - yielders.len();
+        let sentence = format!(
+            "There are too many conflicts to work out every proposal: of the rules in conflict, {lacking} of {wanted} got none."
+        );
+        report.left_out.push(sentence);
     }
 
     let jobs: Vec<(Request, Cases<'a>)> =
@@ -117,6 +121,10 @@ pub(super) fn add<'a>(
         report.left_out.push(format!("{rules} more proposals than are listed{advice}."));
     }
     for ((yielder, (_, cases)), repairs) in yielders.iter().zip(&jobs).zip(found) {
+        if repairs.too_large {
+            let place = yielder.0.program.place(yielder.1);
+            report.left_out.push(format!("The rule at {place} has no proposals, since it or an adversary has too many literals or pools."));
+        }
         if repairs.smothered && only.is_none() {
             report.barred.push((shown(yielder), Bar::Smothered));
         }

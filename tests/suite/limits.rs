@@ -75,3 +75,20 @@ fn terms_nested_a_thousand_deep_are_analysed() {
     assert_eq!(checked(&text(990)).only()["witness"], serde_json::json!(["a(1)", "b"]));
     checked(&text(100_000)).exits(2).says("1000 levels");
 }
+
+#[test]
+fn huge_rules_get_a_verdict_and_no_proposals() {
+    let list = |name: &str, range: std::ops::Range<usize>, gap: &str| {
+        range.map(|n| format!("{name}{n}")).collect::<Vec<_>>().join(gap)
+    };
+    let long = format!("x :- {}.\n-x :- b.", list("a", 0..2_100, ", "));
+    let pooled =
+        format!("p({}) :- a.\n-p({}) :- b.", list("", 0..600, ";"), list("", 599..1_200, ";"));
+    for text in [long, pooled] {
+        let report = checked(&text).exits(1).says("kb.lp:2 has no proposals");
+        assert_eq!(
+            (report.each("verdict"), report.list("proposals")),
+            (vec!["confirmed".into()], vec![])
+        );
+    }
+}
