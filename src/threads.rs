@@ -8,6 +8,7 @@ use rustix::process::{Resource, getrlimit};
 
 /// Only the part that is used takes memory.
 const STACK_SIZE: usize = 256 << 20;
+const PIECES: usize = 64;
 
 /// Call this before any parallel iterator. Small runs never need the pool, so it starts late.
 pub(crate) fn start_pool() {
@@ -42,7 +43,8 @@ pub(crate) fn map<T: Sync, R: Send>(
         return items.iter().map(work).collect();
     }
     start_pool();
-    items.par_iter().map(work).collect()
+    // Left to itself, rayon may end with one thread on a quarter of the items.
+    items.par_iter().with_max_len(items.len().div_ceil(PIECES)).map(work).collect()
 }
 
 /// Takes the lock even if a thread panicked while holding it: that panic is passed on anyway.

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::filter::Filter;
 use super::{Kind, Program, RuleId, Usage};
 use crate::logic::Key;
+use crate::threads;
 
 #[derive(Debug, Default)]
 pub(crate) struct Graph {
@@ -94,11 +95,13 @@ impl Program {
         // Most files hold none of them, which a small filter shows without hashing.
         let filter = Filter::new(keys.len(), keys.iter().copied());
         let wanted = |key: Key| filter.may_hold(key) && keys.contains(&key.unsigned());
-        let sources = self.sources.iter().enumerate().filter(|(_, source)| {
+        let worthwhile = if self.rules().len() > 20_000 { 2 } else { usize::MAX };
+        let holding = threads::map(&self.sources, worthwhile, |source| {
             source.file.outline.all_uses().iter().any(|used| wanted(used.key()))
         });
-        sources
-            .flat_map(|(index, _)| self.rules_of(index))
+        (0..holding.len())
+            .filter(|&index| holding[index])
+            .flat_map(|index| self.rules_of(index))
             .filter(|&rule| self.reads(rule).any(wanted))
             .collect()
     }

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::context::Context;
@@ -60,7 +61,8 @@ pub(crate) struct Program {
     pub sources: Vec<Source>,
     /// Each rule's source, and its entry there.
     places: Vec<(u32, u32)>,
-    definers: FxHashMap<Key, Definers>,
+    /// In the order of the rules, so that a walk over both stays in the cache.
+    definers: IndexMap<Key, Definers, FxBuildHasher>,
     constraints: Vec<RuleId>,
     guesses: Vec<RuleId>,
     /// By unsigned key.
@@ -93,8 +95,8 @@ impl Program {
     }
 
     fn of_places(context: Arc<Context>, sources: Vec<Source>, places: Vec<(u32, u32)>) -> Self {
-        let mut definers: FxHashMap<Key, Definers> = FxHashMap::default();
-        definers.reserve(places.len() / 4);
+        let mut definers: IndexMap<Key, Definers, _> =
+            IndexMap::with_capacity_and_hasher(places.len(), FxBuildHasher);
         let mut touching: FxHashMap<Key, RuleList> = FxHashMap::default();
         let (mut constraints, mut guesses) = (Vec::new(), Vec::new());
         for (rule, (source, entry)) in (0..).map(RuleId).zip(&places) {
@@ -314,7 +316,7 @@ impl Program {
         }
     }
 
-    /// Every predicate that heads a rule or a fact, in no order.
+    /// Every predicate that heads a rule or a fact.
     pub fn defined(&self) -> impl Iterator<Item = Key> {
         self.definers.keys().copied()
     }
