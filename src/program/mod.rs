@@ -1,11 +1,13 @@
 //! Files to programs: includes, constants, inputs, dependencies.
 
 mod context;
+mod excerpt;
 mod feature;
 mod file;
 mod filter;
 mod graph;
 mod grouping;
+mod inputs;
 mod marks;
 mod outline;
 mod rules;

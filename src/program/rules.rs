@@ -14,13 +14,19 @@ use super::filter::Filter;
 use super::graph::Graph;
 use super::outline::Entry;
 use super::{Feature, Kind, Role, Usage, Use};
-use crate::logic::{Clause, Constants, Key, Layer, Name, Predicate, Scope, lower};
-use crate::source::{Position, RelPath, Text};
+use crate::logic::{Clause, Constants, Key, Name, Scope, lower};
+use crate::source::{Position, RelPath};
 use crate::syntax::{self, ast};
 
 /// A rule's number in its program. Rules are numbered in the order of their places.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct RuleId(u32);
+
+impl RuleId {
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// A file as one program loads it, an `assume` line, or a proposal's text.
 #[derive(Clone, Debug)]
@@ -48,11 +54,11 @@ type Page = Box<[OnceLock<Arc<[Clause]>>]>;
 type RuleList = SmallVec<[RuleId; 4]>;
 
 #[derive(Debug, Default)]
-struct Definers {
-    rules: RuleList,
-    derived: bool,
+pub(super) struct Definers {
+    pub rules: RuleList,
+    pub derived: bool,
     /// It has a fact with arguments.
-    table: bool,
+    pub table: bool,
 }
 
 #[derive(Debug)]
@@ -60,9 +66,9 @@ pub(crate) struct Program {
     pub context: Arc<Context>,
     pub sources: Vec<Source>,
     /// Each rule's source, and its entry there.
-    places: Vec<(u32, u32)>,
+    pub(super) places: Vec<(u32, u32)>,
     /// In the order of the rules, so that a walk over both stays in the cache.
-    definers: IndexMap<Key, Definers, FxBuildHasher>,
+    pub(super) definers: IndexMap<Key, Definers, FxBuildHasher>,
     constraints: Vec<RuleId>,
     guesses: Vec<RuleId>,
     /// By unsigned key.
@@ -94,7 +100,11 @@ impl Program {
         Self::of_places(context, sources, places)
     }
 
-    fn of_places(context: Arc<Context>, sources: Vec<Source>, places: Vec<(u32, u32)>) -> Self {
+    pub(super) fn of_places(
+        context: Arc<Context>,
+        sources: Vec<Source>,
+        places: Vec<(u32, u32)>,
+    ) -> Self {
         let mut definers: IndexMap<Key, Definers, _> =
             IndexMap::with_capacity_and_hasher(places.len(), FxBuildHasher);
         let mut touching: FxHashMap<Key, RuleList> = FxHashMap::default();
@@ -133,64 +143,6 @@ impl Program {
         }
     }
 
-    /// The program of just these rules, which must be in order.
-    pub fn restricted(&self, rules: &[RuleId]) -> Self {
-        self.excerpt(rules, None)
-    }
-
-    /// The same, with other text in the place of one of them. Its statements come last.
-    pub fn rewritten(&self, rules: &[RuleId], replaced: RuleId, text: &str) -> Self {
-        self.excerpt(rules, Some((replaced, text)))
-    }
-
-    /// The program of this text alone.
-    pub fn of_text(&self, text: &str) -> Self {
-        let file = Arc::new(File::parse(Text::decode(text.as_bytes().to_vec())));
-        let source = Source {
-            path: RelPath::new(""),
-            file,
-            home: 0,
-            role: Role::Context,
-            sample: false,
-            inherited: None,
-            position: None,
-        };
-        Self::new(Arc::clone(&self.context), vec![source])
-    }
-
-    fn excerpt(&self, rules: &[RuleId], replacement: Option<(RuleId, &str)>) -> Self {
-        let (mut sources, mut places, mut last) = (Vec::new(), Vec::new(), None);
-        let kept = || {
-            rules.iter().filter(|&&rule| replacement.is_none_or(|(replaced, _)| replaced != rule))
-        };
-        for &rule in kept() {
-            let (source, entry) = self.places[rule.0 as usize];
-            if last.replace(source) != Some(source) {
-                sources.push(self.source(rule).clone());
-            }
-            places.push((sources.len() as u32 - 1, entry));
-        }
-        if let Some((replaced, text)) = replacement {
-            let file = Arc::new(File::parse(Text::decode(text.as_bytes().to_vec())));
-            places.extend(
-                (0..file.outline.entries.len() as u32).map(|entry| (sources.len() as u32, entry)),
-            );
-            sources.push(Source {
-                file,
-                inherited: self.part(replaced).cloned(),
-                ..self.source(replaced).clone()
-            });
-        }
-        let excerpt = Self::of_places(Arc::clone(&self.context), sources, places);
-        // Each proposal gets an excerpt, which need not lower the same rules again.
-        for (&rule, own) in kept().zip(excerpt.rules()) {
-            if let Some(clauses) = self.known_clauses(rule) {
-                excerpt.clause_cell(own).get_or_init(|| Arc::clone(clauses));
-            }
-        }
-        excerpt
-    }
-
     pub fn rules(&self) -> impl DoubleEndedIterator<Item = RuleId> + ExactSizeIterator + use<> {
         (0..self.places.len() as u32).map(RuleId)
     }
@@ -213,11 +165,11 @@ impl Program {
     }
 
     pub fn source(&self, rule: RuleId) -> &Source {
-        &self.sources[self.places[rule.0 as usize].0 as usize]
+        &self.sources[self.places[rule.index()].0 as usize]
     }
 
     fn index(&self, rule: RuleId) -> usize {
-        self.places[rule.0 as usize].1 as usize
+        self.places[rule.index()].1 as usize
     }
 
     pub fn entry(&self, rule: RuleId) -> Entry {
@@ -288,16 +240,16 @@ impl Program {
         self.clause_cell(rule).get_or_init(|| self.lowered(rule, &self.context.constants).into())
     }
 
-    fn known_clauses(&self, rule: RuleId) -> Option<&Arc<[Clause]>> {
-        let at = rule.0 as usize;
+    pub(super) fn known_clauses(&self, rule: RuleId) -> Option<&Arc<[Clause]>> {
+        let at = rule.index();
         self.clauses.get()?[at / PAGE].get()?[at % PAGE].get()
     }
 
-    fn clause_cell(&self, rule: RuleId) -> &OnceLock<Arc<[Clause]>> {
+    pub(super) fn clause_cell(&self, rule: RuleId) -> &OnceLock<Arc<[Clause]>> {
         let pages = self
             .clauses
             .get_or_init(|| self.places.chunks(PAGE).map(|_| OnceLock::new()).collect());
-        let at = rule.0 as usize;
+        let at = rule.index();
         let page = pages[at / PAGE]
             .get_or_init(|| self.places.iter().take(PAGE).map(|_| OnceLock::new()).collect());
         &page[at % PAGE]
@@ -309,7 +261,7 @@ impl Program {
         let glanced = self
             .glanced
             .get_or_init(|| self.places.iter().map(|_| AtomicBool::new(false)).collect());
-        if glanced[rule.0 as usize].swap(true, Ordering::Relaxed) {
+        if glanced[rule.index()].swap(true, Ordering::Relaxed) {
             Cow::Borrowed(self.clauses(rule))
         } else {
             Cow::Owned(self.lowered(rule, &self.context.constants))
@@ -364,42 +316,6 @@ impl Program {
 
     pub fn graph(&self) -> &Graph {
         self.graph.get_or_init(|| Graph::new(self))
-    }
-
-    pub fn is_derived(&self, key: Key) -> bool {
-        self.definers.get(&key).is_some_and(|definers| definers.derived)
-    }
-
-    pub fn is_input(&self, key: Key) -> bool {
-        if key.layer() != Layer::Own {
-            return true;
-        }
-        let own = self.definers.get(&key);
-        if self.context.closed.contains(&key) {
-            false
-        } else if self.context.declared.contains(&key) || own.is_some_and(|own| own.table) {
-            true
-        } else if let Some(own) = own.filter(|own| own.derived) {
-            let recursive = |rule: RuleId| {
-                self.uses(rule)
-                    .iter()
-                    .any(|used| used.usage() == Usage::Positive && used.key() == key)
-            };
-            own.rules.iter().all(|&rule| self.kind(rule) == Kind::Fact || recursive(rule))
-        } else {
-            !self.is_derived(key.opposite())
-                || self.readers(key).iter().any(|&rule| self.reads(rule).any(|read| read == key))
-        }
-    }
-
-    /// Whether neither sign is derived, so that a valid input keeps the predicate consistent.
-    pub fn is_input_alone(&self, key: Key) -> bool {
-        key.both_signs().iter().all(|&key| !self.is_derived(key))
-    }
-
-    /// Whether a statement that could not be read may derive the predicate.
-    pub fn is_unreadable(&self, predicate: &Predicate) -> bool {
-        self.context.unreadable.contains(&predicate.name)
     }
 
     /// Whether `rule` is certainly loaded whenever `other` is.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::collect::Entry;
+use super::listing::Entry;
 use super::{Detail, Options, Side, proposals, reason};
 use crate::change::{Analysis, Transition};
 use crate::diagnostic::{Diagnostic, Level};

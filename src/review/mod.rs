@@ -2,9 +2,11 @@
 
 mod assemble;
 mod causes;
-mod collect;
+mod collector;
 mod diagnostics;
 mod following;
+mod listing;
+mod oversight;
 mod proposals;
 mod protection;
 mod reason;
@@ -104,7 +106,7 @@ pub(crate) fn review_following(
     let mut report = Report::empty(if parents.is_empty() { Scope::Check } else { Scope::Change });
     report.files = new.version.members.len();
     report.diagnostics = diagnostics::brought(new, parents);
-    let entries = collect::entries(new, parents, options, followed, &mut report);
+    let entries = listing::entries(new, parents, options, followed, &mut report);
     assemble::fill(&mut report, entries, new, parents, options);
     report.truncated = !report.left_out.is_empty();
     report

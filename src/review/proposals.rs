@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assemble::{Place, place};
-use super::collect::Entry;
+use super::listing::Entry;
 use super::protection::is_protected;
 use super::{Depth, Detail, Listing, Options, Side};
 use crate::change::{Analysis, Finding};

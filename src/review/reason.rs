@@ -1,6 +1,6 @@
 //! A conflict's reason, in sentences.
 
-use super::collect::Entry;
+use super::listing::Entry;
 use crate::change::News;
 use crate::conflict::Pair;
 use crate::program::{Program, RuleId};

@@ -1,9 +1,11 @@
 //! The tier that needs nothing installed: unfolding on a SAT solver, and a check of its models.
 
+mod chain;
 mod fixpoint;
 mod formula;
 mod frame;
 mod instances;
+mod matcher;
 mod model;
 mod query;
 mod unfold;
@@ -13,8 +15,9 @@ mod witness;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use chain::Link;
 pub(crate) use formula::Ground;
-pub(crate) use model::{Link, Model, Objection, Truth, positive_atoms};
+pub(crate) use model::{Model, Objection, Truth, positive_atoms};
 pub(crate) use unfold::Proof;
 use unfold::{Stage, Unfolding};
 pub(crate) use values::Namer;

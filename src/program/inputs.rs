@@ -1,0 +1,42 @@
+//! Which predicates are derived, and which the input may give.
+
+use super::{Kind, Program, RuleId, Usage};
+use crate::logic::{Key, Layer, Predicate};
+
+impl Program {
+    pub fn is_derived(&self, key: Key) -> bool {
+        self.definers.get(&key).is_some_and(|definers| definers.derived)
+    }
+
+    pub fn is_input(&self, key: Key) -> bool {
+        if key.layer() != Layer::Own {
+            return true;
+        }
+        let own = self.definers.get(&key);
+        if self.context.closed.contains(&key) {
+            false
+        } else if self.context.declared.contains(&key) || own.is_some_and(|own| own.table) {
+            true
+        } else if let Some(own) = own.filter(|own| own.derived) {
+            let recursive = |rule: RuleId| {
+                self.uses(rule)
+                    .iter()
+                    .any(|used| used.usage() == Usage::Positive && used.key() == key)
+            };
+            own.rules.iter().all(|&rule| self.kind(rule) == Kind::Fact || recursive(rule))
+        } else {
+            !self.is_derived(key.opposite())
+                || self.readers(key).iter().any(|&rule| self.reads(rule).any(|read| read == key))
+        }
+    }
+
+    /// Whether neither sign is derived, so that a valid input keeps the predicate consistent.
+    pub fn is_input_alone(&self, key: Key) -> bool {
+        key.both_signs().iter().all(|&key| !self.is_derived(key))
+    }
+
+    /// Whether a statement that could not be read may derive the predicate.
+    pub fn is_unreadable(&self, predicate: &Predicate) -> bool {
+        self.context.unreadable.contains(&predicate.name)
+    }
+}
