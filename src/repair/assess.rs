@@ -44,6 +44,8 @@ pub(super) struct Assessor<'d> {
 enum Rigour {
     /// Only what the shape of the program shows.
     Shape,
+    /// That, and whether the rule could never fire again, which would make it no proposal at all.
+    Firing,
     Search,
 }
 
@@ -82,20 +84,23 @@ pub(super) fn in_every_program(
     patience: &Patience,
 ) -> (Safety, Loss) {
     let (mut safety, mut loss) = (Safety::Safe, Loss::None);
-    for (assessor, &exact) in assessors.iter().zip(exact) {
-        // Covers and deferrals are few, and the likeliest to be shown safe.
+    for (at, (assessor, &exact)) in assessors.iter().zip(exact).enumerate() {
+        // Covers and deferrals are few, and the likeliest to be shown safe and lossless.
         let is_promising = exact && safety == Safety::Safe;
-        let rigour =
-            if is_promising || !patience.is_spent() { Rigour::Search } else { Rigour::Shape };
-        let (own_safety, own_loss) = match (rigour, &loss) {
-            (Rigour::Shape, loss) if !exact || !matches!(loss, Loss::None) => {
-                (Safety::Undecided, Loss::Undecided)
-            }
-            _ => patience.unless_answered(
+        let rigour = if is_promising || !patience.is_spent() {
+            Some(Rigour::Search)
+        } else if at == 0 {
+            Some(Rigour::Firing)
+        } else {
+            (exact && matches!(loss, Loss::None)).then_some(Rigour::Shape)
+        };
+        let assess = |rigour| {
+            patience.unless_answered(
                 || assessor.assess(&Edit { exact, ..*edit }, rigour),
                 |(safety, loss)| *safety != Safety::Undecided && !matches!(loss, Loss::Undecided),
-            ),
+            )
         };
+        let (own_safety, own_loss) = rigour.map_or((Safety::Undecided, Loss::Undecided), assess);
         safety = safety.max(own_safety);
         if own_loss.rank() >= loss.rank() {
             loss = own_loss;
@@ -195,7 +200,10 @@ impl<'d> Assessor<'d> {
 
     fn assess(&self, edit: &Edit<'_>, rigour: Rigour) -> (Safety, Loss) {
         let Dispute { program, rule, .. } = self.dispute;
-        let gave_up = rigour == Rigour::Shape;
+        let firing = |feedback| match rigour {
+            Rigour::Shape => Safety::Undecided,
+            Rigour::Firing | Rigour::Search => self.firing(edit, feedback),
+        };
         let heads: Vec<Key> = program.heads(*rule).collect();
         let is_read = heads.iter().any(|&key| !program.readers(key).is_empty());
         let may_loop = is_read || edit.reads.iter().any(|key| heads.contains(key));
@@ -203,7 +211,7 @@ impl<'d> Assessor<'d> {
         let changed = changed
             .map(|around| (around, program.rewritten(&around.rules, *rule, edit.replacement)));
         let Some((around, after)) = &changed else {
-            let safety = if gave_up { Safety::Undecided } else { self.firing(edit, None) };
+            let safety = firing(None);
             return match (may_loop, edit.exact) {
                 (true, _) => (safety.max(Safety::Undecided), Loss::Undecided),
                 (false, true) => (safety, Loss::None),
@@ -218,10 +226,11 @@ impl<'d> Assessor<'d> {
             && heads.iter().any(|&head| after.graph().is_guessed(head));
 
         let keeps_answers = edit.exact && !feedback && !unstratified;
-        if gave_up {
-            return (Safety::Undecided, if keeps_answers { Loss::None } else { Loss::Undecided });
+        let mut safety = firing(feedback.then_some(after));
+        if rigour != Rigour::Search {
+            let loss = if keeps_answers { Loss::None } else { Loss::Undecided };
+            return (safety.max(Safety::Undecided), loss);
         }
-        let mut safety = self.firing(edit, feedback.then_some(after));
         if feedback && safety != Safety::Unsafe(Hazard::NeverFires) {
             safety = safety.max(safety::odd_loop(self.dispute, edit, after, self.allowance));
         }
