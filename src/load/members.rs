@@ -101,15 +101,12 @@ impl Search<'_> {
             };
             self.add_found(path, found, Role::InScope);
         }
-        for path in
-            listing.absent.iter().filter(|path| !self.config.exclude.matches(&path.join("any")))
-        {
-            let message = format!(
-                "the submodule `{path}` is not checked out, so any rules in it were not compared; \
-                 run `git submodule update --init --recursive`, or list it under `exclude`"
-            );
-            self.diagnostics.push(Diagnostic::at(Level::Note, path, Position::START, message));
-        }
+        let absent: Vec<_> = listing
+            .absent
+            .iter()
+            .filter(|path| !self.config.exclude.matches(&path.join("any")))
+            .collect();
+        self.diagnostics.extend(absent_submodules(&absent));
         self.diagnostics.extend(overlooked_config(self.snapshot, folder, &self.config));
         for (path, cause) in listing.failures {
             if !self.config.exclude.matches(&path.join("any")) {
@@ -240,4 +237,18 @@ impl Search<'_> {
     fn warn(&mut self, path: &RelPath, position: Position, message: impl Into<String>) {
         self.diagnostics.push(Diagnostic::at(Level::Warning, path, position, message));
     }
+}
+
+fn absent_submodules(paths: &[&RelPath]) -> Option<Diagnostic> {
+    let names = paths.iter().map(|path| format!("`{path}`")).collect::<Vec<_>>().join(", ");
+    let subject = if paths.len() == 1 {
+        format!("submodule {names} is")
+    } else {
+        format!("submodules {names} are")
+    };
+    let message = format!(
+        "the {subject} not checked out, so any rules there were not compared; run \
+         `git submodule update --init --recursive`, or add to `exclude`"
+    );
+    Some(Diagnostic::at(Level::Note, paths.first()?, Position::START, message))
 }

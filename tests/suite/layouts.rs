@@ -108,6 +108,19 @@ fn a_submodules_rules_count_at_the_recorded_commit() {
 }
 
 #[test]
+fn absent_submodules_share_one_note() {
+    let outer = filled(Sandbox::repo()).at("../outer");
+    outer.git(&["init", "--quiet"]);
+    for name in ["one", "two"] {
+        outer.git(&["submodule", "--quiet", "add", "../work", name]);
+    }
+    outer.write("main.lp", PENGUINS).commit("Add the libraries");
+    outer.git(&["submodule", "--quiet", "deinit", "--force", "--all"]);
+    let report = outer.report(&["check"]).exits(0).diagnoses("note one:1", "`one`, `two` are not");
+    assert_eq!(report.diagnostics().len(), 1);
+}
+
+#[test]
 fn autocrlf() {
     let clone = cloned(&filled(Sandbox::repo()), &["--config", "core.autocrlf=true"]);
     assert!(clone.read("kb/birds.lp").ends_with("\r\n"));
