@@ -36,7 +36,10 @@ enum Format {
 
 impl Flags {
     pub fn start(&self) {
-        let level = |level: LevelFilter| Targets::new().with_default(level);
+        // The crates that walk folders log every glob, which would bury the rest.
+        let level = |level: LevelFilter| {
+            Targets::new().with_default(LevelFilter::WARN).with_target("rulewarden", level)
+        };
         let asked = env::var("RULEWARDEN_LOG").ok().filter(|filter| !filter.is_empty());
         let filter = match self.verbose {
             0 => asked.and_then(|filter| filter.parse().ok()).unwrap_or(level(LevelFilter::WARN)),

@@ -220,6 +220,23 @@ fn a_failure_holds_no_workflow_command() {
 }
 
 #[test]
+fn verbose_logs_leave_out_those_of_libraries() {
+    let folder = conflicting();
+    folder.write(".gitignore", "*.tmp\n").write("rulewarden.toml", "exclude = ['old/**']");
+    let log = folder.run(&["check", "-vvv", "--log-format", "json"]).exits(1).stderr;
+    assert!(log.contains("loaded"), "{log}");
+    assert!(log.lines().all(|line| line.contains(r#""target":"rulewarden"#)), "{log}");
+}
+
+#[test]
+fn a_log_holds_no_workflow_command() {
+    let folder = Sandbox::folder();
+    folder.write("##[error]boom.lp", "p :- a.\n-p :- h.\nh :- b.\nh :- c.\n");
+    let log = folder.run(&["check", "-vv"]).exits(1).stderr;
+    assert!(log.contains("error]boom.lp") && !log.contains("##["), "{log}");
+}
+
+#[test]
 fn a_failure_is_said_once_where_both_streams_reach_one_reader() {
     let folder = conflicting();
     folder.write("rulewarden.toml", "exclud = []");
