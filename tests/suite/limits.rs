@@ -85,7 +85,11 @@ fn huge_rules_get_a_verdict_and_no_proposals() {
     let pooled =
         format!("p({}) :- a.\n-p({}) :- b.", list("", 0..600, ";"), list("", 599..1_200, ";"));
     for text in [long, pooled] {
-        let report = checked(&text).exits(1).says("kb.lp:2 has no proposals");
+        let report = Sandbox::folder()
+            .write("kb.lp", text)
+            .report(&["check"])
+            .exits(1)
+            .says("kb.lp:2 has no proposals");
         assert_eq!(
             (report.each("verdict"), report.list("proposals")),
             (vec!["confirmed".into()], vec![])

@@ -45,13 +45,13 @@ pub fn guess_opposes_rule(base: &Base) -> bool {
 }
 
 /// Whether the two rules fire together in some answer set of the relaxed base on this input,
-/// with no constraint in force.
+/// with no constraint in force, and no bound of a choice.
 pub fn fire_together(base: &Base, texts: [&str; 2], facts: &str) -> bool {
     let rules: String = base
         .rules
         .iter()
         .filter(|rule| !rule.head.is_empty())
-        .map(|rule| rule.text() + "\n")
+        .map(|rule| rule.text().replace("} 1", "}").replace("1 {", "{") + "\n")
         .collect();
     let fires = |side: usize| {
         format!(
