@@ -1,41 +1,81 @@
 //! Bindings of variables, by unification.
 
+use rustc_hash::FxHashMap;
+
 use super::{Atom, Literal, Term, Variable};
+
+/// `X = f(Y,Y), Y = f(Z,Z), ...` doubles with each binding, so a value may spread to only so many
+/// places of variables.
+const MAX_SPREAD: usize = 256;
 
 /// Bindings may refer to one another, but never in a circle.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Substitution(rustc_hash::FxHashMap<Variable, Term>);
+pub(crate) struct Substitution {
+    bound: FxHashMap<Variable, Term>,
+    /// No value spreads further. It is measured only when this estimate passes the limit.
+    spread: usize,
+    has_overflowed: bool,
+}
 
 impl Substitution {
     pub fn get(&self, variable: Variable) -> Option<&Term> {
-        self.0.get(&variable)
+        self.bound.get(&variable)
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.bound.len()
     }
 
     pub fn values(&self) -> Vec<Term> {
-        self.0.values().map(|term| self.term(term)).collect()
+        self.bound.values().map(|term| self.term(term)).collect()
     }
 
-    /// Binds a variable that is still free, unless the term holds it.
+    /// Whether a binding was refused for its size.
+    pub fn has_overflowed(&self) -> bool {
+        self.has_overflowed
+    }
+
+    /// Binds a variable that is still free, unless the term holds it or a value gets too large.
     pub fn bind(&mut self, variable: Variable, term: Term) -> bool {
-        let fits = !self.occurs(variable, &term);
-        if fits {
-            self.0.insert(variable, term);
+        let Some(places) = self.places_without(variable, &term) else { return false };
+        self.bound.insert(variable, term);
+        let mut spread = self.spread.max(1).saturating_mul(places.max(1));
+        if spread > MAX_SPREAD {
+            let mut known = FxHashMap::default();
+            spread = self.bound.keys().map(|&own| self.places(own, &mut known)).fold(1, usize::max);
         }
-        fits
+        if spread > MAX_SPREAD {
+            self.bound.remove(&variable);
+            self.has_overflowed = true;
+            return false;
+        }
+        self.spread = spread;
+        true
     }
 
-    fn occurs(&self, variable: Variable, term: &Term) -> bool {
-        term.any(&mut |term| match term {
-            Term::Variable(other) => {
-                *other == variable
-                    || self.get(*other).is_some_and(|term| self.occurs(variable, term))
+    /// How far the term spreads; `None` if it holds the variable.
+    fn places_without(&self, variable: Variable, term: &Term) -> Option<usize> {
+        let Term::Variable(other) = term else {
+            return term.children().iter().map(|child| self.places_without(variable, child)).sum();
+        };
+        match self.get(*other) {
+            Some(value) => Some(self.places_without(variable, value)?.max(1)),
+            None => (*other != variable).then_some(1),
+        }
+    }
+
+    fn places(&self, variable: Variable, known: &mut FxHashMap<Variable, usize>) -> usize {
+        let Some(value) = self.get(variable) else { return 1 };
+        if let Some(&places) = known.get(&variable) {
+            return places;
+        }
+        let mut places = 0;
+        value.visit(&mut |term| {
+            if let Term::Variable(other) = term {
+                places += self.places(*other, known);
             }
-            _ => false,
-        })
+        });
+        *known.entry(variable).or_insert(places.max(1))
     }
 
     /// Follows bindings until the outermost symbol is no bound variable.

@@ -98,6 +98,11 @@ impl Term {
         self.children().iter().for_each(|child| child.visit(visit));
     }
 
+    /// How many symbols the terms have.
+    pub fn size(terms: &[Self]) -> usize {
+        terms.iter().map(|term| 1 + Self::size(term.children())).sum()
+    }
+
     pub fn mentions(&self, variable: Variable) -> bool {
         self.any(&mut |term| *term == Self::Variable(variable))
     }

@@ -39,6 +39,7 @@ use crate::vocabulary::Id;
 const MANY_ADVERSARIES: usize = 100;
 /// Translating an adversary takes time quadratic in the two bodies, and in the two rules' pools.
 const MAX_LITERALS: usize = 2_000;
+const MAX_POOLED_LITERALS: usize = 20_000;
 const MAX_MEETINGS: usize = 250_000;
 
 /// A rule's live conflicts in one program that loads it.
@@ -108,7 +109,11 @@ impl Dispute<'_> {
             let clauses = || pair.members().map(|rule| self.program.clauses(rule));
             clauses().fold(1, |meetings: usize, own| meetings.saturating_mul(own.len()))
                 > MAX_MEETINGS
-                || clauses().any(|own| own.iter().any(|clause| clause.body.len() > MAX_LITERALS))
+                || clauses().any(|own| {
+                    let bodies = || own.iter().map(|clause| clause.body.len());
+                    bodies().any(|literals| literals > MAX_LITERALS)
+                        || bodies().sum::<usize>() > MAX_POOLED_LITERALS
+                })
         })
     }
 }

@@ -11,6 +11,9 @@ const LEAST: usize = 2_000;
 /// Steps for all the questions of a review that may be given up on, about a second's worth.
 const TOTAL_PATIENCE: usize = 6_000_000;
 
+/// Copying or comparing so many symbols of a term counts as a step.
+pub(super) const SYMBOLS_PER_STEP: usize = 16;
+
 #[derive(Debug)]
 pub(crate) struct Budget {
     left: Cell<usize>,

@@ -59,6 +59,23 @@ fn endless_grounding_leaves_the_conflict_possible() {
 }
 
 #[test]
+fn terms_that_double_are_not_followed_to_the_end() {
+    let helpers = |step: fn(usize) -> String| {
+        format!("h0(X) :- a(X).\n{}p(X) :- h40(X). -p(X) :- b(X).", lines(40, step))
+    };
+    let equations = lines(40, |n| format!(", X{} = f(X{n},X{n})", n + 1));
+    for text in [
+        "n(z). n(f(X,Y)) :- n(X), n(Y). p(X) :- n(X), a. -p(X) :- n(X), b.".into(),
+        helpers(|n| format!("h{}(f(X,X)) :- h{n}(X).", n + 1)),
+        helpers(|n| format!("h{}(X) :- h{n}(f(X,X)).", n + 1)),
+        format!("p(X40) :- a(X0){equations}. -p(X) :- b(X)."),
+    ] {
+        let report = Sandbox::folder().write("kb.lp", text).report(&["check", "--clingo", "off"]);
+        assert_eq!(report.exits(1).list("conflicts").len(), 1);
+    }
+}
+
+#[test]
 fn a_statement_with_too_many_pools_is_refused() {
     let pools = ["(1;2;3;4;5;6;7;8;9;10)"; 9].join(",");
     let report = checked(&format!("p({pools}). x :- a. -x :- b.")).exits(2).says("100000 rules");
@@ -84,7 +101,8 @@ fn huge_rules_get_a_verdict_and_no_proposals() {
     let long = format!("x :- {}.\n-x :- b.", list("a", 0..2_100, ", "));
     let pooled =
         format!("p({}) :- a.\n-p({}) :- b.", list("", 0..600, ";"), list("", 599..1_200, ";"));
-    for text in [long, pooled] {
+    let multiplied = format!("x :- {}.\n-x :- b.", ["a(1;2)"; 12].join(", "));
+    for text in [long, pooled, multiplied] {
         let report = Sandbox::folder()
             .write("kb.lp", text)
             .report(&["check"])

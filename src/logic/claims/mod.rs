@@ -201,9 +201,11 @@ impl Problem {
 
     /// Answers whether that was news.
     fn equate(&mut self, left: &Term, right: &Term) -> Option<bool> {
-        // Without operations, only a term that would have to hold itself is left over.
         let (known, mut rest) = (self.bindings.len(), Vec::new());
-        (self.bindings.unify(left, right, &|_| true, &mut rest) && rest.is_empty())
+        let fits = self.bindings.unify(left, right, &|_| true, &mut rest);
+        // Without operations, what is left over would have to hold itself, or is too large to
+        // follow. To forget an equation is a surrender, and never a wrong "impossible".
+        (fits && (rest.is_empty() || self.bindings.has_overflowed()))
             .then_some(self.bindings.len() > known)
     }
 

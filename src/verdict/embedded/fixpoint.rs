@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::frame::Frame;
 use super::model::{Model, Truth};
 use super::query::Query;
-use crate::logic::{Atom, Head, Key, Literal};
+use crate::logic::{Atom, Head, Key, Literal, Term};
 use crate::syntax::ast::Naf;
 use crate::verdict::budget::{Budget, Exhausted};
 use crate::verdict::slice::Rule;
@@ -134,8 +134,7 @@ impl<'c, 's> Component<'c, 's> {
                 let (atoms, whole) = self.fire(model, plan, level, earlier.as_deref())?;
                 complete &= whole;
                 for atom in atoms {
-                    let mut size = 0;
-                    atom.arguments.iter().for_each(|term| term.visit(&mut |_| size += 1));
+                    let size = Term::size(&atom.arguments);
                     self.budget.spend(2 + size)?;
                     if size > MAX_ROW_SIZE && self.cycle.is_some() {
                         return Ok(false);
@@ -164,16 +163,22 @@ impl<'c, 's> Component<'c, 's> {
         level: Truth,
         seen: Option<&[usize]>,
     ) -> Result<(Vec<Atom>, bool), Exhausted> {
-        let (mut atoms, mut whole) = (Vec::new(), true);
+        let (mut atoms, mut whole, mut size) = (Vec::new(), true, 0);
         let mut found = |frame: &Frame<'_>| {
             let atom = frame.atom(plan.head);
             let settled = plan.head.arguments.iter().all(|term| frame.settles(term));
             whole &= settled;
             let fits = model.guide.as_ref().is_none_or(|answer| answer.contains(&atom));
-            atoms.extend(
-                (fits && (atom.is_ground() || !settled && level == Truth::Perhaps)).then_some(atom),
-            );
-            ControlFlow::Continue(())
+            if fits && (atom.is_ground() || !settled && level == Truth::Perhaps) {
+                size += Term::size(&atom.arguments);
+                atoms.push(atom);
+            }
+            // The caller pays for these rows, and already cannot.
+            if size > self.budget.left() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         };
         let (mut query, body) = (Query::new(model, level, self.budget), &plan.rule.clause().body);
         if seen.is_none() {

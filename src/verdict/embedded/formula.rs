@@ -11,7 +11,7 @@ use crate::logic::{
 };
 use crate::program::RuleId;
 use crate::syntax::ast::Naf;
-use crate::verdict::budget::{Budget, Exhausted};
+use crate::verdict::budget::{Budget, Exhausted, SYMBOLS_PER_STEP};
 use crate::verdict::slice::{Reading, Rule, Standing};
 
 /// Variables below this are a clause's own, and stand for every value; the others are unknowns.
@@ -81,6 +81,8 @@ pub(super) struct Formula {
     pub names: Vec<Name>,
     /// The generation of the nodes that are being made.
     pub generation: usize,
+    /// The steps that its large terms add to each look at a model.
+    bulk: usize,
     has_settings: bool,
     reading: Reading,
 }
@@ -106,6 +108,7 @@ impl Formula {
             ground_literals,
             names,
             generation: 0,
+            bulk: 0,
             has_settings: false,
             reading,
         }
@@ -121,7 +124,7 @@ impl Formula {
     }
 
     pub fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<bool, Exhausted> {
-        budget.spend(4 + self.solver.num_vars() as usize / 4)?;
+        budget.spend(4 + self.solver.num_vars() as usize / 4 + self.bulk)?;
         let allowed = budget.left() / STEPS_PER_CONFLICT + 1;
         self.solver.cb_mut().left = allowed;
         let result = self.solver.solve_limited(assumptions);
@@ -183,6 +186,7 @@ impl Formula {
     pub fn node(&mut self, atom: &Atom) -> usize {
         self.find(atom).unwrap_or_else(|| {
             self.note_settings(&atom.arguments);
+            self.bulk += Term::size(&atom.arguments) / SYMBOLS_PER_STEP;
             let (number, holds) = (self.nodes.len(), self.fresh());
             self.numbers.insert(atom.clone(), number);
             self.by_key.entry(atom.key()).or_default().push(number);

@@ -6,7 +6,7 @@ use super::frame::Frame;
 use super::model::{Model, Truth};
 use crate::logic::{Atom, Literal, Term};
 use crate::syntax::ast::{Naf, Relation};
-use crate::verdict::budget::{Budget, Exhausted};
+use crate::verdict::budget::{Budget, Exhausted, SYMBOLS_PER_STEP};
 
 /// Of a longer interval only the start is read; the rest of it may hold.
 const MAX_INTERVAL: i32 = 3_000;
@@ -197,7 +197,7 @@ impl<'q, 's> Query<'q, 's> {
         open: &mut Vec<&Literal>,
         found: Found<'_>,
     ) -> Flow {
-        self.budget.spend(1)?;
+        self.budget.spend(1 + Term::size(values) / SYMBOLS_PER_STEP)?;
         let mark = self.frame.mark();
         let flow =
             if self.frame.fit_all(patterns, values) { self.search(open, found) } else { GO_ON };

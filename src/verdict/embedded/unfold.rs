@@ -8,10 +8,10 @@ use rustc_hash::FxHashSet;
 use super::formula::{Formula, Ground, Support, is_pattern};
 use super::instances::Instances;
 use super::view::View;
-use crate::logic::{Atom, Claim, Head, Key, Literal, Name, Substitution, Taste};
+use crate::logic::{Atom, Claim, Head, Key, Literal, Name, Substitution, Taste, Term};
 use crate::program::RuleId;
 use crate::syntax::ast::{Naf, Relation};
-use crate::verdict::budget::{Budget, Exhausted};
+use crate::verdict::budget::{Budget, Exhausted, SYMBOLS_PER_STEP};
 use crate::verdict::slice::{Reading, Rule, Slice, Standing};
 
 /// How many atoms of recursive predicates are unfolded.
@@ -94,7 +94,7 @@ impl<'s> Unfolding<'s> {
         while let Some(node) = self.formula.nodes.get(self.settled) {
             let (number, atom, holds) = (self.settled, node.atom.clone(), node.holds);
             self.settled += 1;
-            budget.spend(4)?;
+            budget.spend(4 + Term::size(&atom.arguments) / SYMBOLS_PER_STEP)?;
             let definition = slice.definition(atom.key());
             let opposite = atom.opposite();
             if definition.consistent
