@@ -31,7 +31,7 @@ impl Cache {
         snapshot: &Snapshot<'_>,
         entries: &[Entry],
     ) -> Vec<Result<Arc<File>, ReadError>> {
-        let read = snapshot.reader();
+        let read = snapshot.reader(entries);
         let known = |entry: &Entry| match self.unchanged.get(&entry.path) {
             Some(file) => Some(file.clone()),
             None => self.by_blob.get(entry.blob()?)?.upgrade(),

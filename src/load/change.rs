@@ -1,13 +1,14 @@
 //! The versions that each form of review compares.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::{Loader, Selection};
 use crate::config::{self, Config};
-use crate::diagnostic::Failure;
+use crate::diagnostic::{Failure, Level};
 use crate::program::Version;
-use crate::source::{ObjectId, RelPath, Repo, Snapshot, Workspace};
+use crate::source::{Miss, ObjectId, ReadError, RelPath, Repo, Snapshot, Workspace};
 
 /// A version, and those that it is compared with.
 #[derive(Clone)]
@@ -69,8 +70,16 @@ impl Loader {
     ) -> Result<Version, Failure> {
         let snapshot = Snapshot::commit(repo, commit)?;
         // A broken configuration must not stop the commit that mends it.
-        let config = self.config(&snapshot).unwrap_or_else(|_| new.config.clone());
-        Ok(self.version_under(config, &snapshot, selection))
+        let config = self.config(&snapshot).or_else(|_| {
+            check_supplied(&snapshot, &RelPath::new(config::FILE_NAME)).map(|()| new.config.clone())
+        })?;
+        let old = self.version_under(config, &snapshot, selection);
+        // Nor must an old file that is too large. But one that git lacks would make its conflicts new.
+        let unread_anyway = unread(new);
+        unread(&old)
+            .difference(&unread_anyway)
+            .try_for_each(|path| check_supplied(&snapshot, path))?;
+        Ok(old)
     }
 
     /// Two files, or two folders.
@@ -91,6 +100,21 @@ impl Loader {
             self.config_in(&old.snapshot, &old.folder).unwrap_or_else(|_| config.clone());
         let new = new.load(self, config);
         Ok(Change { parents: vec![old.load(self, old_config)], new })
+    }
+}
+
+fn unread(version: &Version) -> BTreeSet<&RelPath> {
+    let errors = version.diagnostics.iter().filter(|found| found.level == Level::Error);
+    errors.filter_map(|error| error.file.as_ref()).collect()
+}
+
+/// Fails if the old version has the file, and git cannot give its content.
+fn check_supplied(old: &Snapshot<'_>, path: &RelPath) -> Result<(), Failure> {
+    match old.file(path).map(|entry| old.read(&entry)) {
+        Ok(Err(ReadError::Git(cause))) | Err(Miss::Unreadable(ReadError::Git(cause))) => {
+            Err(Failure::new(format!("cannot read the old version of `{path}`: {cause}")))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -115,7 +115,7 @@ pub(crate) fn config_bytes(
     path: &RelPath,
 ) -> Result<Option<Vec<u8>>, Failure> {
     let bytes = match snapshot.file(&RelPath::new(config::FILE_NAME)) {
-        Ok(entry) => snapshot.reader()(&entry).map_err(|error| error.to_string()),
+        Ok(entry) => snapshot.read(&entry).map_err(|error| error.to_string()),
         Err(Miss::Absent) => return Ok(None),
         Err(Miss::Outside) => {
             Err("it links to a place outside the root; name that with `--config`".into())

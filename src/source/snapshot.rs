@@ -267,7 +267,7 @@ impl<'a> Snapshot<'a> {
             _ if self.medium == Medium::Disk && !entry.skipped => Node::Other,
             Kind::Submodule => Node::Other,
             Kind::Link => {
-                let target = tree.repo().blobs().read(&entry.id, &entry.path)?;
+                let target = tree.repo().blobs(Vec::new()).read(&entry.id, &entry.path)?;
                 Node::Link(OsStr::from_bytes(&target).into())
             }
             Kind::File | Kind::Unmerged => {
@@ -276,9 +276,23 @@ impl<'a> Snapshot<'a> {
         })
     }
 
-    /// Reads this snapshot's entries. Threads can share it.
-    pub fn reader(&self) -> impl Fn(&Entry) -> Result<Vec<u8>, ReadError> + Sync + '_ {
-        let blobs: Vec<Blobs<'_>> = self.trees.iter().map(|tree| tree.repo().blobs()).collect();
+    pub fn read(&self, entry: &Entry) -> Result<Vec<u8>, ReadError> {
+        self.reader(&[])(entry)
+    }
+
+    /// Reads this snapshot's entries, of which these are `expected`. Threads can share it.
+    pub fn reader<'r>(
+        &'r self,
+        expected: &'r [Entry],
+    ) -> impl Fn(&Entry) -> Result<Vec<u8>, ReadError> + Sync + 'r {
+        let mut ids = vec![Vec::new(); self.trees.len()];
+        for file in expected {
+            if let Content::Blob { tree, entry } = &file.content {
+                ids[*tree].push(&entry.id);
+            }
+        }
+        let blobs: Vec<Blobs<'_>> =
+            self.trees.iter().zip(ids).map(|(tree, ids)| tree.repo().blobs(ids)).collect();
         let (root, supplied) = (&self.root, &self.supplied);
         move |file| match &file.content {
             Content::Disk => disk::read_file(&root.join(file.path.as_path())),

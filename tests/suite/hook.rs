@@ -244,10 +244,17 @@ fn installing_never_loses_a_hook() {
 fn the_hooks_go_where_hooks_path_says() {
     let repo = Sandbox::repo();
     repo.git(&["config", "core.hooksPath", "tools/my hooks"]);
-    repo.at("deep/down").run(&["hook", "install"]).exits(0);
+    repo.at("deep/down").run(&["hook", "install"]).exits(0).says("linked work tree");
     assert_eq!(repo.names("tools/my hooks"), ["pre-commit", "pre-merge-commit"]);
     repo.write("kb.lp", BOTH).git(&["add", "kb.lp"]);
     assert_stopped(&repo.at("deep/down"), &[]);
+}
+
+#[test]
+fn a_hooks_path_that_switches_hooks_off_is_named() {
+    let repo = Sandbox::repo();
+    repo.git(&["config", "core.hooksPath", "/dev/null"]);
+    repo.run(&["hook", "install"]).exits(2).says("`core.hooksPath` is `/dev/null`");
 }
 
 #[test]

@@ -154,6 +154,36 @@ fn a_partial_clone() {
 }
 
 #[test]
+fn a_partial_clone_fetches_a_version_at_once() {
+    let origin = Sandbox::repo();
+    for version in ["old", "new"] {
+        for number in 0..6 {
+            origin.write(&format!("{number}.lp"), format!("{version}({number}).\n"));
+        }
+        origin.commit(version);
+    }
+    let clone = cloned(&origin, &["--filter=blob:none"]);
+    let packs =
+        || clone.names(".git/objects/pack").iter().filter(|name| name.ends_with(".pack")).count();
+    let before = packs();
+    clone.run(&["review", "--base", "HEAD~"]).exits(0);
+    assert_eq!(packs(), before + 1);
+}
+
+#[test]
+fn an_old_file_that_cannot_be_fetched_makes_no_conflict_new() {
+    for name in ["kb.lp", "rulewarden.toml"] {
+        let origin = Sandbox::repo();
+        origin.write("kb.lp", BOTH).write("rulewarden.toml", "# Ours\n").commit("A conflict");
+        origin.write(name, origin.read(name) + "\n").commit("A blank line");
+        let clone = cloned(&origin, &["--filter=blob:none"]);
+        clone.git(&["remote", "set-url", "origin", "../gone"]);
+        let review = clone.run(&["review", "--base", "HEAD~"]).exits(2);
+        review.says(&format!("cannot read the old version of `{name}`"));
+    }
+}
+
+#[test]
 fn a_sparse_checkout_counts_the_files_that_are_not_on_disk() {
     for index in ["--sparse-index", "--no-sparse-index"] {
         let repo = filled(Sandbox::repo());

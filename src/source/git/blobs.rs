@@ -3,6 +3,7 @@
 use std::fs::{self, Metadata};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+use std::sync::Once;
 
 use git2::{IndexEntry, IndexTime, Odb};
 
@@ -46,15 +47,20 @@ pub(in crate::source) struct Blobs<'a> {
     program: &'a Program,
     objects: Option<Odb<'a>>,
     index: Option<Entries>,
+    /// The blobs that will be asked for.
+    expected: Vec<&'a ObjectId>,
+    prefetch: Once,
 }
 
 impl Repo {
-    pub(in crate::source) fn blobs(&self) -> Blobs<'_> {
+    pub(in crate::source) fn blobs<'a>(&'a self, expected: Vec<&'a ObjectId>) -> Blobs<'a> {
         Blobs {
             top: &self.top,
             program: &self.program,
             objects: self.library.as_ref().and_then(|repo| repo.odb().ok()),
             index: self.last_index.borrow().clone(),
+            expected,
+            prefetch: Once::new(),
         }
     }
 }
@@ -73,7 +79,16 @@ impl Blobs<'_> {
                 return Ok(object.data().to_vec());
             }
         }
+        if self.expected.len() > 1 {
+            let lacking = self.expected.iter().copied().filter(|id| !self.has(id));
+            self.prefetch.call_once(|| self.program.prefetch(lacking));
+        }
         self.program.blob(id)
+    }
+
+    fn has(&self, id: &ObjectId) -> bool {
+        let objects = self.objects.as_ref().zip(library::oid(id).ok());
+        objects.is_some_and(|(objects, oid)| objects.exists(oid))
     }
 
     /// The work tree's file, if it is untouched since git made this blob of it. Converting line

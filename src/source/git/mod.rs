@@ -152,6 +152,10 @@ impl Repo {
         self.program.path(&["--git-path", "hooks"])
     }
 
+    pub fn hooks_path_setting(&self) -> Option<PathBuf> {
+        self.program.configured_path("core.hooksPath")
+    }
+
     /// The file that `core.excludesFile` names.
     pub(super) fn excludes_file(&self) -> Option<PathBuf> {
         const KEY: &str = "core.excludesFile";

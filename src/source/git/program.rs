@@ -110,6 +110,22 @@ impl Program {
         })
     }
 
+    /// Lets a partial clone fetch these objects in one go. Reading them would fetch each alone.
+    pub fn prefetch<'a>(&self, ids: impl Iterator<Item = &'a ObjectId>) {
+        let settings = r"^(remote\..*\.promisor|extensions\.partialclone)$";
+        if !matches!(self.query(&["config", "--get-regexp", settings]), Ok(Some(_))) {
+            return;
+        }
+        // Packing fetches what it lacks, under all of git's own settings. The pack is thrown away.
+        let mut command = self.command(&["pack-objects", "--stdout", "--quiet", "--window=0"]);
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        // What fails here fails again when it is read, and is reported then.
+        let Ok(mut child) = command.spawn() else { return };
+        let list: String = ids.map(|id| format!("{id}\n")).collect();
+        _ = child.stdin.take().map(|mut stdin| stdin.write_all(list.as_bytes()));
+        _ = child.wait();
+    }
+
     pub fn blob(&self, id: &ObjectId) -> Result<Vec<u8>, ReadError> {
         let mut slot = lock(&self.batch);
         let mut batch = match slot.take() {
