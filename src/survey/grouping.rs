@@ -12,11 +12,12 @@ const CHANCE_TIES: usize = 3;
 /// Beyond this many, a person no longer reads the tables.
 const READABLE_PROGRAMS: usize = 20;
 
-pub(super) fn programs(profiles: &[Profile<'_>]) -> Vec<Program> {
+/// The programs, and the entry points that they part though those contradict each other.
+pub(super) fn programs(profiles: &[Profile<'_>]) -> (Vec<Program>, Vec<[RelPath; 2]>) {
     let files = Files::new(profiles);
     // Samples are not compared with each other anyway.
     if (0..profiles.len()).all(|file| profiles[file].is_sample || files.rivals[file].is_empty()) {
-        return Vec::new();
+        return Default::default();
     }
     let mut covered = vec![false; profiles.len()];
     let mut seeds: Vec<usize> = (0..profiles.len()).collect();
@@ -45,7 +46,16 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> Vec<Program> {
                 members = files.closure(seed).collect();
             }
         }
-        members.iter().for_each(|&file| covered[file] = true);
+        // A test may load one module alone, which says nothing of what that is run with.
+        let is_case = |file: usize| variants::is_among_cases(&profiles[file].path);
+        let is_tested = |file: usize| is_case(seed) && !is_case(file) && files.is_included(file);
+        members.iter().for_each(|&file| covered[file] |= !is_tested(file));
+        let have_met = |group: &Group| {
+            members.iter().all(|&file| is_case(file) || group.members.contains(&file))
+        };
+        if !is_case(seed) && files.is_included(seed) && groups.iter().any(have_met) {
+            continue;
+        }
         let group = Group { seed, host: None, members };
         let twins = files.with_other_variants(&group, &groups);
         groups.extend([group].into_iter().chain(twins));
@@ -55,7 +65,7 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> Vec<Program> {
         drop_idle(&mut programs, profiles);
     }
     programs.sort_by(|a, b| (&a.seed, &a.host).cmp(&(&b.seed, &b.host)));
-    programs
+    (programs, files.parted())
 }
 
 /// Drops the programs that can have no conflict, not even with the files that no table lists.
@@ -200,7 +210,27 @@ impl<'a> Files<'a> {
     }
 
     fn fits(&self, file: usize, members: &BTreeSet<usize>) -> bool {
-        self.rivals[file].keys().all(|rival| !members.contains(rival))
+        let rivals = &self.rivals[file];
+        if members.len() < rivals.len() {
+            members.iter().all(|member| !rivals.contains_key(member))
+        } else {
+            rivals.keys().all(|rival| !members.contains(rival))
+        }
+    }
+
+    fn parted(&self) -> Vec<[RelPath; 2]> {
+        let mut parted = Vec::new();
+        for (a, (one, rivals)) in self.profiles.iter().zip(&self.rivals).enumerate() {
+            let others = rivals.range(a..).filter(|(_, why)| **why == Evidence::EntryPoints);
+            let others = others.map(|(&b, _)| &self.profiles[b]);
+            let opposed = others.filter(|other| one.alone_opposes(other));
+            let are_cases = |other: &&Profile<'_>| {
+                variants::is_among_cases(&one.path) || variants::is_among_cases(&other.path)
+            };
+            let opposed = opposed.filter(|other| !are_cases(other));
+            parted.extend(opposed.map(|other| [one.path.clone(), other.path.clone()]));
+        }
+        parted
     }
 
     fn is_included(&self, file: usize) -> bool {
@@ -212,13 +242,16 @@ impl<'a> Files<'a> {
     }
 
     fn evidence(&self, a: usize, b: usize) -> Option<Evidence> {
-        if a == b {
+        let (one, other) = (&self.profiles[a], &self.profiles[b]);
+        if a == b || one.includes.contains(&other.path) || other.includes.contains(&one.path) {
             return None;
         }
-        let (one, other) = (&self.profiles[a], &self.profiles[b]);
-        let entry_points = self.is_entry_point(a) && self.is_entry_point(b);
-        let evidence =
-            variants::evidence(one, other).or(entry_points.then_some(Evidence::EntryPoints))?;
+        // Modules have includes too. They show by reading what only the other one derives.
+        let are_modules =
+            || one.alone_opposes(other) && (one.derives_for(other) || other.derives_for(one));
+        let entry_points = || self.is_entry_point(a) && self.is_entry_point(b) && !are_modules();
+        let evidence = variants::evidence(one, other)
+            .or_else(|| entry_points().then_some(Evidence::EntryPoints))?;
         let loads =
             |main: &Profile<'_>, path: &RelPath| main.path == *path || main.includes.contains(path);
         let joined = (self.is_included(a) || self.is_included(b))

@@ -26,6 +26,8 @@ pub(crate) struct Survey {
     pub broken: Vec<RelPath>,
     /// Empty where nothing speaks against a single program.
     pub programs: Vec<Program>,
+    /// Files that would contradict each other, and that the programs keep apart on thin evidence.
+    pub parted: Vec<[RelPath; 2]>,
     /// Predicates that a rule derives and a sample gives, each with such a sample.
     pub inputs: BTreeMap<String, RelPath>,
 }
@@ -79,12 +81,14 @@ impl Survey {
                 profiles.push(profile);
             }
         }
+        let (programs, parted) = grouping::programs(&profiles);
         Self {
             files: profiles.iter().map(|profile| profile.path.clone()).collect(),
             foreign,
             unfinished,
             broken,
-            programs: grouping::programs(&profiles),
+            programs,
+            parted,
             inputs: inputs(&profiles),
         }
     }

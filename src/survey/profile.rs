@@ -111,6 +111,17 @@ impl<'a> Profile<'a> {
         oppose(&self.defines, &other.defines)
     }
 
+    /// Whether it derives something that `other` reads and lacks.
+    pub fn derives_for(&self, other: &Self) -> bool {
+        other.reads.difference(&other.defines).any(|need| self.derives.contains(need))
+    }
+
+    /// Whether they derive opposites, of which neither has both.
+    pub fn alone_opposes(&self, other: &Self) -> bool {
+        let mut own = self.derives.difference(&other.derives).map(|own| own.opposite());
+        own.any(|opposite| other.derives.contains(&opposite) && !self.derives.contains(&opposite))
+    }
+
     /// Every conflict needs a file of which this holds.
     pub fn denies(&self) -> bool {
         self.forbids_pairs || self.defines.iter().any(|predicate| predicate.sign == Sign::Negative)

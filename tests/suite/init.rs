@@ -230,3 +230,41 @@ fn data_in_a_subfolder_of_an_example_meets_that_examples_rules() {
         .write("examples/zoo/tests.lp", "flies(X) :- X = a.\nday(2).\nbird(b).\nok :- not wet.\n");
     assert_eq!(pairs_after_init(&folder), ["examples/zoo/more/run.lp examples/zoo/rules.lp"]);
 }
+
+#[test]
+fn a_configuration_that_is_not_checked_out_is_not_replaced() {
+    let repo = Sandbox::repo();
+    repo.write("kb/birds.lp", BIRDS).write("rulewarden.toml", "# Ours\n").commit("Start");
+    repo.git(&["sparse-checkout", "set", "--no-cone", "/kb/"]);
+    repo.run(&["init"]).exits(2).says("exists already");
+    assert_eq!(repo.git(&["status", "--porcelain"]), "");
+}
+
+#[test]
+fn modules_that_share_an_include_stay_together_if_one_reads_the_other() {
+    let modules = |more: &str| {
+        let folder = Sandbox::folder();
+        folder.write("common.lp", "animal(X) :- bird(X).\n");
+        folder.write("birds.lp", format!("#include \"common.lp\".\n{BIRDS}"));
+        folder.write("penguins.lp", format!("#include \"common.lp\".\n{PENGUINS}{more}"));
+        folder
+    };
+    assert_eq!(pairs_after_init(&modules("caged(X) :- flies(X).\n")), ["birds.lp penguins.lp"]);
+    modules("").run(&["init"]).exits(0).says("birds.lp against penguins.lp");
+}
+
+#[test]
+fn modules_meet_though_each_has_a_test_of_its_own() {
+    let folder = Sandbox::folder();
+    folder.write("birds.lp", BIRDS).write("penguins.lp", PENGUINS);
+    folder.write("tests/test_birds.lp", "#include \"../birds.lp\".\nbird(a).\n");
+    folder.write("tests/test_penguins.lp", "#include \"../penguins.lp\".\npenguin(b).\n");
+    assert_eq!(pairs_after_init(&folder), ["birds.lp penguins.lp"]);
+}
+
+#[test]
+fn it_says_when_every_file_is_excluded() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", format!("{BOTH}#hide.\n"));
+    folder.run(&["init"]).exits(0).says("No rule file is left");
+}

@@ -46,8 +46,11 @@ impl Draft {
 
     /// A sentence for each.
     pub fn guesses(&self) -> Vec<String> {
-        let Survey { files, foreign, unfinished, broken, programs, inputs } = &self.survey;
+        let Survey { files, foreign, unfinished, broken, programs, parted, inputs } = &self.survey;
         let mut guesses = vec![match (files.len(), programs.len()) {
+            (0, _) if !(foreign.is_empty() && unfinished.is_empty()) => {
+                "No rule file is left to check.".into()
+            }
             (0, _) => {
                 "There is no rule file yet. Those are `*.lp` and `*.asp`, unless you set `include`."
                     .into()
@@ -67,6 +70,13 @@ impl Draft {
             guesses.push(format!(
                 "In no program, so compared only with one another: {}.",
                 some(&unlisted)
+            ));
+        }
+        if !parted.is_empty() {
+            let pairs: Vec<_> = parted.iter().map(|[a, b]| format!("{a} against {b}")).collect();
+            guesses.push(format!(
+                "Never compared, though they derive opposites: {}. If two are loaded together, give them a table.",
+                some(&pairs)
             ));
         }
         if !foreign.is_empty() {

@@ -42,6 +42,11 @@ impl Args {
             return Err(Failure::at_path("write", &path, cause));
         }
 
+        if session.workspace.work_tree().file(&RelPath::new(config::FILE_NAME)).is_ok() {
+            let cause = "it exists already, though the sparse checkout leaves it off the disk";
+            return Err(Failure::at_path("write", &path, cause));
+        }
+
         let version = load(&mut session, Config::default());
         let mut draft = Draft { survey: Survey::of(&version), tally: Tally::default() };
         tracing::debug!("trying out this draft:\n{}", draft.text());
