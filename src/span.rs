@@ -10,6 +10,16 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    /// Files are far below 4 GB, so offsets fit.
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    #[inline]
+    pub fn of(self, text: &str) -> &str {
+        text.get(self.range()).unwrap_or_default()
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }

@@ -187,6 +187,14 @@ impl Search<'_> {
             );
             self.warn(path, Position::START, message);
         }
+        let (text, mut faults) = (&file.text, file.errors.iter().map(|error| error.at.start));
+        let rest = |at: u32| text.as_str().get(at as usize..).unwrap_or_default();
+        if let Some(at) = faults.find(|&at| text.encoding().has_misread(rest(at))) {
+            let message = "the encoding seems to change here, to or from UTF-16, as it does when \
+                           Windows PowerShell appends with `>>`; write this part again, and save \
+                           the file as UTF-8";
+            self.warn(path, text.position(at), message);
+        }
     }
 
     fn add_includes(&mut self, path: &RelPath, file: &File) -> Vec<Option<RelPath>> {

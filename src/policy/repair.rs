@@ -2,7 +2,7 @@
 
 use crate::program::Marks;
 use crate::report::{Conflict, Proposal, Rule};
-use crate::source::Edit;
+use crate::source::{Edit, Spellings};
 use crate::syntax::{self, ast::Span};
 
 #[derive(Clone, Debug)]
@@ -42,7 +42,8 @@ impl Repair {
 
     /// The change to `self.rule.source`.
     pub fn edit(&self) -> Edit {
-        Edit { span: self.rule.span, replacement: self.replacement.clone() }
+        let spellings = Spellings::merged(self.proposals.iter().map(|own| &own.spellings));
+        Edit { span: self.rule.span, replacement: self.replacement.clone(), spellings }
     }
 }
 

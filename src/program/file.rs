@@ -132,6 +132,6 @@ impl File {
     }
 
     pub fn slice(&self, span: Span) -> &str {
-        self.text.as_str().get(span.range()).unwrap_or_default()
+        span.of(self.text.as_str())
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::diagnostic::{Diagnostic, Level};
 use crate::repair::ProposalKind;
-use crate::source::{Edit, Position, RelPath, Text};
+use crate::source::{Edit, Position, RelPath, Spellings, Text};
 use crate::span::Span;
 use crate::vocabulary::{Id, Verdict};
 
@@ -155,6 +155,8 @@ pub(crate) struct Proposal {
     /// One list per copy of the rule.
     pub extensions: Vec<Vec<String>>,
     pub replacement: String,
+    #[serde(skip)]
+    pub spellings: Spellings,
     pub effect: usize,
     pub safe: Option<bool>,
     pub lossless: Option<bool>,
@@ -244,7 +246,11 @@ impl Proposal {
 
     /// The change to `self.rule.source`.
     pub fn edit(&self) -> Edit {
-        Edit { span: self.rule.span, replacement: self.replacement.clone() }
+        Edit {
+            span: self.rule.span,
+            replacement: self.replacement.clone(),
+            spellings: self.spellings.clone(),
+        }
     }
 
     /// The same proposal for another state of its file, if that still has the rule.
@@ -252,7 +258,7 @@ impl Proposal {
         if Arc::ptr_eq(text, &self.rule.source) {
             return Some(self.clone());
         }
-        let Edit { span, replacement } = self.edit().carried(&self.rule.source, text)?;
+        let Edit { span, replacement, .. } = self.edit().carried(&self.rule.source, text)?;
         let rule = Rule { source: text.clone(), span, ..self.rule.clone() };
         Some(Self { rule, replacement, ..self.clone() })
     }

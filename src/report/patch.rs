@@ -37,7 +37,7 @@ pub(crate) fn opening(id: Id) -> String {
 /// A proposal's diff alone.
 pub(crate) fn bare(proposal: &Proposal) -> Vec<u8> {
     let (rule, source) = (&proposal.rule, &proposal.rule.source);
-    let around = neighbourhood(rule, usize::MAX).filter(|_| rule.is_plain_utf8());
+    let around = neighbourhood(rule, usize::MAX).filter(|_| proposal.is_plain_utf8());
     let Some(around) = around else {
         return diff(&rule.file, source.bytes(), &source.edited(&proposal.edit()));
     };

@@ -19,7 +19,7 @@ pub(crate) struct Suggestion<'a> {
 impl<'a> Suggestion<'a> {
     pub fn of(proposal: &'a Proposal) -> Option<Self> {
         let rule = &proposal.rule;
-        if !rule.is_stored_as_shown() || !patch::is_within(proposal, LONGEST_BYTES) {
+        if !proposal.is_stored_as_shown() || !patch::is_within(proposal, LONGEST_BYTES) {
             return None;
         }
         let text = rule.source.as_str();
@@ -35,23 +35,29 @@ impl<'a> Suggestion<'a> {
     }
 }
 
-impl Rule {
-    /// Whether its file's stored bytes are the decoded text.
+impl Proposal {
+    /// Whether its file's stored bytes are the decoded text, and stay so.
     pub(super) fn is_plain_utf8(&self) -> bool {
-        let (stored, shown) = (self.source.bytes(), self.source.as_str().as_bytes());
-        std::ptr::eq(stored, shown) || stored == shown
+        let (stored, shown) = (self.rule.source.bytes(), self.rule.source.as_str().as_bytes());
+        (std::ptr::eq(stored, shown) || stored == shown) && self.spellings.are_utf8()
     }
 
     /// Review tools read and write UTF-8, and count a byte-order mark as part of the first line.
     /// Anywhere else they would edit the wrong bytes.
     pub(super) fn is_stored_as_shown(&self) -> bool {
-        let (stored, shown) = (self.source.bytes(), self.source.as_str().as_bytes());
+        let (stored, shown) = (self.rule.source.bytes(), self.rule.source.as_str().as_bytes());
         match stored.strip_prefix("\u{feff}".as_bytes()) {
-            Some(rest) => self.position.line > 1 && rest.len() == shown.len(),
+            Some(rest) => {
+                self.rule.position.line > 1
+                    && rest.len() == shown.len()
+                    && self.spellings.are_utf8()
+            }
             None => self.is_plain_utf8(),
         }
     }
+}
 
+impl Rule {
     /// What stands before the rule on its first line.
     pub(super) fn line_before(&self) -> &str {
         let before = self.source.as_str().get(..self.span.start as usize).unwrap_or_default();

@@ -93,7 +93,11 @@ fn remarks<'a>(side: &Side<'a>, other: Option<&Side<'_>>) -> Vec<Remark<'a>> {
         );
     }
     let mut seen = FxHashSet::default();
-    let notes = side.analyses.iter().flat_map(|analysis| not_compared(analysis.program));
+    let programs = || side.analyses.iter().map(|analysis| analysis.program);
+    let clashes = programs().flat_map(|program| side.strings.clashes(program));
+    let notes = clashes
+        .map(|diagnostic| Remark { diagnostic, about: "" })
+        .chain(programs().flat_map(not_compared));
     remarks.extend(notes.filter(|remark| seen.insert(remark.diagnostic.clone())));
     remarks
 }

@@ -10,9 +10,11 @@ mod oversight;
 mod proposals;
 mod protection;
 mod reason;
+mod strings;
 
 use rustc_hash::FxHashMap;
 
+use self::strings::Strings;
 use crate::change::{Analysis, Effort};
 use crate::program::{Grouping, Program, Version, programs};
 use crate::report::{Report, Scope};
@@ -65,6 +67,7 @@ pub(crate) struct Followed {
 struct Side<'a> {
     version: &'a Version,
     analyses: Vec<Analysis<'a>>,
+    strings: Strings<'a>,
 }
 
 /// What `new` brings that none of its `parents` had. With no parents, that is everything.
@@ -98,7 +101,11 @@ pub(crate) fn review_following(
                 Analysis::new(program, effort, &version.config.policy.block, allowed)
                     .one_of(sharers)
             };
-            Side { version, analyses: programs.iter().map(analysis).collect() }
+            Side {
+                version,
+                analyses: programs.iter().map(analysis).collect(),
+                strings: Strings::of(version),
+            }
         })
         .collect();
     let (new, parents) = (&sides[0], &sides[1..]);

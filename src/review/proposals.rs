@@ -14,6 +14,7 @@ use crate::repair::{
     Breadth, Dispute, Hazard, Loss, Repair, Repairs, Request, Safety, conclusions, repairs,
 };
 use crate::report::{Bar, Fate, Proposal, Report, Rule, Status};
+use crate::source::Spellings;
 use crate::threads;
 use crate::verdict::{Allowance, Judgement, Solver};
 use crate::vocabulary::Id;
@@ -139,9 +140,12 @@ pub(super) fn add<'a>(
             } else {
                 all_conclusions(cases, &repair, allowance)
             };
+            let rule = shown(yielder);
+            let spellings = new.strings.brought(yielder.0.program, &rule.text, &repair.replacement);
             report.proposals.push(Proposal {
                 conclusions,
-                ..proposal(repair, shown(yielder), resolves.clone())
+                spellings,
+                ..proposal(repair, rule, resolves.clone())
             });
         }
     }
@@ -277,6 +281,7 @@ fn proposal(repair: Repair, rule: Rule, resolves: Vec<Id>) -> Proposal {
         resolves,
         extensions: repair.copies,
         replacement: repair.replacement,
+        spellings: Spellings::default(),
         effect: repair.effect,
         safe,
         lossless,

@@ -46,7 +46,7 @@ impl Edit {
                         plain
                     };
                 let span = Span { start: start as u32, end: (start + length) as u32 };
-                return Some(Self { span, replacement });
+                return Some(Self { span, replacement, spellings: self.spellings.clone() });
             }
             start += line.len();
         }
@@ -72,7 +72,11 @@ mod tests {
 
     fn carried(to: &str) -> Option<String> {
         let from = Text::decode("x.\ny. a :-\n b.\nz.\n".into());
-        let edit = Edit { span: Span { start: 6, end: 14 }, replacement: "a :-\n b,\n c.".into() };
+        let edit = Edit {
+            span: Span { start: 6, end: 14 },
+            replacement: "a :-\n b,\n c.".into(),
+            spellings: Default::default(),
+        };
         let to = Text::decode(to.into());
         edit.carried(&from, &to).map(|edit| String::from_utf8(to.edited(&edit)).unwrap())
     }

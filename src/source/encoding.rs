@@ -51,6 +51,28 @@ impl Encoding {
         }
     }
 
+    /// Whether it is UTF-8, Windows-1252 or a mix, where ASCII takes one byte.
+    pub fn extends_ascii(self) -> bool {
+        self.form == Form::Bytes
+    }
+
+    /// Whether decoded text looks like UTF-16 read as bytes, or like bytes read as UTF-16.
+    pub fn has_misread(self, text: &str) -> bool {
+        let is_two_letters = |character: char| {
+            u16::try_from(character).is_ok_and(|unit| {
+                unit.to_le_bytes()
+                    .iter()
+                    .all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+            })
+        };
+        let mut start = text.chars().take(4);
+        match self.form {
+            Form::Bytes => start.any(|character| character == '\0'),
+            Form::Utf16(_) => start.filter(|&character| is_two_letters(character)).count() > 2,
+            Form::Utf32(_) => false,
+        }
+    }
+
     /// Each character of a file, with the bytes that store it.
     pub(super) fn characters(self, stored: &[u8]) -> impl Iterator<Item = (char, &[u8])> {
         let mut rest = stored.get(self.mark..).unwrap_or_default();
@@ -62,17 +84,18 @@ impl Encoding {
         })
     }
 
-    /// Where the character at `offset` of the decoded text is stored.
-    pub(super) fn stored_offset(self, stored: &[u8], offset: usize) -> usize {
-        let (mut decoded, mut position) = (0, self.mark);
-        for (character, bytes) in self.characters(stored) {
-            if decoded >= offset {
-                break;
+    /// Answers where the character at an offset of the decoded text is stored. Offsets must rise.
+    pub(super) fn stored_offsets(self, stored: &[u8]) -> impl FnMut(usize) -> usize {
+        let (mut characters, mut decoded, mut position) = (self.characters(stored), 0, self.mark);
+        move |offset| {
+            while decoded < offset
+                && let Some((character, bytes)) = characters.next()
+            {
+                decoded += character.len_utf8();
+                position += bytes.len();
             }
-            decoded += character.len_utf8();
-            position += bytes.len();
+            position
         }
-        position
     }
 
     /// Appends a character as the file `stored` would hold it in the place of its part `replaced`.

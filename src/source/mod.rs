@@ -6,6 +6,7 @@ mod encoding;
 mod git;
 mod path;
 mod snapshot;
+mod spelling;
 mod text;
 mod workspace;
 
@@ -14,5 +15,6 @@ pub(crate) use encoding::Encoding;
 pub(crate) use git::{GitError, ObjectId, Repo};
 pub(crate) use path::RelPath;
 pub(crate) use snapshot::{Entry, Miss, Snapshot};
+pub(crate) use spelling::Spellings;
 pub(crate) use text::{Edit, Position, Text};
 pub(crate) use workspace::{STATE_FOLDER, Workspace};

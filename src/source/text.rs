@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::Encoding;
+use super::{Encoding, Spellings};
 use crate::span::Span;
 
 /// A file's content, decoded. Spans count bytes of [`Text::as_str`].
@@ -34,6 +34,7 @@ impl Position {
 pub(crate) struct Edit {
     pub span: Span,
     pub replacement: String,
+    pub spellings: Spellings,
 }
 
 impl Text {
@@ -64,25 +65,49 @@ impl Text {
         self.encoding
     }
 
+    /// Whether some of its bytes were read as Windows-1252.
+    pub fn has_legacy_bytes(&self) -> bool {
+        let is_legacy = |stored: &Vec<u8>| str::from_utf8(stored).is_err();
+        self.encoding.extends_ascii() && self.stored.as_ref().is_some_and(is_legacy)
+    }
+
+    /// The stored bytes of each span. They must be in order, and not overlap.
+    pub fn stored(&self, spans: &[Span]) -> Vec<&[u8]> {
+        let mut at = self.encoding.stored_offsets(self.bytes());
+        spans
+            .iter()
+            .map(|span| &self.bytes()[at(span.start as usize)..at(span.end as usize)])
+            .collect()
+    }
+
     /// The stored bytes with this edit, in the file's own encoding. No other byte changes.
     pub fn edited(&self, edit: &Edit) -> Vec<u8> {
-        let range = edit.span.range();
-        let Some(stored) = &self.stored else {
-            let mut bytes = self.bytes().to_vec();
-            bytes.splice(range, edit.replacement.bytes());
-            return bytes;
-        };
+        let (range, stored) = (edit.span.range(), self.bytes());
+        if self.stored.is_none() && edit.spellings.are_utf8() {
+            return [&stored[..range.start], edit.replacement.as_bytes(), &stored[range.end..]]
+                .concat();
+        }
         // What the replacement repeats at either end keeps its bytes, however odd they are.
         let (old, new) = (&self.decoded[range.clone()], edit.replacement.as_str());
         let before = shared_length(old.chars(), new.chars());
         let after = shared_length(old[before..].chars().rev(), new[before..].chars().rev());
-        let at = |offset| self.encoding.stored_offset(stored, offset);
-        let (start, end) = (at(range.start + before), at(range.end - after));
-        let replaced = &stored[at(range.start)..at(range.end)];
+        let [from, start, end, to] =
+            [range.start, range.start + before, range.end - after, range.end]
+                .map(self.encoding.stored_offsets(stored));
 
         let mut bytes = stored[..start].to_vec();
-        for character in new[before..new.len() - after].chars() {
-            self.encoding.encode(character, stored, replaced, &mut bytes);
+        let mut spelled = &[][..];
+        for (at, character) in new[..new.len() - after].char_indices() {
+            if spelled.is_empty() && self.encoding.extends_ascii() {
+                spelled = edit.spellings.at_start_of(&new[at..]).unwrap_or_default();
+            }
+            let own = Encoding::PLAIN.characters(spelled).next().map(|(_, own)| own);
+            spelled = &spelled[own.map_or(0, <[u8]>::len)..];
+            match own {
+                _ if at < before => {}
+                Some(own) => bytes.extend(own),
+                None => self.encoding.encode(character, stored, &stored[from..to], &mut bytes),
+            }
         }
         bytes.extend(&stored[end..]);
         bytes
@@ -123,7 +148,7 @@ mod tests {
     fn replaced(text: &Text, old: &str, new: &str) -> Vec<u8> {
         let start = text.as_str().find(old).unwrap() as u32;
         let span = Span { start, end: start + old.len() as u32 };
-        text.edited(&Edit { span, replacement: new.into() })
+        text.edited(&Edit { span, replacement: new.into(), spellings: Spellings::default() })
     }
 
     #[test]

@@ -328,15 +328,3 @@ impl Iterator for Lexer<'_> {
 fn is_theory_operator(byte: u8) -> bool {
     b"/!<=>+-*\\?&@|:;~^.".contains(&byte)
 }
-
-impl Span {
-    /// Files are far below 4 GB, so offsets fit.
-    pub(super) fn new(start: usize, end: usize) -> Self {
-        Self { start: start as u32, end: end as u32 }
-    }
-
-    #[inline]
-    pub(super) fn of(self, text: &str) -> &str {
-        text.get(self.range()).unwrap_or_default()
-    }
-}

@@ -36,6 +36,13 @@ pub(super) fn describe(text: &str, statement: Span, fault: &Fault) -> (Span, Str
     if let Some(described) = bad_token(text, found) {
         return described;
     }
+    // In `:–`, the colon is refused before the dash is reached.
+    let next = Token { kind: Kind::Stray, span: first_character(text, found.span.end) };
+    if let Some(described) = bad_token(text, next).filter(|_| {
+        found.kind == Kind::Colon && !next.span.of(text).starts_with(char::is_whitespace)
+    }) {
+        return described;
+    }
     let shown = match found.kind {
         Kind::End => "the end of the file".to_owned(),
         _ => quoted(found.span.of(text)),
@@ -53,6 +60,10 @@ pub(super) fn describe(text: &str, statement: Span, fault: &Fault) -> (Span, Str
     }
     let points_back = lacks_full_stop || found.kind == Kind::End;
     (if points_back { previous.span } else { found.span }, message)
+}
+
+fn first_character(text: &str, from: u32) -> Span {
+    Span::new(from as usize, text.ceil_char_boundary(from as usize + 1))
 }
 
 /// A token that is wrong wherever it stands.

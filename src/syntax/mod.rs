@@ -57,6 +57,15 @@ pub(crate) fn comments(text: &str) -> Vec<Span> {
     comments
 }
 
+/// The strings, with their quotes.
+pub(crate) fn strings(text: &str) -> impl Iterator<Item = Span> {
+    let mut lexer = Lexer::new(text, 0);
+    let tokens = std::iter::repeat_with(move || (lexer.advance(), lexer.span()));
+    tokens
+        .take_while(|(kind, _)| *kind != Kind::End)
+        .filter_map(|(kind, span)| (kind == Kind::String).then_some(span))
+}
+
 /// What is wrong with the file as a whole.
 pub(crate) fn warnings(text: &str) -> Vec<SyntaxWarning> {
     warning::lone_cr(text).into_iter().chain(warning::foreign_space(text)).collect()

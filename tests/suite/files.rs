@@ -51,11 +51,11 @@ fn findings(outcome: &Outcome) -> String {
 
 /// The file after each of the report's patches.
 fn repairs(folder: &Sandbox, report: &Outcome) -> Vec<Vec<u8>> {
-    let before = fs::read(folder.path("kb.lp")).unwrap();
     let repair = |proposal: &Value| {
-        folder.git(&["apply", proposal["patch"].as_str().unwrap()]);
+        let patch = proposal["patch"].as_str().unwrap();
+        folder.git(&["apply", patch]);
         let after = fs::read(folder.path("kb.lp")).unwrap();
-        folder.write("kb.lp", &before);
+        folder.git(&["apply", "--reverse", patch]);
         after
     };
     report.list("proposals").iter().map(repair).collect()
@@ -287,4 +287,59 @@ fn a_mark_with_a_misspelt_prefix_gets_a_warning() {
     let report = folder.write("kb.lp", format!("{marks}{prose}{BIRDS}")).report(&["check"]);
     assert_eq!(report.diagnostics().len(), 3);
     report.exits(0).diagnoses("warning kb.lp:1", "colon");
+}
+
+#[test]
+fn a_string_that_a_repair_copies_keeps_its_bytes() {
+    let utf8: Saving = |text| text.into();
+    let savings: [(&str, Saving, Saving); 4] =
+        [("", utf8, latin1), ("% é\n", utf8, latin1), ("% é\n", latin1, utf8), ("", latin1, utf8)];
+    for (comment, ours, theirs) in savings {
+        let folder = Sandbox::folder();
+        folder.write("kb.lp", ours(&format!("{comment}ok(P) :- person(P).\n")));
+        folder.write("law.lp", theirs("-ok(P) :- city(P,\"Köln\").\n"));
+        folder.write(
+            "rulewarden.toml",
+            "[policy]\nauto = 'lossless'\nyields = 'cheapest'\nprotect = ['law.lp']",
+        );
+        let start = ours(&format!("{comment}ok(P) :- person(P), not city(P,"));
+        let repaired = [start, theirs("\"Köln\").\n")].concat();
+
+        let report = folder.report(&["check", "--patches", "out"]).exits(1);
+        assert!(repairs(&folder, &report).contains(&repaired));
+        // A review tool would write UTF-8.
+        let suggested = folder.run(&["check", "--format", "sarif"]).stdout;
+        let is_utf8 = str::from_utf8(&repaired).is_ok();
+        assert_eq!(
+            suggested.contains(r#""text": "ok(P) :- person(P), not city("#),
+            is_utf8,
+            "{suggested}"
+        );
+        folder.run(&["fix", "--auto"]).exits(0);
+        assert_eq!(fs::read(folder.path("kb.lp")).unwrap(), repaired);
+        assert_eq!(folder.report(&["check"]).exits(0).diagnostics(), [""; 0]);
+    }
+}
+
+#[test]
+fn one_string_in_two_encodings_gets_a_warning_within_a_program() {
+    let folder = Sandbox::folder();
+    folder.write("a.lp", latin1("% \"Zoë\"\nok(P) :- name(P,\"Zoë\").\n"));
+    folder.write("b.lp", "-ok(P) :- person(P), not name(P,\"Zoë\").\n");
+    folder.report(&["check"]).diagnoses("warning b.lp:1", "as Windows-1252 at a.lp:2");
+    assert_eq!(folder.report(&["check", "--each"]).diagnostics(), [""; 0]);
+}
+
+#[test]
+fn a_file_that_is_partly_utf16_is_called_so() {
+    let wide = |text: &str| utf16(text, u16::to_le_bytes);
+    let long = "% A comment that makes up most of the file.\n".repeat(9);
+    let mixes = [
+        [long.clone().into(), wide("p :- a.\r\n")].concat(),
+        [wide(&format!("\u{FEFF}{long}")), "p :- a.\n".into()].concat(),
+    ];
+    for bytes in mixes {
+        let report = Sandbox::folder().write("kb.lp", bytes).report(&["check"]);
+        report.exits(2).diagnoses("warning kb.lp:10", "to or from UTF-16");
+    }
 }

@@ -39,7 +39,7 @@ fn diagnostic(finding: &Finding<'_>) -> Value {
         // A suggestion names no file, and reviewdog places its comment by the first one's lines.
         let fixes = finding.fixes.iter();
         diagnostic["suggestions"] = fixes
-            .filter(|fix| fix.rule.file == *region.file && fix.rule.is_stored_as_shown())
+            .filter(|fix| fix.rule.file == *region.file && fix.is_stored_as_shown())
             .min_by_key(|fix| fix.rule.region() != region)
             .into_iter()
             .map(|fix| json!({ "range": range(&fix.rule), "text": fix.replacement }))

@@ -87,7 +87,7 @@ fn result(finding: &Finding<'_>, scope: Scope) -> Option<Value> {
         json!({ "id": index + 1, "message": message(label), "physicalLocation": location(rule.region()) })
     });
     result["relatedLocations"] = related.collect();
-    let editable = finding.fixes.iter().filter(|proposal| proposal.rule.is_stored_as_shown());
+    let editable = finding.fixes.iter().filter(|proposal| proposal.is_stored_as_shown());
     result["fixes"] = editable.map(|proposal| fix(proposal)).collect();
     if scope == Scope::Change {
         let state = if conflict.status == Status::New { "new" } else { "unchanged" };

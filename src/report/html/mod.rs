@@ -151,7 +151,7 @@ impl Page<'_> {
     }
 
     fn patch(&mut self, proposal: &Proposal) -> Option<Value> {
-        if !proposal.rule.is_plain_utf8() {
+        if !proposal.is_plain_utf8() {
             self.converted = self.converted.saturating_add(proposal.rule.source.bytes().len());
         }
         let is_affordable =

@@ -29,6 +29,7 @@ fn a_message_names_the_place_and_the_likely_cause() {
         ("p(“a”).", "“", "a curly quote (U+201C)"),
         ("p(\"a”).", "\"", "a curly quote does not close it"),
         ("–a :- b.", "–", "a Unicode dash (U+2013); write the ASCII minus"),
+        (":– a, b.", "–", "a Unicode dash (U+2013)"),
         ("a :- −b.", "−", "a Unicode dash (U+2212)"),
         ("p(\"C:\\temp\").", "\"C:\\temp\"", "unknown escape"),
         ("a :- \u{1b}[2J.", "\u{1b}", "found `\\u{1b}`"),
