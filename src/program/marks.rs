@@ -33,7 +33,7 @@ impl Marks {
             return marks;
         }
         for span in syntax::comments(text) {
-            let comment = text.get(span.range()).unwrap_or_default();
+            let comment = span.of(text);
             let inner = comment
                 .strip_prefix("%*")
                 .and_then(|rest| rest.strip_suffix("*%"))
@@ -51,7 +51,7 @@ impl Marks {
     /// Whether a `protect` comment stands above the rule with only comments between, on the line
     /// above it, or on one of its own lines. `text` is what these marks were read from.
     pub fn protect(&self, text: &str, rule: Span) -> bool {
-        let between = |start, end| text.get(Span { start, end }.range()).unwrap_or_default();
+        let between = |start, end| Span { start, end }.of(text);
         let is_aside = |line: &str| line.trim().is_empty() || line.trim_start().starts_with('%');
         self.protecting.iter().any(|comment| {
             if comment.start >= rule.start {

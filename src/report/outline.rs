@@ -173,6 +173,6 @@ impl Rule {
     }
 
     pub fn head_text(&self) -> &str {
-        self.source.as_str().get(self.head.range()).unwrap_or_default()
+        self.head.of(self.source.as_str())
     }
 }

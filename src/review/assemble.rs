@@ -149,11 +149,7 @@ fn conflict(entry: &Entry<'_>, rules: [Rule; 2]) -> Conflict {
     let id = analysis.id(finding.pair);
     let witness =
         if let Judgement::Confirmed(clash) = &finding.judgement { Some(clash) } else { None };
-    let heads = || {
-        rules
-            .each_ref()
-            .map(|rule| rule.source.as_str().get(rule.head.range()).unwrap_or_default().to_owned())
-    };
+    let heads = || rules.each_ref().map(|rule| rule.head.of(rule.source.as_str()).to_owned());
     Conflict {
         id,
         status: entry.status,

@@ -45,7 +45,7 @@ impl Edit {
                     } else {
                         plain
                     };
-                let span = Span { start: start as u32, end: (start + length) as u32 };
+                let span = Span::new(start, start + length);
                 return Some(Self { span, replacement, spellings: self.spellings.clone() });
             }
             start += line.len();

@@ -19,14 +19,15 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> (Vec<Program>, Vec<[RelPath;
     if (0..profiles.len()).all(|file| profiles[file].is_sample || files.rivals[file].is_empty()) {
         return Default::default();
     }
+    let is_case = |file: usize| files.is_case(file);
     let mut covered = vec![false; profiles.len()];
     let mut seeds: Vec<usize> = (0..profiles.len()).collect();
     seeds.sort_by_key(|&file| {
-        let Profile { path, is_sample, .. } = &profiles[file];
+        let is_sample = profiles[file].is_sample;
         // A case brings the rules that it runs with, which then need no program of their own.
-        let is_case = variants::is_among_cases(path);
+        let is_case = is_case(file);
         let is_scenario = is_case && profiles[file].is_data();
-        (files.is_included(file), *is_sample, is_scenario, !is_case, files.rivals[file].is_empty())
+        (files.is_included(file), is_sample, is_scenario, !is_case, files.rivals[file].is_empty())
     });
 
     let mut groups: Vec<Group> = Vec::new();
@@ -42,12 +43,11 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> (Vec<Program>, Vec<[RelPath;
                 continue;
             }
             // Written as rules, it would be compared with every other file that no table lists.
-            if profiles[seed].is_data() && variants::is_among_cases(&profiles[seed].path) {
+            if profiles[seed].is_data() && is_case(seed) {
                 members = files.closure(seed).collect();
             }
         }
         // A test may load one module alone, which says nothing of what that is run with.
-        let is_case = |file: usize| variants::is_among_cases(&profiles[file].path);
         let is_tested = |file: usize| is_case(seed) && !is_case(file) && files.is_included(file);
         members.iter().for_each(|&file| covered[file] |= !is_tested(file));
         let have_met = |group: &Group| {
@@ -221,16 +221,21 @@ impl<'a> Files<'a> {
     fn parted(&self) -> Vec<[RelPath; 2]> {
         let mut parted = Vec::new();
         for (a, (one, rivals)) in self.profiles.iter().zip(&self.rivals).enumerate() {
-            let others = rivals.range(a..).filter(|(_, why)| **why == Evidence::EntryPoints);
-            let others = others.map(|(&b, _)| &self.profiles[b]);
-            let opposed = others.filter(|other| one.alone_opposes(other));
-            let are_cases = |other: &&Profile<'_>| {
-                variants::is_among_cases(&one.path) || variants::is_among_cases(&other.path)
-            };
-            let opposed = opposed.filter(|other| !are_cases(other));
-            parted.extend(opposed.map(|other| [one.path.clone(), other.path.clone()]));
+            for (&b, &evidence) in rivals.range(a..) {
+                let other = &self.profiles[b];
+                if evidence == Evidence::EntryPoints
+                    && one.alone_opposes(other)
+                    && !(self.is_case(a) || self.is_case(b))
+                {
+                    parted.push([one.path.clone(), other.path.clone()]);
+                }
+            }
         }
         parted
+    }
+
+    fn is_case(&self, file: usize) -> bool {
+        variants::is_among_cases(&self.profiles[file].path)
     }
 
     fn is_included(&self, file: usize) -> bool {

@@ -37,10 +37,11 @@ pub(super) fn describe(text: &str, statement: Span, fault: &Fault) -> (Span, Str
         return described;
     }
     // In `:–`, the colon is refused before the dash is reached.
-    let next = Token { kind: Kind::Stray, span: first_character(text, found.span.end) };
-    if let Some(described) = bad_token(text, next).filter(|_| {
-        found.kind == Kind::Colon && !next.span.of(text).starts_with(char::is_whitespace)
-    }) {
+    let end = found.span.end as usize;
+    if found.kind == Kind::Colon
+        && !text.get(end..).is_some_and(|rest| rest.starts_with(char::is_whitespace))
+        && let Some(described) = stray(text, Span::new(end, text.ceil_char_boundary(end + 1)))
+    {
         return described;
     }
     let shown = match found.kind {
@@ -62,8 +63,9 @@ pub(super) fn describe(text: &str, statement: Span, fault: &Fault) -> (Span, Str
     (if points_back { previous.span } else { found.span }, message)
 }
 
-fn first_character(text: &str, from: u32) -> Span {
-    Span::new(from as usize, text.ceil_char_boundary(from as usize + 1))
+fn stray(text: &str, span: Span) -> Option<(Span, String)> {
+    let found = lookalike(span.of(text).chars().next()?)?;
+    Some((span, format!("found {found}; write {}", found.meant)))
 }
 
 /// A token that is wrong wherever it stands.
@@ -99,10 +101,7 @@ fn bad_token(text: &str, token: Token) -> Option<(Span, String)> {
             "this comment hides the statements after it, since a lone CR (carriage return) does \
              not end a line for clingo; save the file with LF or CRLF line ends",
         ),
-        Kind::Stray => {
-            let found = lookalike(token.span.of(text).chars().next()?)?;
-            return Some((token.span, format!("found {found}; write {}", found.meant)));
-        }
+        Kind::Stray => return stray(text, token.span),
         _ => return None,
     };
     Some((Span::new(start, start + opener.len()), message.to_owned()))

@@ -134,13 +134,13 @@ fn a_protected_rule_never_yields() {
 fn a_file_is_protected_under_any_of_its_names() {
     let program = "[[program]]\nfiles = ['law/*.lp', 'kb.lp']";
     for (protect, tables, paths) in [
-        ("shared/2024", "", &[][..]),
+        ("common/2024", "", &[][..]),
         ("law/**", "", &[]),
-        ("law/**", "", &["shared", "kb.lp"]),
-        ("shared/**", program, &[]),
+        ("law/**", "", &["common", "kb.lp"]),
+        ("common/**", program, &[]),
     ] {
         let repo = updated(&format!("{OLD_YIELDS}\nprotect = ['{protect}']\n{tables}"), "", "");
-        repo.write("shared/2024/a.lp", BIRDS).link("law/a.lp", "../shared/2024/a.lp").commit("Law");
+        repo.write("common/2024/a.lp", BIRDS).link("law/a.lp", "../common/2024/a.lp").commit("Law");
         let fixed = repo.write("kb.lp", PENGUINS).report(&[&["fix", "--auto"], paths].concat());
         assert_eq!(fixed.exits(0).diagnostics(), [""; 0]);
         assert_eq!([repo.read("kb.lp"), repo.read("law/a.lp")], [PENGUINS_YIELD, BIRDS]);
