@@ -2,21 +2,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::constants::constants;
 use super::grouping::Company;
 use super::{Feature, ProgramName, Source};
 use crate::config::{Declarations, Located, Signature};
 use crate::logic::{Constants, Key, Name, Term};
-use crate::syntax::ast::{Sign, UnaryOperator};
-
-/// A constant's value may not grow past this many symbols as other constants are put in.
-const MAX_VALUE_SIZE: usize = 10_000;
 
 #[derive(Debug)]
 pub(crate) struct Context {
     pub name: ProgramName,
     pub constants: Constants,
     /// The value that clingo would take for each constant that a proof leaves open. There is
-    /// none where an `@` call gives it.
+    /// none where an `@` call gives it, or where its definition is circular or too large.
     pub defaults: FxHashMap<Name, Term>,
     /// The head features that say nothing, since they name a constant or a parameter.
     pub open_answers: FxHashSet<u32>,
@@ -81,72 +78,4 @@ impl Context {
             && (&self.defaults, &self.unreadable, self.incomplete)
                 == (&other.defaults, &other.unreadable, other.incomplete)
     }
-}
-
-fn symbols(term: &Term) -> Vec<Name> {
-    let mut names = Vec::new();
-    term.visit(&mut |term| match term {
-        Term::Function(_, name, arguments) if arguments.is_empty() => names.push(name.clone()),
-        _ => {}
-    });
-    names
-}
-
-fn constants(sources: &[Source]) -> (Constants, FxHashMap<Name, Term>) {
-    let mut definitions: FxHashMap<&Name, Vec<&Option<Term>>> = FxHashMap::default();
-    for constant in sources.iter().flat_map(|source| &source.file.constants) {
-        definitions.entry(&constant.name).or_default().push(&constant.value);
-    }
-    // People set a horizon with `-c`, and with it every constant that it is computed from.
-    let mut open: FxHashSet<Name> = FxHashSet::default();
-    let mut horizons: Vec<Name> =
-        sources.iter().flat_map(|source| &source.file.outline.bounds).cloned().collect();
-    while let Some(name) = horizons.pop() {
-        if open.insert(name.clone()) {
-            horizons.extend(
-                definitions.get(&name).into_iter().flatten().copied().flatten().flat_map(symbols),
-            );
-        }
-    }
-    let unsure = definitions
-        .iter()
-        .filter(|(_, values)| values.iter().any(|value| value.is_none() || *value != values[0]));
-    open.extend(unsure.map(|(name, _)| (*name).clone()));
-
-    let first: FxHashMap<&Name, &Term> = definitions
-        .iter()
-        .filter_map(|(name, values)| Some((*name, values[0].as_ref()?)))
-        .collect();
-    let (mut constants, mut defaults) = (Constants::default(), FxHashMap::default());
-    for name in definitions.keys().copied().chain(&open) {
-        let symbol = Term::symbol(name);
-        let value = expand(&symbol, &first, &open, &mut { MAX_VALUE_SIZE });
-        let default = expand(&symbol, &first, &FxHashSet::default(), &mut { MAX_VALUE_SIZE });
-        if first.contains_key(name) || !definitions.contains_key(name) {
-            defaults.extend(default.filter(Term::is_value).map(|value| (name.clone(), value)));
-        }
-        constants.insert(name.clone(), value.unwrap_or_else(|| Term::Setting(name.clone())));
-    }
-    (constants, defaults)
-}
-
-/// `None` for a definition that goes in a circle or explodes.
-fn expand(
-    term: &Term,
-    values: &FxHashMap<&Name, &Term>,
-    open: &FxHashSet<Name>,
-    size: &mut usize,
-) -> Option<Term> {
-    let expanded = term.rewrite(&mut |term| {
-        *size = size.saturating_sub(1);
-        let Term::Function(sign, name, arguments) = term else { return None };
-        let value = match values.get(name) {
-            _ if !arguments.is_empty() || *size == 0 => return None,
-            _ if open.contains(name) => Term::Setting(name.clone()),
-            value => expand(value?, values, open, size)?,
-        };
-        let minus = *sign == Sign::Negative;
-        Some(if minus { Term::unary(UnaryOperator::Minus, value) } else { value })
-    });
-    (*size > 0).then_some(expanded)
 }

@@ -1,5 +1,7 @@
 //! What each predicate depends on, with `p` and `-p` as two predicates.
 
+use std::hash::Hash;
+
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,12 +18,12 @@ pub(crate) struct Graph {
 }
 
 /// The strongly connected components, each after all that it has edges to.
-pub(crate) fn components<Edges: IntoIterator<Item = Key>>(
-    nodes: &[Key],
-    mut edges: impl FnMut(Key) -> Edges,
-) -> Vec<Vec<Key>> {
-    let mut graph = DiGraph::<Key, ()>::with_capacity(nodes.len(), nodes.len());
-    let index: FxHashMap<Key, _> = nodes.iter().map(|&key| (key, graph.add_node(key))).collect();
+pub(crate) fn components<Node: Copy + Eq + Hash, Edges: IntoIterator<Item = Node>>(
+    nodes: &[Node],
+    mut edges: impl FnMut(Node) -> Edges,
+) -> Vec<Vec<Node>> {
+    let mut graph = DiGraph::<Node, ()>::with_capacity(nodes.len(), nodes.len());
+    let index: FxHashMap<Node, _> = nodes.iter().map(|&key| (key, graph.add_node(key))).collect();
     for key in nodes {
         for target in edges(*key).into_iter().filter_map(|target| index.get(&target)) {
             graph.add_edge(index[key], *target, ());

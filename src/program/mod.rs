@@ -1,5 +1,6 @@
 //! Files to programs: includes, constants, inputs, dependencies.
 
+mod constants;
 mod context;
 mod excerpt;
 mod feature;
