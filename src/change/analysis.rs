@@ -5,11 +5,13 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::sifting::{Sieve, Sifted};
 use crate::conflict::{Candidates, Form, Pair, Selection, conflict_id, meetings};
-use crate::logic::Literal;
-use crate::program::{Kind, Program, RuleId};
+use crate::program::{Program, RuleId};
 use crate::threads::{self, lock};
-use crate::verdict::{Allowance, Judgement, Obstacle, Solver, Triage, judge, triage};
+use crate::verdict::{
+    Allowance, Judgement, Obstacle, Solver, Triage, general_side, helpers, judge, triage,
+};
 use crate::vocabulary::{Id, Verdict};
 
 /// How many conflicts a report lists.
@@ -45,9 +47,12 @@ pub(crate) struct Analysis<'a> {
     judged: Mutex<FxHashMap<Pair, Judgement>>,
     forms: Mutex<FxHashMap<RuleId, Arc<Form>>>,
     questions: AtomicUsize,
+    /// How many pairs went through the tiers.
+    opened: AtomicUsize,
     /// How many programs share the steps of a review.
     sharers: usize,
     unfinished: AtomicBool,
+    thinned: AtomicBool,
 }
 
 impl<'a> Effort<'a> {
@@ -63,8 +68,20 @@ impl<'a> Analysis<'a> {
         block: &'a [Verdict],
         allowed: &'a FxHashMap<Id, String>,
     ) -> Self {
-        let (judged, forms, questions, unfinished) = Default::default();
-        Self { program, effort, block, allowed, judged, forms, questions, sharers: 1, unfinished }
+        let (judged, forms, questions, opened, unfinished, thinned) = Default::default();
+        Self {
+            program,
+            effort,
+            block,
+            allowed,
+            judged,
+            forms,
+            questions,
+            opened,
+            sharers: 1,
+            unfinished,
+            thinned,
+        }
     }
 
     pub fn one_of(self, programs: usize) -> Self {
@@ -88,18 +105,26 @@ impl<'a> Analysis<'a> {
         with_refuted: bool,
         mut take: impl FnMut(Vec<Finding>) -> bool,
     ) {
+        let allowance = |questions| self.allowance(questions);
+        let sieve =
+            Sieve { program: self.program, allowance: &allowance, solver: self.effort.solver() };
+        let sifted = match self.effort {
+            Effort::Syntactic => Sifted::whole(candidates.blocks()),
+            Effort::Embedded(_) | Effort::Full(_) => sieve.sift(candidates.blocks()),
+        };
+        self.thinned.fetch_or(sifted.thinned, Ordering::Relaxed);
         let mut seen = FxHashSet::default();
-        let mut pairs = candidates
-            .pairs()
+        let mut pairs = (sifted.open.iter())
+            .flat_map(|block| block.pairs(self.program))
             .filter(|pair| {
                 pair.constraint.is_none() && self.program.heads(pair.rules[0]).nth(1).is_none()
                     || seen.insert(*pair)
             })
             .peekable();
-        let (mut tested, judged_before) = (0, self.questions.load(Ordering::Relaxed));
+        let (mut tested, judged_before) = (0, self.opened.load(Ordering::Relaxed));
         while pairs.peek().is_some() {
             if tested >= MAX_TESTED
-                || self.questions.load(Ordering::Relaxed) - judged_before >= MAX_JUDGED
+                || self.opened.load(Ordering::Relaxed) - judged_before >= MAX_JUDGED
             {
                 return self.unfinished.store(true, Ordering::Relaxed);
             }
@@ -115,6 +140,32 @@ impl<'a> Analysis<'a> {
                 return;
             }
         }
+        if with_refuted {
+            let refuted = sifted.refuted.iter().flat_map(|(block, proof)| {
+                block.pairs(self.program).map(move |pair| (pair, proof))
+            });
+            let findings =
+                refuted.take(MAX_TESTED).filter_map(|(pair, proof)| self.refuted(pair, proof));
+            take(findings.take(MAX_LISTED + 1).collect());
+        }
+    }
+
+    /// The finding of a pair that a proof about its families covers, if it conflicts.
+    fn refuted(&self, pair: Pair, proof: &[RuleId]) -> Option<Finding> {
+        let rules = match triage(self.program, pair) {
+            Triage::NoConflict => return None,
+            Triage::Refuted(rules) => rules,
+            Triage::Open(_) => {
+                let helpers = pair.rules.into_iter().flat_map(|rule| helpers(self.program, rule));
+                proof.iter().copied().chain(helpers).collect()
+            }
+        };
+        Some(Finding { pair, judgement: Judgement::Refuted(rules) })
+    }
+
+    /// Whether a search left out pairs that only further data could make clash.
+    pub fn is_thinned(&self) -> bool {
+        self.thinned.load(Ordering::Relaxed)
     }
 
     /// Whether a search gave up with pairs left over.
@@ -149,11 +200,11 @@ impl<'a> Analysis<'a> {
                 Triage::Open(meetings) => open.push((pair, meetings)),
             }
         }
-        let allowance = self.allowance(open.len());
+        self.opened.fetch_add(open.len(), Ordering::Relaxed);
         let judgements = if syntactic {
             vec![Judgement::Possible(Obstacle::NotSought); open.len()]
         } else {
-            judge(program, &open, allowance, self.effort.solver())
+            judge(program, &open, |questions| self.allowance(questions), self.effort.solver())
         };
         let pairs = open.iter().map(|(pair, _)| *pair);
         lock(&self.judged).extend(pairs.clone().zip(judgements.iter().cloned()));
@@ -189,25 +240,10 @@ impl<'a> Analysis<'a> {
     /// For a fact that clashes with a rule with variables in its head only on further data, the
     /// side of that rule.
     pub fn data_against(&self, finding: &Finding) -> Option<usize> {
-        let program = self.program;
-        let general = |rule: RuleId| {
-            program.clauses(rule).iter().any(|clause| {
-                let named = |head: &_| {
-                    Literal::positive(Clone::clone(head))
-                        .any_variable(&mut |variable| !clause.names[variable.0 as usize].is_empty())
-                };
-                clause.head_atom().is_some_and(named)
-            })
-        };
-        let [one, other] = finding.pair.rules.map(|rule| program.kind(rule) == Kind::Fact);
-        let side = usize::from(one);
         let sought = !matches!(self.effort, Effort::Syntactic);
-        (sought
-            && one != other
-            && finding.judgement.is_live()
-            && !finding.judgement.needs_no_input()
-            && general(finding.pair.rules[side]))
-        .then_some(side)
+        let needs_data =
+            sought && finding.judgement.is_live() && !finding.judgement.needs_no_input();
+        needs_data.then(|| general_side(self.program, finding.pair))?
     }
 
     /// Whether the finding would block if it were new.

@@ -3,6 +3,7 @@
 mod analysis;
 mod counterparts;
 mod edits;
+mod sifting;
 mod status;
 
 pub(crate) use analysis::{Analysis, Effort, Finding, MAX_LISTED};

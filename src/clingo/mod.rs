@@ -18,7 +18,7 @@ use process::Ending;
 use crate::threads::lock;
 use crate::verdict::{Models, Solver, SolverFailure};
 
-/// Starts nothing, and looks for nothing, until the first `solve`.
+/// Starts nothing, and looks for nothing, until it is first asked.
 pub(crate) struct Clingo {
     choice: Choice,
     total_time: Duration,
@@ -89,6 +89,12 @@ impl Solver for Clingo {
             Ending::TimedOut if left <= share => Err(SolverFailure::OutOfTime),
             Ending::TimedOut | Ending::TooMuchOutput => Err(SolverFailure::Capped),
         }
+    }
+
+    fn refusal(&self) -> Option<SolverFailure> {
+        let is_spent =
+            lock(&self.first_call).is_some_and(|first| first.elapsed() >= self.total_time);
+        self.command().err().or(is_spent.then_some(SolverFailure::OutOfTime))
     }
 
     /// Showing it is the caller's job.

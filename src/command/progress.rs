@@ -32,6 +32,10 @@ impl Solver for WithProgress<'_> {
         self.solver.solve(program, limit)
     }
 
+    fn refusal(&self) -> Option<SolverFailure> {
+        self.solver.refusal()
+    }
+
     fn progress(&self, done: usize, total: usize) {
         let mut shown = lock(&self.bar);
         if done >= total {

@@ -57,14 +57,40 @@ impl Selection {
 }
 
 /// Every rule on the left against every rule on the right.
-struct Block {
-    sides: [Vec<RuleId>; 2],
-    constraint: Option<RuleId>,
+#[derive(Clone)]
+pub(crate) struct Block {
+    pub sides: [Vec<RuleId>; 2],
+    pub constraint: Option<RuleId>,
     /// Whether features may tell its pairs apart, being about the same places on both sides.
     aligned: bool,
 }
 
 impl Block {
+    pub fn size(&self) -> usize {
+        self.sides[0].len() * self.sides[1].len()
+    }
+
+    /// The block of some of its rules.
+    pub fn part(&self, sides: [Vec<RuleId>; 2]) -> Self {
+        Self { sides, ..*self }
+    }
+
+    pub fn pairs(&self, program: &Program) -> impl Iterator<Item = Pair> {
+        let product = self.sides[0]
+            .iter()
+            .flat_map(|&one| self.sides[1].iter().map(move |&other| (one, other)));
+        let apart = move |one, other| {
+            self.aligned
+                && Index(program)
+                    .apart(&Item::of_rule(program, one), &Item::of_rule(program, other))
+        };
+        product
+            .filter(move |&(one, other)| {
+                one != other && !apart(one, other) && !separate_samples(program, one, other)
+            })
+            .map(|(one, other)| Pair::new(one, other, self.constraint))
+    }
+
     /// The parts of it that are selected, and that the index cannot rule out.
     fn split(self, program: &Program, selection: &Selection) -> Vec<Self> {
         let Self { sides: [left, right], constraint, aligned } = self;
@@ -221,22 +247,11 @@ impl<'p> Candidates<'p> {
 
     /// A pair that can meet in several ways may come more than once.
     pub fn pairs(&self) -> impl Iterator<Item = Pair> {
-        let program = self.program;
-        self.blocks.iter().flat_map(move |block| {
-            let product = block.sides[0]
-                .iter()
-                .flat_map(|&one| block.sides[1].iter().map(move |&other| (one, other)));
-            let apart = move |one, other| {
-                block.aligned
-                    && Index(program)
-                        .apart(&Item::of_rule(program, one), &Item::of_rule(program, other))
-            };
-            product
-                .filter(move |&(one, other)| {
-                    one != other && !apart(one, other) && !separate_samples(program, one, other)
-                })
-                .map(|(one, other)| Pair::new(one, other, block.constraint))
-        })
+        self.blocks.iter().flat_map(|block| block.pairs(self.program))
+    }
+
+    pub fn blocks(&self) -> &[Block] {
+        &self.blocks
     }
 }
 

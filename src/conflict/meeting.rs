@@ -4,7 +4,7 @@ use super::{Pair, opposed_literals};
 use crate::logic::{
     Absent, Atom, Claim, Clause, Key, Literal, Name, Substitution, Term, is_possible,
 };
-use crate::program::Program;
+use crate::program::{Program, RuleId};
 use crate::syntax::ast::{Naf, Relation};
 
 /// Past so many ways for two pooled rules to meet, the rest are not looked for.
@@ -80,7 +80,7 @@ impl Meeting {
             rest.into_iter().map(|[left, right]| Literal::compare(left, Relation::Equal, right)),
         );
         meeting.apply(&bindings);
-        (!contradictory(&meeting.literals, |_| true)).then_some(meeting)
+        Some(meeting)
     }
 
     pub fn apply(&mut self, bindings: &Substitution) {
@@ -136,19 +136,27 @@ pub(crate) fn encounters<'c>(
 /// The ways in which the pair conflicts; none if it does not.
 pub(crate) fn meetings(program: &Program, pair: Pair) -> Vec<Meeting> {
     let sides = pair.rules.map(|rule| program.glance(rule));
-    let constraint = pair.constraint.map(|constraint| program.clauses(constraint));
+    meetings_of(program, [&sides[0], &sides[1]], pair.constraint, |_| true)
+}
+
+/// The same for any clauses, where `L` prevents `-L` only if `consistent` admits that.
+pub(crate) fn meetings_of(
+    program: &Program,
+    sides: [&[Clause]; 2],
+    constraint: Option<RuleId>,
+    consistent: impl Fn(Key) -> bool,
+) -> Vec<Meeting> {
+    let constraint = constraint.map(|constraint| program.clauses(constraint));
     let mut meetings = Vec::new();
     let mut tried = 0;
-    let complete = encounters(
-        program,
-        [&sides[0], &sides[1]],
-        constraint.map(|clauses| &**clauses),
-        |clauses, constraint| {
-            meetings.extend(Meeting::unified(clauses, constraint));
+    let complete =
+        encounters(program, sides, constraint.map(|clauses| &**clauses), |clauses, constraint| {
+            let meeting = Meeting::unified(clauses, constraint);
+            meetings
+                .extend(meeting.filter(|meeting| !contradictory(&meeting.literals, &consistent)));
             tried += 1;
             meetings.len() < MAX_MEETINGS && tried < MAX_TRIALS / 100
-        },
-    );
+        });
     if !complete {
         meetings.push(Meeting::default());
     }

@@ -7,7 +7,7 @@ mod index;
 mod meeting;
 mod ranges;
 
-pub(crate) use candidates::{Candidates, Pair, Selection};
+pub(crate) use candidates::{Block, Candidates, Pair, Selection};
 pub(crate) use constraint::opposed_literals;
 pub(crate) use form::{Form, conflict_id};
-pub(crate) use meeting::{Meeting, contradictory, encounters, meetings};
+pub(crate) use meeting::{Meeting, contradictory, encounters, meetings, meetings_of};

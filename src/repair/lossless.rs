@@ -170,6 +170,7 @@ impl Versions<'_> {
                 heads: &[],
                 constants: &constants,
                 strictness: Strictness::AnswerSet,
+                baselines: &[],
             };
             match question.answer(budget) {
                 Answer::Witness(witness) => {

@@ -67,6 +67,7 @@ impl Firing<'_> {
                 heads: &[],
                 constants: &constants,
                 strictness: Strictness::Clash,
+                baselines: &[],
             };
             match self.budget.with_half(|budget| question.answer(budget)) {
                 Answer::Witness(_) => return Some(true),

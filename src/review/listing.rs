@@ -96,13 +96,17 @@ pub(super) fn entries<'a>(
             .left_out
             .push(format!("There are more conflicts than the {MAX_LISTED} that a report lists."));
     }
+    if !overflowed && new.analyses.iter().any(Analysis::is_thinned) {
+        let message = "Not every fact was examined against each rule that further data could set against it; none of those left out blocks.";
+        report.left_out.push(message.to_owned());
+    }
     if new.analyses.iter().any(Analysis::is_unfinished) {
         let message =
             "Some pairs of rules were not examined, since there are too many with the same head.";
         report.left_out.push(message.to_owned());
         // What was not looked at must not pass as harmless.
         if !entries.iter().any(|entry| entry.blocks) {
-            report.diagnostics.push(Diagnostic::general(Level::Error, "too many pairs of rules to examine: check fewer files at a time, or separate them with `[[program]]`"));
+            report.diagnostics.push(Diagnostic::general(Level::Error, "too many pairs of rules to examine; give the rules for one head a literal that keeps its two signs apart, or put files that are never loaded together in separate `[[program]]` tables"));
         }
     }
     entries

@@ -86,6 +86,15 @@ impl<'p> Allowance<'p> {
         Self { steps: self.steps.saturating_mul(questions).min(MOST), ..self }
     }
 
+    /// The same, but with room for work that is known to take so many steps.
+    pub fn pooled_for(self, questions: usize, known: usize) -> Self {
+        Self { steps: self.steps.saturating_mul(questions).min(MOST + known), ..self }
+    }
+
+    pub fn at_most(self, other: Self) -> Self {
+        Self { steps: self.steps.min(other.steps), ..self }
+    }
+
     pub fn budget(self) -> Budget {
         let watched = self.patience.map(|patience| (Arc::clone(&patience.taken), self.steps));
         Budget { left: Cell::new(self.steps), watched }

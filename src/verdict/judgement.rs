@@ -36,12 +36,16 @@ pub(crate) enum Obstacle {
     /// No verdict was asked for.
     NotSought,
     Budget,
+    /// One of many facts against one rule, which the program's own facts do not set against it.
+    Crowded,
     /// A proof needs this, and may not use it.
     Doubt(Doubt),
     /// These rules leave no answer set on any input.
     Broken(Vec<RuleId>),
     /// It turns on a theory atom or an `@` call in this rule.
     Unreadable(RuleId),
+    /// It turns on a constant whose value is not known.
+    Valueless(Name),
     /// It turns on a predicate that a statement with a syntax error may derive.
     SyntaxError(Name),
     Solver(SolverFailure),

@@ -12,8 +12,8 @@ use crate::syntax::ast::Naf;
 /// What the rules of one question rest on.
 pub(crate) struct Limits<'p> {
     program: &'p Program,
-    /// The rules whose files are certainly loaded.
-    anchors: Vec<RuleId>,
+    /// Of each list, one rule's file is certainly loaded.
+    anchors: Vec<Vec<RuleId>>,
     /// What their bodies depend on.
     cone: FxHashSet<Key>,
     /// What depends on their heads.
@@ -24,21 +24,50 @@ pub(crate) struct Limits<'p> {
 
 impl<'p> Limits<'p> {
     pub fn of_pair(program: &'p Program, pair: Pair, budget: &Budget) -> Result<Self, Exhausted> {
-        let heads: Vec<Key> = pair.rules.iter().flat_map(|&rule| program.heads(rule)).collect();
-        let mut roots: Vec<Key> = pair.rules.iter().flat_map(|&rule| program.reads(rule)).collect();
-        if let Some(constraint) = pair.constraint {
+        let reads = pair.rules.iter().flat_map(|&rule| program.reads(rule)).collect();
+        let sides = pair.rules.each_ref().map(std::slice::from_ref);
+        Self::of_sides(program, sides, pair.constraint, reads, budget)
+    }
+
+    /// What holds for every pair of one rule from each side. The rules of a side have the same
+    /// head predicates, and each pair depends on `roots`.
+    pub fn of_sides(
+        program: &'p Program,
+        sides: [&[RuleId]; 2],
+        constraint: Option<RuleId>,
+        mut roots: Vec<Key>,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        if let Some(constraint) = constraint {
             let mut conditions: Vec<Key> = program.reads(constraint).collect();
-            for head in &heads {
-                conditions.iter().position(|key| key == head).map(|at| conditions.swap_remove(at));
+            for head in
+                sides.iter().filter_map(|rules| rules.first()).flat_map(|&rule| program.heads(rule))
+            {
+                conditions.iter().position(|key| *key == head).map(|at| conditions.swap_remove(at));
             }
             roots.extend(conditions);
         }
-        Self::new(program, pair.rules.to_vec(), roots, budget)
+        let one_per_file = |rules: &[RuleId]| {
+            let mut rules = rules.to_vec();
+            rules.dedup_by_key(|rule| std::ptr::from_ref(program.source(*rule)));
+            rules
+        };
+        Self::anchored(program, sides.map(one_per_file).into(), roots, budget)
     }
 
+    /// The files of all the `anchors` are certainly loaded.
     pub fn new(
         program: &'p Program,
         anchors: Vec<RuleId>,
+        roots: Vec<Key>,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        Self::anchored(program, anchors.into_iter().map(|rule| vec![rule]).collect(), roots, budget)
+    }
+
+    fn anchored(
+        program: &'p Program,
+        anchors: Vec<Vec<RuleId>>,
         roots: Vec<Key>,
         budget: &Budget,
     ) -> Result<Self, Exhausted> {
@@ -56,8 +85,8 @@ impl<'p> Limits<'p> {
         let derived =
             |key: &Key| !program.is_input_alone(*key) || !program.definers(*key).is_empty();
         if !program.constraints().is_empty() || limits.cone.iter().any(derived) {
-            limits.above =
-                program.above(limits.anchors.iter().flat_map(|&rule| program.heads(rule)));
+            limits.above = program
+                .above(limits.anchors.iter().flatten().flat_map(|&rule| program.heads(rule)));
             budget.spend(limits.above.len())?;
         }
         limits.add_constraints(budget)?;
@@ -110,7 +139,9 @@ impl<'p> Limits<'p> {
     }
 
     pub fn is_loaded(&self, rule: RuleId) -> bool {
-        self.anchors.iter().any(|&anchor| self.program.comes_with(rule, anchor))
+        self.anchors
+            .iter()
+            .any(|anchors| anchors.iter().all(|&anchor| self.program.comes_with(rule, anchor)))
     }
 
     /// Whether the predicate is an input alone, or lies strictly below the heads.

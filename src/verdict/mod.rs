@@ -3,12 +3,15 @@
 mod account;
 mod assume;
 mod budget;
+mod crowd;
 mod embedded;
+mod families;
 mod judge;
 mod judgement;
 mod limits;
 mod quick;
 mod search;
+mod setting;
 mod slice;
 mod solver;
 mod table;
@@ -16,7 +19,9 @@ mod widening;
 
 pub(crate) use account::{Account, account, reproduction};
 pub(crate) use budget::{Allowance, Budget, Exhausted, Patience};
+pub(crate) use crowd::{CROWD, general_side, suspects};
 pub(crate) use embedded::{Answer, Ground, Model, Question, Strictness};
+pub(crate) use families::{families, helpers};
 pub(crate) use judge::{Triage, judge, triage};
 pub(crate) use judgement::{Clash, Doubt, Judgement, Obstacle};
 pub(crate) use limits::Limits;

@@ -1,57 +1,85 @@
 //! The proof that is tried before SAT: put in the bodies of helpers that have one rule.
 
+use std::borrow::Cow;
+
 use crate::conflict::{Meeting, contradictory};
-use crate::logic::{Head, Literal, Substitution};
+use crate::logic::{Head, Key, Literal, Substitution};
 use crate::program::{Program, RuleId};
 use crate::syntax::ast::{Naf, Relation};
 
 const MAX_HELPERS: usize = 8;
 
+/// Literals, and the bodies of the helpers that must fire for them to hold.
+pub(super) struct Implied<'l> {
+    pub literals: Cow<'l, [Literal]>,
+    pub helpers: Vec<RuleId>,
+    /// How many variables they have.
+    pub width: u32,
+    next: usize,
+}
+
+pub(super) enum Step {
+    PutIn,
+    /// The only rule for an atom cannot give it.
+    Impossible,
+}
+
+impl<'l> Implied<'l> {
+    pub fn new(literals: &'l [Literal], width: u32) -> Self {
+        Self { literals: Cow::Borrowed(literals), helpers: Vec::new(), width, next: 0 }
+    }
+
+    /// Puts in the next helper, if there is one.
+    pub fn step(&mut self, program: &Program) -> Option<Step> {
+        while self.helpers.len() < MAX_HELPERS && !program.context.incomplete {
+            self.next += 1;
+            let Literal::Atom(Naf::Plain, atom) = self.literals.get(self.next - 1)? else {
+                continue;
+            };
+            let &[helper] = program.definers(atom.key()) else { continue };
+            if program.is_input(atom.key()) || program.is_unreadable(&atom.predicate) {
+                continue;
+            }
+            let clauses = program.glance(helper);
+            let [clause] = &*clauses else { continue };
+            let Head::Derived(head) = &clause.head else { continue };
+            self.helpers.push(helper);
+            let (mut bindings, mut rest, width) = (Substitution::default(), Vec::new(), self.width);
+            if !bindings.unify_arguments(
+                atom,
+                &head.shifted(width),
+                &|variable| variable.0 >= width,
+                &mut rest,
+            ) {
+                return Some(Step::Impossible);
+            }
+            let equations = rest
+                .into_iter()
+                .map(|[left, right]| Literal::compare(left, Relation::Equal, right));
+            let body = clause.body.iter().map(|literal| literal.shifted(width)).chain(equations);
+            self.literals.to_mut().extend(body.map(|mut literal| {
+                bindings.update(&mut literal);
+                literal
+            }));
+            self.width += clause.width();
+            return Some(Step::PutIn);
+        }
+        None
+    }
+}
+
+/// Whether every valid input keeps the predicate's two signs apart.
+pub(super) fn is_surely_consistent(program: &Program, key: Key) -> bool {
+    program.is_input_alone(key) && program.context.unreadable.is_empty()
+}
+
 /// The helper rules that keep the two bodies apart, if that is all it takes.
 pub(super) fn refute(program: &Program, meeting: &Meeting) -> Option<Vec<RuleId>> {
-    if program.context.incomplete {
-        return None;
-    }
-    let mut literals = std::borrow::Cow::Borrowed(&meeting.literals);
-    let (mut used, mut width, mut next) = (Vec::new(), meeting.names.len() as u32, 0);
-    while let Some(literal) = literals.get(next).filter(|_| used.len() < MAX_HELPERS) {
-        next += 1;
-        let Literal::Atom(Naf::Plain, atom) = literal else { continue };
-        let &[helper] = program.definers(atom.key()) else { continue };
-        if program.is_input(atom.key()) || program.is_unreadable(&atom.predicate) {
-            continue;
-        }
-        let clauses = program.glance(helper);
-        let [clause] = &*clauses else { continue };
-        let Head::Derived(head) = &clause.head else { continue };
-        used.push(helper);
-        let (mut bindings, mut rest) = (Substitution::default(), Vec::new());
-        if !bindings.unify_arguments(
-            atom,
-            &head.shifted(width),
-            &|variable| variable.0 >= width,
-            &mut rest,
-        ) {
-            return Some(used);
-        }
-        let equations =
-            rest.into_iter().map(|[left, right]| Literal::compare(left, Relation::Equal, right));
-        literals.to_mut().extend(
-            clause.body.iter().map(|literal| literal.shifted(width)).chain(equations).map(
-                |mut literal| {
-                    bindings.update(&mut literal);
-                    literal
-                },
-            ),
-        );
-        width += clause.width();
-        if contradictory(&literals, |key| {
-            program.is_input_alone(key) && program.context.unreadable.is_empty()
-        }) {
-            return Some(used);
-        }
-    }
-    None
+    let mut implied = Implied::new(&meeting.literals, meeting.names.len() as u32);
+    while let Step::PutIn = implied.step(program)?
+        && !contradictory(&implied.literals, |key| is_surely_consistent(program, key))
+    {}
+    Some(implied.helpers)
 }
 
 /// The side whose head the other rule's body denies, as a default denies its exception.

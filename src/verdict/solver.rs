@@ -6,6 +6,9 @@ pub(crate) trait Solver: Sync {
     /// `--heuristic=Domain` and `--enum-mode=record`.
     fn solve(&self, program: &str, limit: usize) -> Result<Models, SolverFailure>;
 
+    /// Why a call would fail at once, so that no program is printed in vain.
+    fn refusal(&self) -> Option<SolverFailure>;
+
     /// Says that `done` of the `total` open pairs have been searched.
     fn progress(&self, done: usize, total: usize);
 }

@@ -1,11 +1,8 @@
 //! Inputs that are too large to treat in full end with a report that says so.
 
 use crate::support::findings::check;
+use crate::support::rules::lines;
 use crate::support::{Outcome, Sandbox};
-
-fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
-    (0..count).map(|n| line(n) + "\n").collect()
-}
 
 fn checked(text: &str) -> Outcome {
     check(&[("kb.lp", text)], &["--time-limit", "1"])
@@ -112,5 +109,68 @@ fn huge_rules_get_a_verdict_and_no_proposals() {
             (report.each("verdict"), report.list("proposals")),
             (vec!["confirmed".into()], vec![])
         );
+    }
+}
+
+/// Rules for `x(X)` and for `-x(X)`, in which `N` stands for the rule's number.
+fn opposed(count: usize, [one, other]: [&str; 2], rest: &str) -> String {
+    let side = |rule: &str| lines(count, |n| rule.replace('N', &n.to_string()));
+    format!("{}{}{rest}", side(one), side(other))
+}
+
+#[test]
+fn three_thousand_against_three_thousand_are_refuted_by_what_they_share() {
+    let ages = ":- age(X,A), age(X,B), A != B.";
+    for (rules, rest) in [
+        (
+            ["x(X) :- aN(X), h(X).", "-x(X) :- bN(X), g(X)."],
+            "h(X) :- c(X). g(X) :- d(X), not c(X).",
+        ),
+        (["x(X) :- hN(X). hN(X) :- aN(X), c(X).", "-x(X) :- gN(X). gN(X) :- bN(X), not c(X)."], ""),
+        (["x(X) :- aN(X), not -x(X).", "-x(X) :- bN(X)."], ""),
+        (["x(X) :- aN(X), age(X,A), A < 18.", "-x(X) :- bN(X), age(X,A), A >= 18."], ages),
+        (["k(X) :- aN(X), c(X).", "l(X) :- bN(X), d(X)."], ":- k(X), l(X). :- c(X), d(X)."),
+    ] {
+        assert_eq!(checked(&opposed(3_000, rules, rest)).exits(0).json()["truncated"], false);
+    }
+}
+
+#[test]
+fn a_proof_for_many_pairs_covers_no_rule_that_lacks_its_grounds() {
+    let rules = ["x :- aN, c.", "-x :- bN, d."];
+    let stray = opposed(80, rules, ":- c, d. x :- e.");
+    assert_eq!(check(&[("kb.lp", &stray)], &[]).each("verdict"), ["confirmed"; 80]);
+
+    // The constraint comes only with the rules of its own file.
+    let (ones, others) = (opposed(40, [rules[0], ""], ""), opposed(80, ["", rules[1]], ""));
+    let guarded = ones.replace("- a", "- f") + ":- c, d.";
+    let report = check(&[("a.lp", &guarded), ("b.lp", &ones), ("c.lp", &others)], &[]);
+    assert_eq!(report.each("verdict"), ["possible"; 40 * 80]);
+
+    // Helpers of opposite signs are in conflict themselves.
+    let rules = ["x :- aN, h.", "-x :- bN, g."];
+    let looped = opposed(80, rules, "h :- y. g :- -y. y :- c. -y :- d. y :- x.");
+    assert_eq!(check(&[("kb.lp", &looped)], &[]).list("conflicts").len(), 80 * 80 + 2);
+}
+
+#[test]
+fn pairs_that_one_proof_refutes_are_listed_with_it() {
+    let rules = ["x(X) :- hN(X). hN(X) :- aN(X), c(X).", "-x(X) :- bN(X), d(X)."];
+    let text = opposed(80, rules, ":- c(X), d(X).");
+    let report = check(&[("kb.lp", &text)], &["--all"]).exits(0);
+    assert_eq!(report.each("verdict"), ["refuted"; 80 * 80]);
+    assert!(report.each("reason")[0].ends_with("because of kb.lp:1 and kb.lp:161."));
+}
+
+#[test]
+fn constants_are_followed_down_a_long_chain_but_not_in_a_circle_or_as_they_double() {
+    let chain = lines(50_000, |n| format!("#const c{}=c{n}+1.", n + 1));
+    let text = |value: u32| format!("#const c0=0.\n{chain}x(c50000) :- a. -x({value}) :- b.");
+    assert_eq!(checked(&text(50_000)).each("verdict"), ["confirmed"]);
+    checked(&text(7)).exits(0);
+    let doubling = lines(60, |n| format!("#const c{}=f(c{n},c{n}).", n + 1));
+    for constants in [&doubling, "#const c60=d. #const d=c60.", "#const c60=@f(1)."] {
+        let report = checked(&format!("{constants} x(c60) :- a. -x(X) :- b(X)."));
+        assert!(report.each("reason")[0].contains("the constant `c60`"), "{constants}");
     }
 }

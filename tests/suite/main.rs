@@ -7,6 +7,7 @@ mod cases;
 mod command_line;
 mod configuration;
 mod conflicts;
+mod data;
 mod files;
 mod fix;
 mod formats;

@@ -57,7 +57,7 @@ fn descriptor(check: Check) -> Value {
         ),
         Check::Data => (
             "Further data could set a rule against a fact",
-            "The facts in the repository do not clash with the rule, but further ones could.",
+            "No fact in the repository was found to clash with the rule, but further ones could.",
             "Keep such data out with a constraint, or give the rule an exception.",
         ),
         Check::Input => (

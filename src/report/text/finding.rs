@@ -82,7 +82,7 @@ pub(super) fn data_warning(warning: &DataWarning<'_>) -> Group<'static> {
         .id(example.id.to_string())
         .elements(excerpt::rules(marks))
         .elements(witness)
-        .element(note("this does not block: the facts in the repository do not clash"))
+        .element(note("this does not block: no clash was found among the facts in the repository"))
 }
 
 /// The best proposal for each rule in full, and the next ones in a line each. Those in `shown`

@@ -1,5 +1,6 @@
 //! The tier that needs nothing installed: unfolding on a SAT solver, and a check of its models.
 
+mod baseline;
 mod chain;
 mod fixpoint;
 mod formula;
@@ -8,6 +9,8 @@ mod instances;
 mod matcher;
 mod model;
 mod query;
+#[cfg(test)]
+mod tests;
 mod unfold;
 mod values;
 mod view;
@@ -15,6 +18,7 @@ mod witness;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use baseline::Baseline;
 pub(crate) use chain::Link;
 pub(crate) use formula::Ground;
 pub(crate) use model::{Model, Objection, Truth, positive_atoms};
@@ -43,6 +47,8 @@ pub(crate) struct Question<'a> {
     /// The constants that the program uses.
     pub constants: &'a FxHashSet<Name>,
     pub strictness: Strictness,
+    /// The slice's, under any readings.
+    pub baselines: &'a [Baseline<'a>],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,10 +157,15 @@ impl Question<'_> {
         Ok(Answer::Open(close))
     }
 
-    /// The goal's heads, if it holds on the input of this model.
-    pub fn holds_in(&self, model: &Model<'_>, budget: &Budget) -> Option<Vec<Atom>> {
-        let (truth, heads) = self.judge(model, budget).ok()?;
-        (truth == Truth::Sure).then_some(heads)
+    /// How surely the goal holds with no input, and the heads if it surely does.
+    pub fn without_input(&self, budget: &Budget) -> Option<(Truth, Vec<Atom>)> {
+        let own = self.baseline(Reading::Loaded)?;
+        let (truth, _, heads) = own.model.instance(self.goal, self.heads, budget).ok()?;
+        Some((truth.min(own.validity), heads))
+    }
+
+    fn baseline(&self, reading: Reading) -> Option<&Baseline<'_>> {
+        self.baselines.iter().find(|baseline| baseline.model.reading == reading)
     }
 
     fn doubled_keys(&self, input: &[Atom]) -> Vec<(Atom, usize)> {

@@ -41,12 +41,16 @@ struct Relation<'s> {
     perhaps: Option<Table<Derivation<'s>>>,
     /// Patterns of further rows that may hold.
     open: Vec<Box<[Term]>>,
+    /// The rows of the base that hold no longer.
+    retracted: FxHashSet<Box<[Term]>>,
 }
 
 pub(crate) struct Model<'s> {
     pub(super) slice: &'s Slice,
     pub(super) reading: Reading,
     relations: FxHashMap<Key, Relation<'s>>,
+    /// The model that this one differs from by its `relations`. It can then only be queried.
+    base: Option<&'s Model<'s>>,
     nothing: Table<Derivation<'s>>,
     count: usize,
     /// The recursive component whose upper bound is being computed, and is still too small.
@@ -90,15 +94,7 @@ impl<'s> Model<'s> {
         guide: Option<FxHashSet<Atom>>,
         budget: &Budget,
     ) -> Result<Self, Exhausted> {
-        let mut model = Self {
-            slice,
-            reading,
-            relations: FxHashMap::default(),
-            nothing: Table::default(),
-            count: 0,
-            growing: None,
-            guide,
-        };
+        let mut model = Self { guide, ..Self::empty(slice, reading) };
         for atom in input {
             model.insert(atom.clone(), Truth::Sure, None);
         }
@@ -106,6 +102,29 @@ impl<'s> Model<'s> {
             derive(&mut model, component, budget)?;
         }
         Ok(model)
+    }
+
+    fn empty(slice: &'s Slice, reading: Reading) -> Self {
+        let (relations, nothing) = Default::default();
+        Self {
+            slice,
+            reading,
+            relations,
+            base: None,
+            nothing,
+            count: 0,
+            growing: None,
+            guide: None,
+        }
+    }
+
+    /// One in which the same holds, until atoms of exact predicates are inserted or retracted.
+    pub(super) fn upon(base: &'s Self) -> Self {
+        Self { base: Some(base), ..Self::empty(base.slice, base.reading) }
+    }
+
+    pub(super) fn retract(&mut self, atom: &Atom) {
+        self.relations.entry(atom.key()).or_default().retracted.insert(atom.arguments.clone());
     }
 
     pub(super) fn derived(&self, key: Key, level: Truth) -> &Table<Derivation<'s>> {
@@ -117,7 +136,9 @@ impl<'s> Model<'s> {
     }
 
     pub(super) fn size(&self, key: Key, level: Truth) -> usize {
-        self.slice.definition(key).facts.rows.len() + self.derived(key, level).rows.len()
+        self.slice.definition(key).facts.rows.len()
+            + self.derived(key, level).rows.len()
+            + self.base.map_or(0, |base| base.derived(key, level).rows.len())
     }
 
     /// The rows that may fit the pattern.
@@ -129,9 +150,16 @@ impl<'s> Model<'s> {
     ) -> impl Iterator<Item = &'m [Term]> + use<'m, 's> {
         let facts = self.slice.definition(pattern.key()).facts.candidates(&pattern.arguments, 0);
         let derived = self.derived(pattern.key(), level).candidates(&pattern.arguments, 0);
-        (facts.filter(|(_, fact)| self.reading.admits(fact.standing)).map(|(row, _)| &**row)).chain(
-            derived.filter(move |(_, derivation)| derivation.order < before).map(|(row, _)| &**row),
-        )
+        let inherited = self.base.map(|base| {
+            let retracted = self.relations.get(&pattern.key()).map(|relation| &relation.retracted);
+            let rows = base.derived(pattern.key(), level).candidates(&pattern.arguments, 0);
+            rows.filter(move |(row, _)| retracted.is_none_or(|retracted| !retracted.contains(row)))
+        });
+        let derived = derived
+            .filter(move |(_, derivation)| derivation.order < before)
+            .chain(inherited.into_iter().flatten());
+        (facts.filter(|(_, fact)| self.reading.admits(fact.standing)).map(|(row, _)| &**row))
+            .chain(derived.map(|(row, _)| &**row))
     }
 
     pub(super) fn is_growing(&self, key: Key) -> bool {
@@ -142,6 +170,8 @@ impl<'s> Model<'s> {
         let fits = |row: &[Term]| row.iter().zip(&pattern.arguments).all(|(a, b)| a.may_equal(b));
         self.slice.definition(pattern.key()).unreadable
             || self
+                .base
+                .unwrap_or(self)
                 .relations
                 .get(&pattern.key())
                 .is_some_and(|relation| relation.open.iter().any(|row| fits(row)))
@@ -170,7 +200,12 @@ impl<'s> Model<'s> {
 
     pub(super) fn is_exact(&self, key: Key) -> bool {
         !self.slice.definition(key).unreadable
-            && self.relations.get(&key).is_none_or(|relation| relation.perhaps.is_none())
+            && self
+                .base
+                .unwrap_or(self)
+                .relations
+                .get(&key)
+                .is_none_or(|relation| relation.perhaps.is_none())
     }
 
     /// Whether it is the slice's one answer set.

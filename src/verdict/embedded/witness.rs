@@ -56,17 +56,36 @@ pub(super) enum Trial {
 }
 
 impl Question<'_> {
-    /// How surely the goal holds on a valid input, and the heads if it does.
-    pub(super) fn judge(
+    /// How surely the input is valid and the goal holds on it, the heads if it does, and the model
+    /// if it was computed in full.
+    fn judge(
+        &self,
+        input: &[Atom],
+        reading: Reading,
+        budget: &Budget,
+    ) -> Result<(Truth, Vec<Atom>, Option<Model<'_>>), Exhausted> {
+        if let Some((model, objection)) =
+            self.baseline(reading).and_then(|own| own.with(input, budget))
+        {
+            let (truth, heads) = self.judge_in(&model, || Ok(objection), budget)?;
+            return Ok((truth, heads, None));
+        }
+        let model = Model::of(self.slice, reading, input, budget)?;
+        let (truth, heads) = self.judge_in(&model, || model.objection(budget), budget)?;
+        Ok((truth, heads, Some(model)))
+    }
+
+    fn judge_in(
         &self,
         model: &Model<'_>,
+        objection: impl FnOnce() -> Result<Option<Objection>, Exhausted>,
         budget: &Budget,
     ) -> Result<(Truth, Vec<Atom>), Exhausted> {
         let (truth, _, heads) = model.instance(self.goal, self.heads, budget)?;
         if truth == Truth::Never {
             return Ok((truth, heads));
         }
-        let valid = match model.objection(budget)? {
+        let valid = match objection()? {
             Some(Objection::Violation(_)) => Truth::Never,
             None if self.strictness == Strictness::Clash || model.is_total() => Truth::Sure,
             _ => Truth::Perhaps,
@@ -80,8 +99,7 @@ impl Question<'_> {
         reading: Reading,
         budget: &Budget,
     ) -> Result<Option<Witness>, Exhausted> {
-        let (truth, heads) =
-            self.judge(&Model::of(self.slice, reading, &input, budget)?, budget)?;
+        let (truth, heads, _) = self.judge(&input, reading, budget)?;
         Ok((truth == Truth::Sure).then_some(Witness { input, heads, reading }))
     }
 
@@ -166,14 +184,15 @@ impl<'a> Attempt<'a> {
             return Ok(Trial::Undecided(Vec::new()));
         };
         let (input, reading) = (self.input(&values), self.unfolding.reading);
-        let model = Model::of(self.question.slice, reading, &input, self.budget)?;
-        Ok(match self.question.judge(&model, self.budget)? {
-            (Truth::Perhaps, _) => Trial::Undecided(input),
-            (Truth::Never, _) => {
+        Ok(match self.question.judge(&input, reading, self.budget)? {
+            (Truth::Perhaps, ..) => Trial::Undecided(input),
+            (Truth::Never, _, model) => {
+                let anew = || Model::of(self.question.slice, reading, &input, self.budget);
+                let model = model.map_or_else(anew, Ok)?;
                 let lesson = self.lesson(&model, &values)?;
                 Trial::Failed(input, lesson)
             }
-            (Truth::Sure, heads) => {
+            (Truth::Sure, heads, _) => {
                 let mut witness = Witness { input, heads, reading };
                 // A witness that the budget leaves larger than it could be is still one.
                 let _ = self

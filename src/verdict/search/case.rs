@@ -6,13 +6,13 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 
 use super::script::{Goal, Inputs, Reply, Script, World};
-use super::statement::is_printable;
+use super::statement::{is_printable, printing_obstacle};
 use super::universe::universe;
 use crate::conflict::Pair;
 use crate::logic::{Atom, Key, Term};
 use crate::program::{Kind, Program, RuleId};
-use crate::verdict::judge::Setting;
 use crate::verdict::judgement::{Clash, Judgement, Obstacle};
+use crate::verdict::setting::Setting;
 use crate::verdict::slice::{Reading, Standing};
 
 /// Up to so many atoms, every input is tried.
@@ -76,8 +76,8 @@ impl Case {
             .chain(pair.members())
             .collect();
         rules = program.grounds_of(&rules);
-        if let Some(&rule) = rules.iter().find(|&&rule| !is_printable(program, rule)) {
-            return Err(Obstacle::Unreadable(rule));
+        if let Some(obstacle) = rules.iter().find_map(|&rule| printing_obstacle(program, rule)) {
+            return Err(obstacle);
         }
         if let Some(definition) = slice
             .keys()

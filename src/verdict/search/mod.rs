@@ -8,13 +8,15 @@ mod universe;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use rustc_hash::FxHashSet;
+
 pub(super) use case::Case;
 use script::{Inputs, Reply, Script, World};
 pub(super) use statement::{constants, is_printable, part_name, relaxed, statement};
 
 use super::judgement::{Clash, Judgement, Obstacle};
 use super::{Allowance, Solver, SolverFailure};
-use crate::logic::Atom;
+use crate::logic::{Atom, relaxed_name};
 use crate::program::{Program, RuleId};
 use crate::threads;
 
@@ -75,7 +77,10 @@ pub(super) fn decide(
     solver.progress(0, cases.len());
     let chunks: Vec<&[Case]> = cases.chunks(PAIRS_PER_CALL).collect();
     let decide_chunk = |chunk: &&[Case]| {
-        let judgements = decide_together(program, chunk, solver);
+        let judgements = match solver.refusal() {
+            Some(failure) => vec![Judgement::Possible(Obstacle::Solver(failure)); chunk.len()],
+            None => decide_together(program, chunk, solver),
+        };
         solver.progress(done.fetch_add(chunk.len(), Ordering::Relaxed) + chunk.len(), cases.len());
         judgements
     };
@@ -212,4 +217,28 @@ pub(super) fn answer_set(
     let mut script = Script::new(program);
     script.ask(&search.clashing, Inputs::Exactly(input));
     script.whole_answer(solver)
+}
+
+/// The atoms of the rule's head predicate that follow from the program's own facts, if they are the
+/// same in every answer set.
+pub(super) fn own_heads(
+    program: &Program,
+    rule: RuleId,
+    solver: &dyn Solver,
+) -> Option<FxHashSet<Atom>> {
+    let rules = program.grounds_of(&[rule]);
+    if program.is_guessed(rule)
+        || !program.context.unreadable.is_empty()
+        || !rules.iter().all(|&rule| is_printable(program, rule))
+    {
+        return None;
+    }
+    let heads = program.clauses(rule).iter().filter_map(|clause| clause.head_atom());
+    let names: Vec<String> =
+        heads.map(|head| relaxed_name(head.key(), &head.predicate.name)).collect();
+    let (world, mut script) = (World { rules, ..World::default() }, Script::new(program));
+    script.ask(&world, Inputs::Exactly(&[]));
+    let answer = script.whole_answer(solver)?;
+    let own = answer.iter().filter(|text| names.iter().any(|name| text.starts_with(name)));
+    own.map(|text| Atom::from_relaxed(text)).collect()
 }

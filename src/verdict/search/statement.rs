@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::logic::{Atom, Key, Layer, Literal, Printer, Spelling, Term, relaxed_name};
 use crate::program::{Program, RuleId};
 use crate::syntax::ast;
+use crate::verdict::Obstacle;
 
 pub(crate) fn part_name(name: &str) -> String {
     relaxed_name(Key::new(ast::Sign::Positive, name, 0).in_layer(Layer::Part), name)
@@ -73,17 +74,23 @@ pub(super) fn with_head_as_term(program: &Program, rule: RuleId, opening: &str) 
 
 /// Whether the rule means the same without the user's scripts and theories.
 pub(crate) fn is_printable(program: &Program, rule: RuleId) -> bool {
+    printing_obstacle(program, rule).is_none()
+}
+
+pub(super) fn printing_obstacle(program: &Program, rule: RuleId) -> Option<Obstacle> {
     let (tree, mut printer) = (program.tree(rule), Printer::new(Spelling::Exact, &[]));
     printer.head(&tree.head);
     tree.body.iter().for_each(|(literal, _)| printer.body_literal(literal));
-    let mut called = false;
-    let mut note = |term: &Term| {
-        called |=
-            matches!(term, Term::Setting(name) if !program.context.defaults.contains_key(name))
+    let mut obstacle = printer.unreadable.then_some(Obstacle::Unreadable(rule));
+    let mut note = |term: &Term| match term {
+        Term::Setting(name) if !program.context.defaults.contains_key(name) => {
+            obstacle.get_or_insert_with(|| Obstacle::Valueless(name.clone()));
+        }
+        _ => {}
     };
     for clause in program.clauses(rule).iter() {
         let head = clause.head_atom().cloned().map(Literal::positive);
         clause.body.iter().chain(&head).for_each(|literal| literal.visit_terms(&mut note));
     }
-    !printer.unreadable && !called
+    obstacle
 }

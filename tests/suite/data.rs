@@ -1,0 +1,81 @@
+//! Rules over thousands of facts.
+
+use serde_json::Value;
+
+use crate::support::Outcome;
+use crate::support::clingo::is_satisfiable;
+use crate::support::findings::{check, review, text};
+use crate::support::rules::lines;
+
+const SEXES: &str = "-male(X) :- female(X).\n-female(X) :- male(X).\n";
+
+fn people(count: usize) -> String {
+    lines(count, |n| format!("male(m{n}). female(f{n}). age(m{n},{}).", n % 90))
+}
+
+/// The first rule of each conflict that blocks.
+fn blocking(report: &Outcome) -> Vec<String> {
+    let conflicts = report.list("conflicts").into_iter();
+    let blocking = conflicts.filter(|conflict| conflict["blocks"] == true);
+    blocking.map(|conflict| text(&conflict["rules"][0]["text"]).to_owned()).collect()
+}
+
+fn assert_breaks(program: &str, conflict: &Value) {
+    let facts = conflict["witness"].as_array().unwrap().iter();
+    let input: String = facts.map(|fact| format!("{}.", text(fact))).collect();
+    assert!(is_satisfiable(program) && !is_satisfiable(&format!("{program}{input}")), "{input}");
+}
+
+#[test]
+fn each_of_many_facts_against_a_rule_gets_its_witness() {
+    let program = people(1_200) + SEXES + ":- age(X,A), age(X,B), A != B.\n";
+    let report = check(&[("kb.lp", &program)], &["--clingo", "off"]).exits(0);
+    assert_eq!(report.each("verdict"), ["confirmed"; 2_400]);
+    report.list("conflicts").iter().step_by(799).for_each(|found| assert_breaks(&program, found));
+}
+
+#[test]
+fn the_one_fact_that_clashes_blocks_wherever_it_stands() {
+    let data = people(1_200);
+    let broken = format!("{data}female(m1100).\n");
+    let report =
+        review(&[("a.lp", &data), ("b.lp", SEXES)], &[("a.lp", &broken), ("b.lp", SEXES)], &[]);
+    assert_eq!(blocking(&report.exits(1)), ["male(m1100).", "female(m1100)."]);
+
+    let files: Vec<(String, String)> = (0..300)
+        .map(|file| (format!("{file}.lp"), lines(4, |n| format!("male(m{file}_{n})."))))
+        .chain([("rules.lp".into(), format!("{SEXES}female(m299_3)."))])
+        .collect();
+    let files: Vec<(&str, &str)> = files.iter().map(|(name, text)| (&**name, &**text)).collect();
+    assert_eq!(blocking(&check(&files, &[])), ["male(m299_3).", "-female(X) :- male(X)."]);
+}
+
+#[test]
+fn a_clash_that_turns_on_an_aggregate_is_found_among_thousands_of_facts() {
+    let data = lines(2_500, |n| format!("active(p{n}). member(p{n}). warning(p{n},1)."));
+    let program = data + "-active(X) :- member(X), #count { Y : warning(X,Y) } >= 3.\n";
+    let report = check(&[("kb.lp", &program)], &[]).exits(0);
+    assert_eq!(report.list("conflicts").len(), 2_500);
+    assert_breaks(&program, &report.list("conflicts")[0]);
+    let broken = program + "warning(p2345,2). warning(p2345,3).\n";
+    assert_eq!(blocking(&check(&[("kb.lp", &broken)], &[])), ["active(p2345)."]);
+}
+
+#[test]
+fn too_many_facts_against_rules_are_thinned_out_but_none_that_blocks() {
+    let program = lines(3_000, |n| format!("p(a{n})."))
+        + &lines(3_000, |n| format!("-p(X) :- b{n}(X)."))
+        + "b2998(a2999).";
+    let report = check(&[("kb.lp", &program)], &[]).exits(1);
+    assert_eq!(blocking(&report), ["p(a2999)."]);
+    assert_eq!((&report.json()["truncated"], report.diagnostics()), (&true.into(), vec![]));
+}
+
+#[test]
+fn data_does_not_take_the_steps_of_the_rules_beside_it() {
+    let rules = "adult(X) :- age(X,A), A >= 18.\nvotes(X) :- adult(X).\n-votes(X) :- barred(X).\n";
+    let program = people(1_200) + SEXES + rules;
+    let report = check(&[("kb.lp", &program)], &["--clingo", "off"]);
+    let conflicts = report.exits(1).list("conflicts");
+    assert_breaks(&program, conflicts.iter().find(|found| found["blocks"] == true).unwrap());
+}
