@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::Context;
 use super::file::{File, Part};
-use super::{Grouping, Program, Role, Source, Version};
+use super::{Grouping, Program, Role, Source, Version, tries_out};
 use crate::config::Declarations;
 use crate::source::{RelPath, Text};
 
@@ -23,8 +23,8 @@ pub(crate) enum ProgramName {
 #[derive(Debug)]
 pub(super) enum Company {
     All,
-    /// For each source, the loads that it is part of: a file that nothing includes, with all
-    /// that it includes, or the files that were named together.
+    /// For each source, the loads that it is part of: a file that nothing but tests includes, with
+    /// all that it includes, or the files that were named together.
     Loads(Vec<Vec<u32>>),
 }
 
@@ -152,11 +152,15 @@ fn program<'v>(
 }
 
 fn loads(version: &Version, members: &[usize]) -> Vec<Vec<u32>> {
-    let included: FxHashSet<usize> = members
-        .iter()
-        .flat_map(|&index| version.members[index].includes.iter().flatten())
-        .copied()
-        .collect();
+    // Rules that only their tests include are also loaded in some other way.
+    let bound = |&index: &usize| {
+        let includer = &version.members[index];
+        includer.includes.iter().flatten().copied().filter(|&target| {
+            let target = &version.members[target];
+            target.role == Role::Included || !tries_out(&includer.path, &target.path)
+        })
+    };
+    let included: FxHashSet<usize> = members.iter().flat_map(bound).collect();
     let named: Vec<usize> = members
         .iter()
         .copied()

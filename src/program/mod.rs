@@ -1,5 +1,6 @@
 //! Files to programs: includes, constants, inputs, dependencies.
 
+mod cases;
 mod constants;
 mod context;
 mod excerpt;
@@ -14,6 +15,7 @@ mod outline;
 mod rules;
 mod version;
 
+pub(crate) use cases::{is_case, tries_out};
 pub(crate) use feature::{Feature, features};
 pub(crate) use file::File;
 pub(crate) use graph::components;

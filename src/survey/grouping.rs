@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Program;
 use super::profile::{Predicates, Profile, oppose};
 use super::variants::{self, Evidence};
+use crate::program::tries_out;
 use crate::source::RelPath;
 
 const CHANCE_TIES: usize = 3;
@@ -60,11 +61,18 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> (Vec<Program>, Vec<[RelPath;
         let twins = files.with_other_variants(&group, &groups);
         groups.extend([group].into_iter().chain(twins));
     }
+    files.add_untested(&mut groups);
     let mut programs: Vec<Program> = groups.iter().map(|group| files.program(group)).collect();
     if programs.len() > READABLE_PROGRAMS {
         drop_idle(&mut programs, profiles);
     }
     programs.sort_by(|a, b| (&a.seed, &a.host).cmp(&(&b.seed, &b.host)));
+    for at in 1..programs.len() {
+        let namesakes = programs[..at]
+            .iter()
+            .filter(|other| (&other.seed, &other.host) == (&programs[at].seed, &programs[at].host));
+        programs[at].namesakes = namesakes.count();
+    }
     (programs, files.parted())
 }
 
@@ -178,7 +186,7 @@ impl<'a> Files<'a> {
             Some((path(file), path(rival), evidence))
         });
         let files = group.members.iter().copied().map(path).collect();
-        Program { seed: path(group.seed), host: group.host.map(path), files, apart }
+        Program { seed: path(group.seed), host: group.host.map(path), namesakes: 0, files, apart }
     }
 
     /// Data that contradicts one variant of its rules has to meet the other variants too.
@@ -207,6 +215,46 @@ impl<'a> Files<'a> {
             members: host.members.iter().copied().chain(self.closure(group.seed)).collect(),
         };
         earlier.iter().filter(|_| data.is_data()).filter(is_host).map(hosted).collect()
+    }
+
+    /// A table vouches for its files, so a proof would take a test's data for the only data there is.
+    /// The rules therefore get a program without their tests too.
+    fn add_untested(&self, groups: &mut Vec<Group>) {
+        let path = |file: usize| &self.profiles[file].path;
+        let untested = |group: &Group| {
+            let is_rules = |&file: &usize| !self.is_case(file) && !self.profiles[file].is_data();
+            let rules: Vec<usize> = group.members.iter().copied().filter(is_rules).collect();
+            let is_test =
+                |file: usize| rules.iter().any(|&rules| tries_out(path(file), path(rules)));
+            // Rules that an example completes with rules of its own are no program without one.
+            let completes = |&file: &usize| {
+                is_test(file)
+                    && rules
+                        .iter()
+                        .any(|&rules| self.profiles[file].derives_for(&self.profiles[rules]))
+            };
+            let is_whole = group.members.iter().any(completes);
+            let kept = group.members.iter().copied().filter(|&file| is_whole || !is_test(file));
+            kept.flat_map(|file| self.closure(file)).collect::<BTreeSet<usize>>()
+        };
+        let mut bare: Vec<BTreeSet<usize>> = groups.iter().map(untested).collect();
+        let mut covering: Vec<BTreeSet<usize>> = groups
+            .iter()
+            .zip(&bare)
+            .filter(|(group, bare)| group.members == **bare)
+            .map(|(_, bare)| bare.clone())
+            .collect();
+        bare.sort_by_key(|members| std::cmp::Reverse(members.len()));
+        for members in bare {
+            let denier = members.iter().copied().filter(|&file| self.profiles[file].denies()).min();
+            let is_covered = covering.iter().any(|other| other.is_superset(&members));
+            let is_free = |file: &usize| groups.iter().all(|group| group.seed != *file);
+            if let Some(denier) = denier.filter(|_| !is_covered) {
+                let seed = [denier].into_iter().chain(members.iter().copied()).find(is_free);
+                covering.push(members.clone());
+                groups.push(Group { seed: seed.unwrap_or(denier), host: None, members });
+            }
+        }
     }
 
     fn fits(&self, file: usize, members: &BTreeSet<usize>) -> bool {

@@ -37,6 +37,8 @@ pub(crate) struct Program {
     pub seed: RelPath,
     /// For a second program around the same data, the seed of the rules that it adds that to.
     pub host: Option<RelPath>,
+    /// How many programs before it have the same seed and host.
+    pub namesakes: usize,
     pub files: BTreeSet<RelPath>,
     /// One of its files, a file that was kept out because of it, and why.
     pub apart: Option<(RelPath, RelPath, Evidence)>,
@@ -44,10 +46,9 @@ pub(crate) struct Program {
 
 impl Program {
     pub fn name(&self) -> String {
-        match &self.host {
-            Some(host) => format!("{} with {host}", self.seed),
-            None => self.seed.to_string(),
-        }
+        let host = self.host.as_ref().map(|host| format!(" with {host}"));
+        let number = (self.namesakes > 0).then(|| format!(" ({})", self.namesakes + 1));
+        format!("{}{}{}", self.seed, host.unwrap_or_default(), number.unwrap_or_default())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::variants::{Fingerprint, are_namesakes};
+use super::variants::{Fingerprint, are_editions, are_namesakes};
 use crate::config;
 use crate::diagnostic::{Diagnostic, Level};
 use crate::program::Version;
@@ -37,7 +37,11 @@ pub(crate) fn notes(report: &Report, version: &Version) -> Vec<Diagnostic> {
     new.map(|conflict| &conflict.rules)
         .filter(|[a, b]| seen.insert((&a.file, &b.file)) && !belong_together(&a.file, &b.file))
         .take(PAIRS_FOR_NOTES)
-        .filter(|[a, b]| are_namesakes(&a.file, &b.file) || fingerprint(a).is_near(&fingerprint(b)))
+        .filter(|[a, b]| {
+            are_namesakes(&a.file, &b.file)
+                || are_editions(&a.file, &b.file)
+                || fingerprint(a).is_near(&fingerprint(b))
+        })
         .map(|[a, b]| {
             let message = format!(
                 "{} and {} look like variants of each other. If they are never loaded together, \

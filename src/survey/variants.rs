@@ -5,14 +5,9 @@ use std::fmt;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::profile::Profile;
+use crate::program::is_case;
 use crate::source::RelPath;
 use crate::syntax::{self, ast::StatementKind};
-
-/// How names of files and folders start when each holds a case of its own.
-const CASE_WORDS: [&str; 10] = [
-    "bench", "demo", "example", "exercise", "instance", "sample", "scenario", "scratch",
-    "template", "test",
-];
 
 const VERSION_WORDS: [&str; 7] =
     ["archive", "backup", "current", "legacy", "new", "old", "previous"];
@@ -24,6 +19,7 @@ pub(crate) enum Evidence {
     EntryPoints,
     MainScripts,
     Namesakes,
+    Editions,
     Cases,
 }
 
@@ -36,6 +32,7 @@ impl fmt::Display for Evidence {
             Self::EntryPoints => "each have their own includes",
             Self::MainScripts => "each have their own `main` script",
             Self::Namesakes => "are namesakes in folders that look like variants",
+            Self::Editions => "are named like two versions, and use the same predicates",
             Self::Cases => "look like separate cases",
         })
     }
@@ -91,6 +88,13 @@ pub(super) fn evidence(a: &Profile<'_>, b: &Profile<'_>) -> Option<Evidence> {
     if !a.constants.is_disjoint(&b.constants) {
         return Some(Evidence::SameConstant);
     }
+    if are_editions(&a.path, &b.path)
+        && a.derives == b.derives
+        && a.reads == b.reads
+        && !a.is_data()
+    {
+        return Some(Evidence::Editions);
+    }
     let [name, other_name] = [a, b].map(|profile| unnumbered(&profile.path));
     let alone = a.stands_alone() && b.stands_alone();
     let numbered = name == other_name && (alone || is_case(&name) || a.is_data() && b.is_data());
@@ -114,13 +118,21 @@ pub(super) fn are_namesakes(a: &RelPath, b: &RelPath) -> bool {
             || unversioned(folder).is_some_and(|name| Some(name) == unversioned(other_folder)))
 }
 
+/// As `tax_2023.lp` is to `tax_2024.lp`, and `kb_v1.lp` to `kb_v2.lp`.
+pub(super) fn are_editions(a: &RelPath, b: &RelPath) -> bool {
+    let [one, other] = [a, b].map(|path| unversioned(path.as_path().file_stem()?.to_str()?));
+    one.is_some() && one == other && a.folder() == b.folder()
+}
+
 /// The name without the word at its end that tells versions apart, if it has one.
 fn unversioned(name: &str) -> Option<&str> {
     let start = name.rfind(['_', '-', ' ']).map_or(0, |at| at + 1);
     let (rest, word) = name.split_at(start);
     let number = word.strip_prefix(['v', 'V']).filter(|number| !number.is_empty());
     let is_number = |number: &str| number.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-    (number.is_some_and(is_number) || VERSION_WORDS.contains(&word)).then_some(rest)
+    let is_year =
+        word.len() == 4 && word.parse().is_ok_and(|year: u16| (1900..2100).contains(&year));
+    (is_year || number.is_some_and(is_number) || VERSION_WORDS.contains(&word)).then_some(rest)
 }
 
 /// Whether both are data, about mostly the same predicates.
@@ -148,9 +160,4 @@ pub(super) fn is_among_cases(file: &RelPath) -> bool {
 pub(super) fn are_separate_cases(a: &RelPath, b: &RelPath) -> bool {
     let mut names = a.as_str().split('/').zip(b.as_str().split('/'));
     names.find(|(a, b)| a != b).is_some_and(|(a, b)| is_case(a) && is_case(b))
-}
-
-fn is_case(name: &str) -> bool {
-    let name = name.to_lowercase();
-    CASE_WORDS.iter().any(|word| name.starts_with(word))
 }

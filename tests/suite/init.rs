@@ -268,3 +268,29 @@ fn it_says_when_every_file_is_excluded() {
     folder.write("kb.lp", format!("{BOTH}#hide.\n"));
     folder.run(&["init"]).exits(0).says("No rule file is left");
 }
+
+#[test]
+fn rules_get_a_program_without_the_tests_that_include_them() {
+    let folder = Sandbox::folder();
+    folder.write("door.lp", "open(D) :- door(D), not power.\n-open(D) :- door(D), locked(D).\n");
+    for (name, check) in [("idle", ":- open(a)."), ("locked", "locked(a). :- not -open(a).")] {
+        let text = format!("#include \"../door.lp\".\npower. door(a).\n{check}\n");
+        folder.write(&format!("tests/{name}.lp"), text);
+    }
+    assert_eq!(pairs_after_init(&folder), ["door.lp door.lp"]);
+}
+
+#[test]
+fn the_editions_of_two_years_are_pointed_out_and_separated() {
+    let rules = |limit: u32| {
+        format!(
+            "low(P) :- pay(P,I), I < {limit}.\n-low(P) :- pay(P,I), I >= {limit}.\n:- pay(P,A), pay(P,B), A != B.\n"
+        )
+    };
+    for [one, other] in [["2023/tax.lp", "2024/tax.lp"], ["tax_2023.lp", "tax_2024.lp"]] {
+        let folder = Sandbox::folder();
+        folder.write(one, rules(100)).write(other, rules(110));
+        folder.report(&["check"]).exits(1).says("look like variants");
+        assert_eq!(pairs_after_init(&folder), [""; 0]);
+    }
+}
