@@ -127,6 +127,7 @@ impl<'p> Edits<'p> {
             let removes = |rule: &&RuleId| {
                 matches!(program.kind(**rule), Kind::Constraint | Kind::Guess)
                     || program.is_guessed(**rule)
+                        && program.heads(**rule).any(|key| self.is_heeded(key))
             };
             if spread == Spread::ThroughConstraints {
                 open.extend(
@@ -155,6 +156,15 @@ impl<'p> Edits<'p> {
             }
         }
         reached
+    }
+
+    /// Whether either version reads the predicate, or can give its opposite.
+    fn is_heeded(&self, key: Key) -> bool {
+        self.programs.iter().any(|program| {
+            !program.readers(key).is_empty()
+                || !program.definers(key.opposite()).is_empty()
+                || program.context.declared.contains(&key.opposite())
+        })
     }
 
     /// The changed rules that are not merely moved or reformatted.

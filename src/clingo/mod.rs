@@ -11,12 +11,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
+use xxhash_rust::xxh3::xxh3_128;
+
 pub(crate) use command_line::Choice;
 use command_line::CommandLine;
 use process::Ending;
 
 use crate::threads::lock;
-use crate::verdict::{Models, Solver, SolverFailure};
+use crate::verdict::{Manner, Models, Solver, SolverFailure};
 
 /// Starts nothing, and looks for nothing, until it is first asked.
 pub(crate) struct Clingo {
@@ -26,6 +29,8 @@ pub(crate) struct Clingo {
     /// Python is there, but has turned out to lack the module.
     lacks_module: AtomicBool,
     first_call: Mutex<Option<Instant>>,
+    /// The hashes of the programs that ran into the cap. A review often asks both versions the same.
+    capped: Mutex<FxHashSet<(u128, Manner)>>,
 }
 
 impl Clingo {
@@ -37,12 +42,14 @@ impl Clingo {
             command: OnceLock::new(),
             lacks_module: AtomicBool::new(false),
             first_call: Mutex::default(),
+            capped: Mutex::default(),
         }
     }
 
     /// Gives the next review its whole time again.
     pub fn restart(&self) {
         *lock(&self.first_call) = None;
+        lock(&self.capped).clear();
     }
 
     fn time_left(&self) -> Duration {
@@ -59,8 +66,12 @@ impl Clingo {
 }
 
 impl Solver for Clingo {
-    fn solve(&self, program: &str, limit: usize) -> Result<Models, SolverFailure> {
+    fn solve(&self, program: &str, limit: usize, manner: Manner) -> Result<Models, SolverFailure> {
         let command = self.command()?;
+        let hash = (xxh3_128(program.as_bytes()), manner);
+        if lock(&self.capped).contains(&hash) {
+            return Err(SolverFailure::Capped);
+        }
         let left = self.time_left();
         if left.is_zero() {
             return Err(SolverFailure::OutOfTime);
@@ -68,15 +79,11 @@ impl Solver for Clingo {
         // One hard call must leave time for the others.
         let share = (self.total_time / 3).max(Duration::from_secs(1));
         let models = format!("--models={}", limit.min(i32::MAX as usize));
-        let options = [
-            "--outf=2",
-            "--project",
-            "--heuristic=Domain",
-            "--enum-mode=record",
-            "--warn=none",
-            &models,
-        ];
-        tracing::debug!(bytes = program.len(), limit, "calling clingo");
+        let mut options =
+            vec!["--outf=2", "--project", "--enum-mode=record", "--warn=none", &models];
+        options.extend((manner != Manner::Free).then_some("--heuristic=Domain"));
+        options.extend((manner == Manner::Brief).then_some("--solve-limit=4000"));
+        tracing::debug!(bytes = program.len(), limit, ?manner, "calling clingo");
         tracing::trace!("{program}");
         let ending = process::run(command, &options, strings::encode(program), share.min(left))
             .map_err(|error| SolverFailure::Failed(format!("cannot start {command}: {error}")))?;
@@ -85,9 +92,15 @@ impl Solver for Clingo {
                 self.lacks_module.store(true, Ordering::Relaxed);
                 Err(SolverFailure::NotInstalled)
             }
+            Ending::Exited(exit) if manner == Manner::Brief && exit.gave_up() => {
+                Ok(Models { shown: Vec::new(), exhausted: false })
+            }
             Ending::Exited(exit) => exit.models(command),
             Ending::TimedOut if left <= share => Err(SolverFailure::OutOfTime),
-            Ending::TimedOut | Ending::TooMuchOutput => Err(SolverFailure::Capped),
+            Ending::TimedOut | Ending::TooMuchOutput => {
+                lock(&self.capped).insert(hash);
+                Err(SolverFailure::Capped)
+            }
         }
     }
 

@@ -59,6 +59,12 @@ impl Exit {
         self.output.is_empty() && self.errors.contains("No module named clingo")
     }
 
+    /// Whether it stopped without an answer set, and without a complaint.
+    pub(super) fn gave_up(&self) -> bool {
+        self.errors.trim().is_empty()
+            && self.answer().is_some_and(|answer| answer.result == Outcome::Unknown)
+    }
+
     pub(super) fn models(&self, command: &CommandLine) -> Result<Models, SolverFailure> {
         let Some(answer) = self.answer().filter(|answer| answer.result != Outcome::Unknown) else {
             return Err(self.failure(command));

@@ -5,6 +5,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use super::*;
+use crate::verdict::Manner::{Brief, Free, Guided};
 
 const AMPLE: Duration = Duration::from_secs(180);
 const ENDLESS: &str = "n(0). n(X+1) :- n(X).";
@@ -44,7 +45,7 @@ fn scripted(script: &str, time: Duration) -> (Clingo, TempDir) {
 }
 
 fn failure(solver: &Clingo, program: &str) -> String {
-    match solver.solve(program, 1) {
+    match solver.solve(program, 1, Guided) {
         Err(SolverFailure::Failed(message)) => message,
         other => panic!("{other:?}"),
     }
@@ -57,24 +58,24 @@ fn a_choice_is_split_as_a_shell_would() {
     assert_eq!("off".parse(), Ok(Choice::Off));
     assert_eq!(" ".parse(), Ok(Choice::Default));
     assert!("'clingo".parse::<Choice>().is_err());
-    assert_eq!(solver("off", AMPLE).solve("a.", 1).unwrap_err(), SolverFailure::Off);
+    assert_eq!(solver("off", AMPLE).solve("a.", 1, Guided).unwrap_err(), SolverFailure::Off);
 }
 
 #[test]
 fn answer_sets_are_projected_and_counted() {
     for line in installed() {
         let clingo = solver(&line, AMPLE);
-        let all = clingo.solve("{a; hidden}. #show a/0.", 10).unwrap();
+        let all = clingo.solve("{a; hidden}. #show a/0.", 10, Guided).unwrap();
         assert!(all.exhausted);
         assert_eq!(sorted(all), [vec![], vec!["a"]]);
 
-        let some = clingo.solve("{p(1..5)}.", 3).unwrap();
+        let some = clingo.solve("{p(1..5)}.", 3, Guided).unwrap();
         assert_eq!((some.shown.len(), some.exhausted), (3, false));
 
-        let none = clingo.solve("a. -a.", usize::MAX).unwrap();
+        let none = clingo.solve("a. -a.", usize::MAX, Guided).unwrap();
         assert_eq!((none.shown.len(), none.exhausted), (0, true));
 
-        let guided = clingo.solve("{a}. #heuristic a. [1,true]", 1).unwrap();
+        let guided = clingo.solve("{a}. #heuristic a. [1,true]", 1, Guided).unwrap();
         assert_eq!(guided.shown, [["a"]]);
     }
 }
@@ -90,14 +91,17 @@ fn strings_come_back_as_written_and_keep_their_order() {
     let program = format!("% one \" here\n{}.\n:- p(I,S), p(J,T), I < J, S >= T.", atoms.join("."));
     atoms.sort();
     for line in installed() {
-        assert_eq!(sorted(solver(&line, AMPLE).solve(&program, 1).unwrap()), [atoms.clone()]);
+        assert_eq!(
+            sorted(solver(&line, AMPLE).solve(&program, 1, Guided).unwrap()),
+            [atoms.clone()]
+        );
     }
 }
 
 #[test]
 fn a_program_and_an_answer_may_be_larger_than_a_pipe() {
     let program: String = (0..30_000).map(|number| format!("fact({number}).\n")).collect();
-    let models = solver(&installed()[0], AMPLE).solve(&program, 1).unwrap();
+    let models = solver(&installed()[0], AMPLE).solve(&program, 1, Guided).unwrap();
     assert_eq!(models.shown[0].len(), 30_000);
 }
 
@@ -133,18 +137,21 @@ fn relative_paths_work_although_the_child_runs_in_an_empty_folder() {
 
     let direct: Choice = relative.to_string().parse().unwrap();
     assert!(direct.resolve().unwrap().program.is_absolute());
-    let models = solver(&format!("sh {relative}"), AMPLE).solve("a.", 1).unwrap();
+    let models = solver(&format!("sh {relative}"), AMPLE).solve("a.", 1, Guided).unwrap();
     assert_eq!(models.shown, [["a"]]);
 }
 
 #[test]
 fn endless_grounding_is_capped_until_the_time_is_spent() {
     let clingo = solver(&installed()[0], Duration::from_millis(1500));
-    assert_eq!(clingo.solve(ENDLESS, 1).unwrap_err(), SolverFailure::Capped);
-    assert_eq!(clingo.solve(ENDLESS, 1).unwrap_err(), SolverFailure::OutOfTime);
-    assert_eq!(clingo.solve("a.", 1).unwrap_err(), SolverFailure::OutOfTime);
+    assert_eq!(clingo.solve(ENDLESS, 1, Guided).unwrap_err(), SolverFailure::Capped);
+    // The same program is not run again, so it takes no more time.
+    assert_eq!(clingo.solve(ENDLESS, 1, Guided).unwrap_err(), SolverFailure::Capped);
+    assert_eq!(clingo.solve(ENDLESS, 1, Free).unwrap_err(), SolverFailure::OutOfTime);
+    assert_eq!(clingo.refusal(), Some(SolverFailure::OutOfTime));
+    assert_eq!(clingo.solve("a.", 1, Guided).unwrap_err(), SolverFailure::OutOfTime);
     clingo.restart();
-    assert_eq!(clingo.solve(ENDLESS, 1).unwrap_err(), SolverFailure::Capped);
+    assert_eq!(clingo.solve(ENDLESS, 1, Guided).unwrap_err(), SolverFailure::Capped);
 }
 
 #[test]
@@ -159,7 +166,7 @@ fn a_cap_ends_what_a_wrapper_started() {
         fs::write(go, "\n").unwrap();
         std::io::copy(&mut held, &mut std::io::sink()).unwrap();
     });
-    assert_eq!(clingo.solve("a.", 1).unwrap_err(), SolverFailure::Capped);
+    assert_eq!(clingo.solve("a.", 1, Guided).unwrap_err(), SolverFailure::Capped);
     reader.join().unwrap();
 }
 
@@ -171,7 +178,7 @@ fn the_child_has_limits_of_its_own() {
 
     let script = format!("ulimit -v 100000; exec {} \"$@\"", installed()[0]);
     let (clingo, _folder) = scripted(&script, AMPLE);
-    assert_eq!(clingo.solve("p(1..2000000000).", 1).unwrap_err(), SolverFailure::Capped);
+    assert_eq!(clingo.solve("p(1..2000000000).", 1, Guided).unwrap_err(), SolverFailure::Capped);
 }
 
 /// The PATH and the current folder belong to the whole process, so this starts itself again.
@@ -182,7 +189,7 @@ fn the_default_python_imports_nothing_from_the_current_folder() {
         let clingo = Clingo::new(Choice::Default, AMPLE);
         assert!(!fs::exists("calls").unwrap());
         for _ in 0..2 {
-            assert_eq!(clingo.solve("a.", 1).unwrap_err(), SolverFailure::NotInstalled);
+            assert_eq!(clingo.solve("a.", 1, Guided).unwrap_err(), SolverFailure::NotInstalled);
         }
         return;
     }
@@ -206,4 +213,19 @@ fn the_default_python_imports_nothing_from_the_current_folder() {
         .unwrap();
     assert!(inner.status.success(), "{}", String::from_utf8_lossy(&inner.stdout));
     assert_eq!(fs::read_to_string(path("calls")).unwrap(), "\n", "it asks only once");
+}
+
+#[test]
+fn a_brief_search_that_gives_up_is_not_exhausted() {
+    let pigeons =
+        "1 { at(P,1..11) } 1 :- P = 1..12, hard. :- at(P,H), at(Q,H), P < Q. #show hard/0.";
+    for line in installed() {
+        let clingo = solver(&line, AMPLE);
+        for start in ["hard.", "{ hard }. #heuristic hard. [1,false]"] {
+            assert!(!clingo.solve(&format!("{start} {pigeons}"), 5, Brief).unwrap().exhausted);
+        }
+        assert!(clingo.solve("{a}.", 5, Brief).unwrap().exhausted);
+        assert!(clingo.solve("a :- b", 5, Brief).is_err());
+        assert_eq!(clingo.solve("{a}. #heuristic a. [1,true]", 5, Free).unwrap().shown.len(), 2);
+    }
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::threads::lock;
-use crate::verdict::{Models, Solver, SolverFailure};
+use crate::verdict::{Manner, Models, Solver, SolverFailure};
 
 const DELAY: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
@@ -28,8 +28,8 @@ impl<'a> WithProgress<'a> {
 }
 
 impl Solver for WithProgress<'_> {
-    fn solve(&self, program: &str, limit: usize) -> Result<Models, SolverFailure> {
-        self.solver.solve(program, limit)
+    fn solve(&self, program: &str, limit: usize, manner: Manner) -> Result<Models, SolverFailure> {
+        self.solver.solve(program, limit, manner)
     }
 
     fn refusal(&self) -> Option<SolverFailure> {

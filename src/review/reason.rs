@@ -106,7 +106,7 @@ fn obstacle_text(program: &Program, obstacle: &Obstacle) -> String {
         Obstacle::Doubt(Doubt::MissingInclude) => "The two rules stay apart only if the missing included file adds no rule for what they read.".to_owned(),
         Obstacle::Solver(SolverFailure::Off) => format!("{OPEN}, and clingo is switched off."),
         Obstacle::Solver(SolverFailure::NotInstalled) => format!("{OPEN}, and clingo is not installed."),
-        Obstacle::Solver(SolverFailure::Capped) => "clingo ran into its cap on time or memory: the grounding may never end.".to_owned(),
+        Obstacle::Solver(SolverFailure::Capped) => "clingo ran into its cap on time or memory: the search is too hard, or the grounding never ends.".to_owned(),
         Obstacle::Solver(SolverFailure::OutOfTime) => "clingo's time for this run was spent; `--time-limit` gives it more.".to_owned(),
         Obstacle::Solver(SolverFailure::Failed(error)) => format!("clingo failed: {}.", error.trim_end_matches('.')),
     }

@@ -26,5 +26,5 @@ pub(crate) use judge::{Triage, judge, triage};
 pub(crate) use judgement::{Clash, Doubt, Judgement, Obstacle};
 pub(crate) use limits::Limits;
 pub(crate) use slice::{Reading, Recipe, Rule, Slice, Standing};
-pub(crate) use solver::{Models, Solver, SolverFailure};
+pub(crate) use solver::{Manner, Models, Solver, SolverFailure};
 pub(crate) use widening::{Comparison, Widening, widenings};

@@ -79,3 +79,18 @@ fn data_does_not_take_the_steps_of_the_rules_beside_it() {
     let conflicts = report.exits(1).list("conflicts");
     assert_breaks(&program, conflicts.iter().find(|found| found["blocks"] == true).unwrap());
 }
+
+#[test]
+fn a_sum_over_data_is_searched_in_both_directions() {
+    let incomes =
+        lines(60, |n| format!("member(p{n},h{}). income(p{n},{}).", n / 3, 1_009 + 137 * n));
+    for bound in ["S < 9000", "S > 100000"] {
+        let program = format!(
+            "{incomes}household(H) :- member(_,H).
+            total(H,S) :- household(H), S = #sum {{ I,P : member(P,H), income(P,I) }}.
+            aided(P) :- member(P,H), total(H,S), {bound}.
+            -aided(P) :- owns_home(P).\n"
+        );
+        assert_breaks(&program, &check(&[("kb.lp", &program)], &["--time-limit", "60"]).only());
+    }
+}

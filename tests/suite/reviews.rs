@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::support::Sandbox;
 use crate::support::findings::{check, review, text};
 
 const BIRDS: &str = "flies(X) :- bird(X).\n-flies(X) :- penguin(X).\n";
@@ -142,4 +143,17 @@ fn a_policy_edit_is_mentioned_and_can_make_a_conflict_block() {
 fn only_the_syntax_errors_that_a_change_brings_count() {
     review(&[("kb.lp", "a :- ,.\n")], &[("kb.lp", "b.\na :- ,.\n")], &[]).exits(0);
     review(&[("kb.lp", "a :- ,.\n")], &[("kb.lp", "a :- ,.\nb :- ,.\n")], &[]).exits(2);
+}
+
+#[test]
+fn a_rule_that_nothing_reads_sends_no_old_conflict_to_clingo() {
+    let rules = "{ g } :- a. h :- g. x :- h, b. -x :- h, c.\n";
+    let repo = Sandbox::repo();
+    repo.write("kb.lp", rules).commit("start");
+    let asks = |added: &str| {
+        let review = repo.write("kb.lp", format!("{rules}{added}")).run(&["review", "-vv"]);
+        review.stderr.contains("calling clingo")
+    };
+    assert!(!asks("seen :- h."));
+    assert!(asks("seen :- h. :- seen, d."));
 }

@@ -232,3 +232,32 @@ fn a_witness_counts_its_steps_even_where_a_symbol_would_escape_a_constraint() {
     let conflict = check(&[("kb.lp", text)], &["--clingo", "off"]).only();
     assert_eq!(conflict["witness"], serde_json::json!(["a(1)", "b(1)", "ready(0)"]));
 }
+
+#[test]
+fn a_tests_facts_refute_nothing_in_the_rules_that_it_includes() {
+    let rules = "open(D) :- door(D), not power.\n-open(D) :- door(D), locked(D).\n";
+    let verdicts = |includer: &str, path: &str| {
+        let text = format!("#include \"{path}\".\npower. door(front).\n:- open(front).\n");
+        check(&[("kb/door.lp", rules), (includer, &text)], &["--all"]).each("verdict")
+    };
+    assert_eq!(verdicts("kb/tests/idle.lp", "../door.lp"), ["possible"]);
+    assert_eq!(verdicts("examples/idle.lp", "kb/door.lp"), ["possible"]);
+    assert_eq!(verdicts("kb/test_idle.lp", "door.lp"), ["possible"]);
+    assert_eq!(verdicts("kb/main.lp", "door.lp"), ["refuted"]);
+}
+
+#[test]
+fn a_clash_in_a_planning_problem_is_searched_to_the_end() {
+    let encoding = "#const h=5. time(0..h). holds(F,0) :- init(F).
+        { occurs(move(R,A,B),T) : robot(R), edge(A,B) } 1 :- time(T), T<h.
+        holds(at(R,B),T+1) :- occurs(move(R,A,B),T).
+        -holds(at(R,A),T) :- holds(at(R,B),T), node(A), A!=B.
+        holds(F,T+1) :- holds(F,T), not -holds(F,T+1), time(T), T<h.
+        -holds(F,T+1) :- -holds(F,T), not holds(F,T+1), time(T), T<h.
+        robot(r). init(at(r,0)). node(0..4). edge(0,1;1,2;2,3;3,4;4,0). edge(1,0;2,1;3,2;4,3;0,4).";
+    let reasons = check(&[("kb.lp", encoding)], &["--time-limit", "60"]).each("reason");
+    assert!(
+        reasons.len() == 2 && reasons.iter().all(|reason| !reason.contains("time")),
+        "{reasons:?}"
+    );
+}

@@ -75,7 +75,10 @@ pub(super) fn decide(
     cases.iter_mut().zip(seeds).for_each(|(case, seeds)| case.close.extend(seeds));
     let done = AtomicUsize::new(0);
     solver.progress(0, cases.len());
-    let chunks: Vec<&[Case]> = cases.chunks(PAIRS_PER_CALL).collect();
+    // The questions of one call share their atoms, and so multiply the values of a sum.
+    let sums = |case: &Case| case.rules.iter().any(|&rule| universe::binds_sum(program, rule));
+    let runs = cases.chunk_by(|one, other| !sums(one) && !sums(other));
+    let chunks: Vec<&[Case]> = runs.flat_map(|run| run.chunks(PAIRS_PER_CALL)).collect();
     let decide_chunk = |chunk: &&[Case]| {
         let judgements = match solver.refusal() {
             Some(failure) => vec![Judgement::Possible(Obstacle::Solver(failure)); chunk.len()],

@@ -10,7 +10,7 @@ use crate::conflict::Pair;
 use crate::logic::{Atom, Key, Layer, Printer, Spelling, relaxed_name};
 use crate::program::{Kind, Program, RuleId};
 use crate::syntax::ast;
-use crate::verdict::{Solver, SolverFailure};
+use crate::verdict::{Manner, Models, Solver, SolverFailure};
 
 /// The program that a question is put to.
 #[derive(Clone, Debug, Default)]
@@ -129,7 +129,7 @@ impl<'p> Script<'p> {
         }
         self.complete();
         self.text.push_str("#show __ask/1. #show __in/1. #show __clash/2.\n");
-        let models = solver.solve(&self.text, self.replies + 1)?;
+        let models = self.models(solver)?;
         if !models.exhausted {
             return Err(SolverFailure::Capped);
         }
@@ -158,10 +158,27 @@ impl<'p> Script<'p> {
         Ok(replies)
     }
 
+    /// Trying small inputs first is slow to show that a question has no answer at all. So where the
+    /// search is hard, a free one weeds those questions out.
+    fn models(&self, solver: &dyn Solver) -> Result<Models, SolverFailure> {
+        let solve = |text: &str, manner| solver.solve(text, self.replies + 1, manner);
+        let brief = solve(&self.text, Manner::Brief)?;
+        if brief.exhausted {
+            return Ok(brief);
+        }
+        let free = solve(&self.text, Manner::Free)?;
+        if !free.exhausted || free.shown.is_empty() {
+            return Ok(free);
+        }
+        let asked = free.shown.iter().flatten().filter(|atom| atom.starts_with("__ask("));
+        let answered: BTreeSet<String> = asked.map(|atom| format!(", not {atom}")).collect();
+        solve(&format!("{}:- #true{}.\n", self.text, String::from_iter(answered)), Manner::Guided)
+    }
+
     /// Every atom of one answer set, under its relaxed name.
     pub fn whole_answer(mut self, solver: &dyn Solver) -> Option<Vec<String>> {
         self.complete();
-        solver.solve(&self.text, 1).ok()?.shown.pop()
+        solver.solve(&self.text, 1, Manner::Guided).ok()?.shown.pop()
     }
 
     fn complete(&mut self) {

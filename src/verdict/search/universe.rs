@@ -10,11 +10,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::logic::{Atom, Clause, Layer, Literal, Name, Substitution, Term, Variable};
 use crate::program::{Program, RuleId};
-use crate::syntax::ast::Relation;
+use crate::syntax::ast::{self, Aggregate, AggregateFunction, BodyLiteral, Relation};
 use crate::verdict::embedded::Namer;
 
 const MAX_ATOMS: usize = 400;
 const MAX_PER_PATTERN: usize = 40;
+/// clingo grounds a sum that binds a variable once for each value, and each atom can double those.
+const MAX_PER_SUMMED_PATTERN: usize = 4;
 const KNOWN_VALUES: usize = 3;
 /// An aggregate's bound is reached by counting only up to this.
 const MAX_COUNT: i32 = 24;
@@ -134,6 +136,10 @@ pub(super) fn universe(
     let mut namer = Namer::new(constants);
     let made_up = [namer.fresh("x"), namer.fresh("y")];
 
+    let summing = rules.iter().filter(|&&rule| binds_sum(program, rule));
+    let summing = summing.flat_map(|&rule| program.clauses(rule).iter());
+    let summed = program.below(summing.flat_map(|clause| &clause.aggregated).map(Atom::key));
+
     let mut patterns = Vec::new();
     for (number, clause) in clauses.iter().enumerate() {
         for atom in clause.reads().into_iter().filter(|atom| program.is_input(atom.key())) {
@@ -145,6 +151,16 @@ pub(super) fn universe(
                         .body
                         .iter()
                         .any(|literal| literal.any_variable(&mut |other| other == variable));
+                if counted && summed.contains(&atom.key().unsigned()) {
+                    // What the sum is compared with, in any rule, is worth more than the data's values.
+                    let opaque = clause.body.iter().filter(|literal| literal.is_opaque());
+                    let totals = opaque
+                        .flat_map(Literal::variables)
+                        .map(|total| sorts.root(variable_slot(number, total)));
+                    let bounds = totals.flat_map(|root| known.get(&root)).flatten();
+                    let largest = bounds.filter(|bound| matches!(bound, Term::Number(_))).max();
+                    values.splice(..0, largest.cloned());
+                }
                 let more = match () {
                     () if counted => counts(clause),
                     () if numeric.contains(&root)
@@ -160,11 +176,15 @@ pub(super) fn universe(
                 values
             };
             let variables = Literal::positive(atom.clone()).variables();
-            patterns.push(instances(
-                program,
-                atom,
-                variables.into_iter().map(|variable| (variable, values(variable))).collect(),
-            ));
+            let domains = variables.into_iter().map(|variable| (variable, values(variable)));
+            let mut atoms = instances(program, atom, domains.collect());
+            if summed.contains(&atom.key().unsigned()) {
+                let mut seen = BTreeSet::new();
+                atoms.retain(|atom| {
+                    seen.len() < MAX_PER_SUMMED_PATTERN && seen.insert(atom.clone())
+                });
+            }
+            patterns.push(atoms);
         }
     }
     let ground = |clause: &&Clause| {
@@ -182,6 +202,19 @@ pub(super) fn universe(
     let atoms: Vec<Atom> = atoms.take(MAX_ATOMS).collect();
     let complete = atoms.len() < MAX_ATOMS && clauses.iter().all(ground);
     (atoms, complete)
+}
+
+/// Whether the rule has an aggregate such as `S = #sum { ... }`.
+pub(super) fn binds_sum(program: &Program, rule: RuleId) -> bool {
+    let binds = |aggregate: &Aggregate<'_>| {
+        matches!(aggregate.function, Some(AggregateFunction::Sum | AggregateFunction::SumPlus))
+            && aggregate
+                .guards
+                .iter()
+                .any(|guard| matches!(guard, (Relation::Equal, ast::Term::Variable(_))))
+    };
+    program.clauses(rule).iter().any(|clause| !clause.aggregated.is_empty())
+        && program.tree(rule).body.iter().any(|(literal, _)| matches!(literal, BodyLiteral::Aggregate(_, aggregate) if binds(aggregate)))
 }
 
 /// Enough numbers to reach the clause's bounds, by counting them or by adding them up.
