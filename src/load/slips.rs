@@ -15,7 +15,10 @@ const ARITIES_TRIED: u32 = 12;
 pub(super) fn warnings(version: &Version, in_scope: &[RelPath]) -> Vec<Diagnostic> {
     let config = &version.config;
     let Some(file) = &config.path else { return Vec::new() };
-    let slips = escapes(config).chain(programs(config, in_scope)).chain(protect(version));
+    let slips = escapes(config)
+        .chain(programs(config, in_scope))
+        .chain(protect(version))
+        .chain(declared(version));
     slips.map(|slip| Diagnostic::at(Level::Warning, file, slip.position, slip.value)).collect()
 }
 
@@ -72,6 +75,28 @@ fn protect(version: &Version) -> Vec<Located<String>> {
         Some(Located { value, position: *position })
     };
     patterns.unmatched(&names).filter_map(slip).collect()
+}
+
+/// A predicate that no file has may be yet to come, but one with another arity is a slip.
+fn declared(version: &Version) -> impl Iterator<Item = Located<String>> {
+    let config = &version.config;
+    let tables =
+        config.programs.iter().map(|program| &program.declarations).chain([&config.declarations]);
+    let is_used = |name: &str, arity: u32| {
+        let key = Key::new(Sign::Positive, name, arity as usize);
+        let mut uses = version.members.iter().flat_map(|member| member.file.outline.all_uses());
+        uses.any(|used| used.key().unsigned() == key)
+    };
+    let entries = tables.flat_map(|table| table.inputs.iter().chain(&table.closed));
+    let unused = entries.filter(move |entry| !is_used(&entry.value.name, entry.value.arity));
+    unused.filter_map(move |Located { value, position }| {
+        let arity = (0..=ARITIES_TRIED).find(|&arity| is_used(&value.name, arity))?;
+        let meant = Signature { arity, ..value.clone() };
+        Some(Located {
+            value: format!("no rule has `{value}`; did you mean `{meant}`?"),
+            position: *position,
+        })
+    })
 }
 
 /// In either sign.

@@ -296,6 +296,9 @@ pub(crate) fn summary(outline: &Outline<'_>) -> String {
         (0, 1) => format!("1 {noun} in {files}, which does not block"),
         (0, _) => format!("{passing} {noun}s in {files}, none of which blocks"),
         (1, _) => format!("1 {noun} blocks"),
+        _ if report.is_cut_short && blocking == report.conflicts.len() => {
+            format!("at least {blocking} {noun}s block")
+        }
         _ => format!("{blocking} {noun}s block"),
     }];
     let mut add = |number: usize, text: String| parts.extend((number > 0).then_some(text));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Side;
-use super::oversight::{loosening, unlisted};
+use super::oversight::{loosening, unlisted, unrecorded};
 use crate::diagnostic::{Diagnostic, Level};
 use crate::logic::Key;
 use crate::program::{Kind, Member, Program, RuleId};
@@ -46,6 +46,7 @@ pub(super) fn brought(new: &Side<'_>, parents: &[Side<'_>]) -> Vec<Diagnostic> {
     if let Some(first) = parents.first() {
         diagnostics.extend(loosening(new, parents, first));
         diagnostics.extend(unlisted(new, parents));
+        diagnostics.extend(unrecorded(new.version, first.version));
     }
     diagnostics
 }

@@ -1,4 +1,4 @@
-//! Notes on what a change takes out of the review's sight.
+//! Notes on what a review cannot see, and on what a change takes out of its sight.
 
 use std::sync::Arc;
 
@@ -7,8 +7,9 @@ use rustc_hash::FxHashSet;
 use super::Side;
 use crate::diagnostic::{Diagnostic, Level};
 use crate::logic::Key;
-use crate::program::{Program, ProgramName, RuleId, Usage};
-use crate::source::Position;
+use crate::program::{File, Program, ProgramName, Role, RuleId, Usage, Version};
+use crate::source::{Position, RelPath};
+use crate::syntax::{self, Dialect};
 
 /// A file that nobody added to its `[[program]]` would pass in silence.
 pub(super) fn unlisted(new: &Side<'_>, parents: &[Side<'_>]) -> Vec<Diagnostic> {
@@ -40,6 +41,42 @@ pub(super) fn unlisted(new: &Side<'_>, parents: &[Side<'_>]) -> Vec<Diagnostic> 
             Some(Diagnostic::at(Level::Note, &source.path, rest.position(rule), message))
         };
         notes.extend(rest.rules_of(index).find_map(note));
+    }
+    notes
+}
+
+/// The rules of a file whose old content git does not have look new in every review.
+pub(super) fn unrecorded(new: &Version, old: &Version) -> Vec<Diagnostic> {
+    let note = |path: &RelPath, cause: &str| {
+        let message = format!("{cause}, so all its rules count as new");
+        Diagnostic::at(Level::Note, path, Position::START, message)
+    };
+    let is_pointer = |file: &File| {
+        !file.errors.is_empty() && syntax::dialect(file.text.as_str()) == Some(Dialect::LfsPointer)
+    };
+    let mut notes = Vec::new();
+    for (member, earlier) in
+        new.members.iter().filter_map(|member| Some((member, old.member(&member.path)?)))
+    {
+        if member.file.errors.is_empty() && is_pointer(&earlier.file) {
+            notes.push(note(&member.path, "the old version of this file is a Git LFS pointer"));
+        }
+        let missed = earlier
+            .file
+            .includes
+            .iter()
+            .zip(&earlier.includes)
+            .filter(|(_, found)| found.is_none());
+        for (missed, _) in missed {
+            let mut includes = member.file.includes.iter().zip(&member.includes);
+            let found = includes
+                .find(|(include, _)| include.path == missed.path)
+                .and_then(|(_, found)| *found);
+            let found =
+                found.map(|index| &new.members[index]).filter(|found| found.role == Role::Included);
+            let cause = "the old version includes this file but lacks it, as when git ignores it";
+            notes.extend(found.map(|found| note(&found.path, cause)));
+        }
     }
     notes
 }

@@ -65,9 +65,15 @@ impl Encoding {
                     .all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
             })
         };
-        let mut start = text.chars().take(4);
+        let start = text.chars().take(4);
         match self.form {
-            Form::Bytes => start.any(|character| character == '\0'),
+            Form::Bytes => {
+                let nuls: Vec<bool> =
+                    text.chars().take(8).map(|character| character == '\0').collect();
+                nuls.windows(4).any(|four| {
+                    four == [true, false, true, false] || four == [false, true, false, true]
+                })
+            }
             Form::Utf16(_) => start.filter(|&character| is_two_letters(character)).count() > 2,
             Form::Utf32(_) => false,
         }

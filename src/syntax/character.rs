@@ -26,6 +26,8 @@ impl std::fmt::Display for Lookalike {
 pub(crate) fn lookalike(character: char) -> Option<Lookalike> {
     let (name, meant) = match character {
         '\r' => ("a lone CR (carriage return) line end", "an LF or CRLF line end"),
+        '\u{c}' => ("a form feed", "a line end"),
+        '\u{1a}' => ("an end-of-file mark, Ctrl-Z", "nothing in its place"),
         '\u{a0}' | '\u{2007}' | '\u{202f}' => ("a no-break space", "a plain space"),
         '\u{feff}' => ("a byte-order mark", "a plain space"),
         '\u{200b}' | '\u{2060}' => ("a zero-width space", "a plain space"),

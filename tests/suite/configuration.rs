@@ -174,3 +174,12 @@ fn a_configuration_below_the_root_gets_a_note() {
     assert_eq!(inside.report(&["check", "--config", "rulewarden.toml"]).diagnostics(), [""; 0]);
     assert_eq!(repo.report(&["check"]).diagnostics(), [""; 0]);
 }
+
+#[test]
+fn a_declared_predicate_with_the_wrong_arity_gets_a_warning() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", "a(X) :- drug(X).\n");
+    folder.write("rulewarden.toml", "inputs = [\"later/1\"]\nclosed = [\"drug/2\"]\n");
+    let report = folder.report(&["check"]).diagnoses("warning rulewarden.toml:2", "`drug/1`?");
+    assert_eq!(report.diagnostics().len(), 1);
+}

@@ -343,3 +343,24 @@ fn a_file_that_is_partly_utf16_is_called_so() {
         report.exits(2).diagnoses("warning kb.lp:10", "to or from UTF-16");
     }
 }
+
+#[test]
+fn stray_control_bytes_are_not_blamed_on_utf16() {
+    for (tail, cause) in [("\0\0\0\0", "\\0"), ("\u{1a}", "Ctrl-Z"), ("\u{c}", "form feed")] {
+        let text = "flies(X) :- bird(X).\n".repeat(20) + tail;
+        let report = Sandbox::folder().write("kb.lp", text).report(&["check"]).exits(2);
+        assert_eq!(report.diagnoses("error kb.lp:21", cause).diagnostics().len(), 1);
+    }
+}
+
+#[test]
+fn a_repair_is_shown_as_text_in_any_encoding() {
+    let text = "% caf\u{e9}\nflies(X) :- bird(X).\n-flies(X) :- penguin(X).\n";
+    let legacy = text.chars().map(|character| character as u8).collect();
+    for bytes in [utf16(&format!("\u{feff}{text}"), u16::to_le_bytes), legacy] {
+        let folder = Sandbox::folder();
+        let proposals = folder.write("kb.lp", bytes).report(&["check"]).list("proposals");
+        let fixed = folder.run(&["fix", "--pick", proposals[0]["id"].as_str().unwrap()]);
+        fixed.exits(0).says(" % caf\u{e9}\n").says("-flies(X) :- ");
+    }
+}

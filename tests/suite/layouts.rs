@@ -243,3 +243,22 @@ fn a_check_needs_no_repository_that_can_be_read() {
     without_git(&["check"]).exits(1);
     without_git(&["review"]).exits(2).says("`git` program");
 }
+
+#[test]
+fn a_review_says_why_a_file_has_no_old_version() {
+    let repo = Sandbox::repo();
+    repo.write("kb.lp", format!("#include \"made/more.lp\".\n{BIRDS}"))
+        .write(".gitignore", "made\n");
+    repo.write("large.lp", "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n");
+    repo.commit("start");
+    repo.write("made/more.lp", PENGUINS).write("large.lp", "a :- b.\n");
+    let report = repo.report(&["review"]).exits(1).diagnoses("note made/more.lp:1", "ignores it");
+    report.diagnoses("note large.lp:1", "Git LFS pointer");
+}
+
+#[test]
+fn a_range_is_no_base() {
+    let repo = Sandbox::repo();
+    repo.write("kb.lp", BIRDS).commit("start");
+    repo.run(&["review", "--base", "HEAD..HEAD"]).exits(2).says("is a range");
+}

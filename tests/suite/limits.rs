@@ -174,3 +174,13 @@ fn constants_are_followed_down_a_long_chain_but_not_in_a_circle_or_as_they_doubl
         assert!(report.each("reason")[0].contains("the constant `c60`"), "{constants}");
     }
 }
+
+#[test]
+fn the_explanation_of_a_long_chain_fits_a_few_pages() {
+    let folder = Sandbox::folder();
+    folder
+        .write("kb.lp", lines(2_000, |n| format!("h{} :- h{n}.", n + 1)) + "x :- h2000. -x :- a.");
+    let id = folder.report(&["check", "--proposals", "0"]).each("id").remove(0);
+    let page = folder.run(&["explain", &id]).exits(0).says("2004 lines that it turns on");
+    assert!(page.stdout.lines().count() < 300);
+}

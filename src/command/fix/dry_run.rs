@@ -15,7 +15,7 @@ const CONFLICTS_SHOWN: usize = 50;
 /// draft's version.
 pub(super) fn print(draft: &Draft, report: &Report) -> Result<(), Failure> {
     if io::stdout().is_terminal() {
-        output::print_styled(&show::styled(&draft.diff(), usize::MAX))?;
+        output::print_styled(&show::styled(&draft.decoded_diff(), usize::MAX))?;
     } else {
         output::print(&draft.diff())?;
     }

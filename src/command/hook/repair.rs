@@ -43,7 +43,7 @@ pub(super) fn apply(
     let change = Change { new, parents: change.parents.clone() };
     let obstacle = |path: &RelPath| {
         (!clean.contains(path))
-            .then(|| format!("`{path}` has unstaged edits, or is not this repository's to stage"))
+            .then(|| format!("`{path}` has unstaged edits, is changed by a git filter or `ident`, or is not this repository's to stage"))
     };
     let repaired =
         repairs::by_policy(session, &change, Terms { reach: Reach::New, obstacle: &obstacle });

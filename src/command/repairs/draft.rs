@@ -183,6 +183,14 @@ impl Draft {
         self.files.iter().flat_map(diff).collect()
     }
 
+    /// The same for a person, in whatever encoding the files are.
+    pub fn decoded_diff(&self) -> Vec<u8> {
+        let diff = |(path, file): (_, &Edited)| {
+            patch::diff(path, file.original.as_str().as_bytes(), file.text.as_str().as_bytes())
+        };
+        self.files.iter().flat_map(diff).collect()
+    }
+
     /// Adds to a report on the current version the proposals that were taken, as `applied`, and
     /// their conflicts, as `resolved`. Both have their places from before the repair.
     pub fn add_repairs(&self, report: &mut Report) {

@@ -16,7 +16,7 @@ pub(in crate::command) fn diff(draft: &Draft) -> Result<(), Failure> {
     if draft.steps().is_empty() {
         return Ok(());
     }
-    output::print_styled(&(styled(&draft.diff(), LINES_SHOWN) + "\n"))
+    output::print_styled(&(styled(&draft.decoded_diff(), LINES_SHOWN) + "\n"))
 }
 
 /// At most `limit` lines of a diff, in colour and safe for a terminal.

@@ -45,6 +45,7 @@ impl<'a> Daemon<'a> {
         let batch = Batch::new(args.debounce());
         let mut daemon = Self { args, files, reviewer, batch, reported: Reported::Nothing };
         daemon.rescan();
+        daemon.files.warn_of_unwatched();
 
         let (stored, warning) = daemon.load()?;
         let Some((baseline, intent)) = stored else {

@@ -55,6 +55,26 @@ impl<'a> Files<'a> {
         })
     }
 
+    /// With no folder named, `check` reads the whole root, and a user expects the same here.
+    pub fn warn_of_unwatched(&self) {
+        if self.folder.is_root()
+            || std::env::current_dir().is_ok_and(|here| here != self.args.folder)
+        {
+            return;
+        }
+        let is_unread =
+            |path: &RelPath| self.seen.config.covers(path) && self.seen.member(path).is_none();
+        let workspace = &self.session.workspace;
+        let unread = workspace.work_tree().list(&RelPath::default(), is_unread).paths;
+        if let Some(example) = unread.iter().find(|path| !path.is_within(&self.folder)) {
+            tracing::warn!(
+                "only `{}` is watched, so rule files such as `{example}` are not compared; to read them too, watch `{}`",
+                self.folder,
+                workspace.root().display()
+            );
+        }
+    }
+
     /// Finds the folder and its root again, which may both be others by now.
     pub fn relocate(&mut self) -> Result<(), Failure> {
         (self.session.workspace, self.folder) = find(self.args)?;

@@ -11,6 +11,7 @@ use crate::vocabulary::Verdict;
 
 const CONFLICTS_SHOWN: usize = 20;
 const STEPS_SHOWN: usize = 60;
+const PROGRAM_LINES: usize = 500;
 
 /// Every conflict of a report that was made with `Detail::Only`.
 pub(crate) fn explain(report: &Report, hints: &Hints) -> String {
@@ -128,7 +129,7 @@ impl Page {
         self.heading(&format!("How {} follows", code(literal)));
         let skipped = chain.len().saturating_sub(STEPS_SHOWN);
         if skipped > 0 {
-            self.line(2, &format!("... after {}:", count(skipped, "earlier step")));
+            self.line(2, "... after earlier steps that are left out here:");
         }
         for step in &chain[skipped..] {
             let literal = code(&step.literal);
@@ -178,6 +179,16 @@ impl Page {
 
     fn reproduction(&mut self, conflict: &Conflict, hints: &Hints) {
         let Some(program) = &conflict.reproduction else { return };
+        let lines = program.lines().count();
+        if lines > PROGRAM_LINES {
+            self.heading(
+                "To see UNSATISFIABLE for yourself, run clingo on your files and the input above",
+            );
+            return self.line(
+                2,
+                &format!("The {} that it turns on are left out here.", count(lines, "line")),
+            );
+        }
         let clingo = hints.clingo.as_ref().map_or("clingo".into(), shell_words);
         self.heading("To see UNSATISFIABLE for yourself, paste this into a shell");
         self.0 += &feed(program, &visible(&clingo));

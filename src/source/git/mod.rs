@@ -24,6 +24,8 @@ pub(crate) enum GitError {
         "git knows no commit `{0}`; if the clone lacks it, fetch it first (in GitHub Actions, check out with `fetch-depth: 0`)"
     )]
     UnknownRevision(String),
+    #[error("`{0}` is a range; give its start as `--base`, and its end as `--head`")]
+    Range(String),
     #[error("the two commits share no history, so there is no merge base to compare with")]
     Unrelated,
     #[error(
@@ -170,7 +172,12 @@ impl Repo {
         match self.ask(|repo| library::commit(repo, revision)) {
             Some(id) => Ok(id),
             None => {
-                self.program.commit(revision)?.ok_or(GitError::UnknownRevision(revision.into()))
+                let error = if revision.contains("..") {
+                    GitError::Range
+                } else {
+                    GitError::UnknownRevision
+                };
+                self.program.commit(revision)?.ok_or_else(|| error(revision.into()))
             }
         }
     }

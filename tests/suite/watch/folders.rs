@@ -218,3 +218,11 @@ fn after_any_burst_of_changes_the_news_add_up_to_a_check() {
         assert_eq!(check.news(), Vec::from_iter(open.clone()), "round {round}");
     }
 }
+
+#[test]
+fn started_in_a_subfolder_it_says_what_it_does_not_read() {
+    let repo = Sandbox::repo();
+    repo.write("a/kb.lp", mended("p")).write("b/kb.lp", mended("q"));
+    let daemon = Daemon::spawn(&mut repo.at("a").command(&["watch"]));
+    assert!(daemon.log("only `a` is watched").contains("`b/kb.lp`"));
+}
