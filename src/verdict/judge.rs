@@ -3,21 +3,23 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::budget::Allowance;
+use super::budget::{Allowance, Budget};
 use super::judgement::{Judgement, Obstacle};
 use super::limits::Limits;
+use super::screen::CROWD;
 use super::search::{self, Case};
 use super::setting::{Outcome, Setting};
 use super::{Solver, crowd, quick};
 use crate::conflict::{Meeting, Pair, meetings};
-use crate::logic::Key;
+use crate::logic::{Atom, Key};
 use crate::program::{Kind, Program, RuleId};
 use crate::threads;
 
 const OWN_STEPS_PER_CLAUSE: usize = 40;
-/// A larger slice is printed for clingo only if the pair's steps pay for that.
+/// Pairs with larger slices go to clingo only until those add up to `MAX_PRINTED` clauses. Pairs
+/// with a fact, and the others, each have that much.
 const SMALL_SLICE: usize = 2_000;
-const STEPS_PER_PRINTED_CLAUSE: usize = 16;
+const MAX_PRINTED: usize = 2_000_000;
 
 /// What little effort tells of a candidate.
 pub(crate) enum Triage {
@@ -50,8 +52,8 @@ fn slice_key(program: &Program, pair: Pair) -> impl Ord + use<> {
     (pair.constraint, heads, reads, pair.rules.map(|rule| program.source(rule).path.clone()))
 }
 
-/// A pair's number, its verdict so far, and the questions for clingo if it is still open.
-pub(super) type Ruling = (usize, Judgement, Option<Case>);
+/// A pair's number, what the embedded tier made of it, and its slice.
+pub(super) type Ruling = (usize, Outcome, Arc<Setting>);
 
 /// One judgement for each pair, in order. Without a solver, only the embedded tier runs.
 /// `allowance` gives the share of each of so many questions.
@@ -62,29 +64,80 @@ pub(crate) fn judge<'p>(
     solver: Option<&dyn Solver>,
 ) -> Vec<Judgement> {
     let (crowds, others) = crowd::gather(program, pairs);
-    let allowance = allowance(others.len() + crowds.len() * crowd::CROWD);
+    let questions = others.len() + crowds.len() * CROWD;
+    let allowance = allowance(questions);
     let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for index in others {
         groups.entry(slice_key(program, pairs[index].0)).or_default().push(index);
     }
     let groups: Vec<Vec<usize>> = groups.into_values().collect();
-    let rulings = threads::map(&groups, 16, |group| judge_group(program, pairs, group, allowance));
+    // Whether a fact blocks turns on its slice, so other pairs must not take the steps for that.
+    let is_data = |index: usize| crowd::general_side(program, pairs[index].0).is_some();
+    let with_data = groups.iter().filter(|group| is_data(group[0])).count();
+    let rulings = threads::map(&groups, 16, |group| {
+        let share = if is_data(group[0]) { questions / with_data } else { 0 };
+        let shared = allowance.pooled(share.max(group.len())).budget();
+        judge_group(program, pairs, group, allowance, &shared)
+    });
     let of_crowds =
         threads::map(&crowds, 2, |crowd| crowd.judge(program, pairs, allowance, solver));
     let mut judgements = vec![Judgement::Possible(Obstacle::Budget); pairs.len()];
-    let mut cases = Vec::new();
-    for (index, judgement, case) in rulings.into_iter().chain(of_crowds).flatten() {
-        judgements[index] = judgement;
-        cases.extend(case.map(|case| (index, case)));
-    }
-    cases.sort_by_key(|(index, _)| *index);
-    let (indices, cases): (Vec<usize>, Vec<Case>) = cases.into_iter().unzip();
-    if let Some(solver) = solver.filter(|_| !cases.is_empty()) {
-        for (index, judgement) in
-            indices.into_iter().zip(search::decide(program, cases, allowance, solver))
-        {
-            judgements[index] = judgement;
+    let mut open = Vec::new();
+    for (index, outcome, setting) in rulings.into_iter().chain(of_crowds).flatten() {
+        match outcome {
+            Outcome::Judged(judgement) => judgements[index] = judgement,
+            Outcome::Open(close, obstacle) => {
+                open.push(Open { index, pair: pairs[index].0, setting, close, obstacle })
+            }
         }
+    }
+    for (index, judgement) in refer(program, open, allowance, solver) {
+        judgements[index] = judgement;
+    }
+    judgements
+}
+
+/// A pair that the embedded tier left open.
+struct Open {
+    index: usize,
+    pair: Pair,
+    setting: Arc<Setting>,
+    close: Vec<Atom>,
+    obstacle: Obstacle,
+}
+
+/// Puts to clingo as many of the pairs as can be afforded, and gives the judgements of those.
+fn refer(
+    program: &Program,
+    mut open: Vec<Open>,
+    allowance: Allowance<'_>,
+    solver: Option<&dyn Solver>,
+) -> Vec<(usize, Judgement)> {
+    // A fact blocks only if its clash is found, so those come first while there is room and time.
+    let is_data = |open: &Open| crowd::general_side(program, open.pair).is_some();
+    open.sort_by_cached_key(|open| (!is_data(open), open.index));
+    let mut room = [MAX_PRINTED; 2];
+    open.retain(|open| {
+        let (room, size) = (&mut room[usize::from(is_data(open))], open.setting.slice.size);
+        std::mem::replace(room, room.saturating_sub(size)) > 0 || size <= SMALL_SLICE
+    });
+    let built = threads::map(&open, 16, |open| {
+        Case::new(program, open.pair, &open.setting, open.close.clone())
+    });
+    let (mut judgements, mut indices, mut cases) = (Vec::new(), Vec::new(), Vec::new());
+    for (Open { index, obstacle, .. }, case) in open.into_iter().zip(built) {
+        match (case, solver) {
+            (Ok(case), Some(_)) => {
+                indices.push(index);
+                cases.push(case);
+            }
+            (Ok(_), None) => judgements.push((index, Judgement::Possible(obstacle))),
+            (Err(obstacle), _) => judgements.push((index, Judgement::Possible(obstacle))),
+        }
+    }
+    if let Some(solver) = solver.filter(|_| !cases.is_empty()) {
+        judgements
+            .extend(indices.into_iter().zip(search::decide(program, cases, allowance, solver)));
     }
     judgements
 }
@@ -94,15 +147,15 @@ fn judge_group(
     pairs: &[(Pair, Vec<Meeting>)],
     group: &[usize],
     allowance: Allowance<'_>,
+    shared: &Budget,
 ) -> Vec<Ruling> {
-    let shared = allowance.pooled(group.len()).budget();
     let mut rules: Vec<RuleId> = group.iter().flat_map(|&index| pairs[index].0.members()).collect();
     rules.sort();
     rules.dedup();
-    let Ok(limits) = Limits::of_pair(program, pairs[group[0]].0, &shared) else {
+    let Ok(limits) = Limits::of_pair(program, pairs[group[0]].0, shared) else {
         return Vec::new();
     };
-    let Ok(setting) = Setting::new(program, &limits, &rules, &|_| false, &shared).map(Arc::new)
+    let Ok(setting) = Setting::new(program, &limits, &rules, &|_| false, shared).map(Arc::new)
     else {
         return Vec::new();
     };
@@ -116,26 +169,6 @@ fn judge_group(
         let budget = allowance.budget();
         let outcome = setting.outcome(&baselines, meetings, &budget);
         tracing::debug!(rules = ?pair.rules.map(|rule| program.place(rule)), steps = allowance.steps() - budget.left(), "unfolded");
-        ruling(program, (index, *pair), &setting, outcome, allowance)
+        (index, outcome, Arc::clone(&setting))
     })
-}
-
-pub(super) fn ruling(
-    program: &Program,
-    (index, pair): (usize, Pair),
-    setting: &Arc<Setting>,
-    outcome: Outcome,
-    allowance: Allowance<'_>,
-) -> Ruling {
-    let affordable = SMALL_SLICE.max(allowance.steps() / STEPS_PER_PRINTED_CLAUSE);
-    match outcome {
-        Outcome::Judged(judgement) => (index, judgement, None),
-        Outcome::Open(..) if setting.slice.size > affordable => {
-            (index, Judgement::Possible(Obstacle::Budget), None)
-        }
-        Outcome::Open(close, obstacle) => match Case::new(program, pair, setting, close) {
-            Ok(case) => (index, Judgement::Possible(obstacle), Some(case)),
-            Err(obstacle) => (index, Judgement::Possible(obstacle), None),
-        },
-    }
 }

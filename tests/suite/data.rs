@@ -94,3 +94,46 @@ fn a_sum_over_data_is_searched_in_both_directions() {
         assert_breaks(&program, &check(&[("kb.lp", &program)], &["--time-limit", "60"]).only());
     }
 }
+
+#[test]
+fn the_last_of_many_facts_blocks_whatever_its_clash_turns_on() {
+    let data = lines(700, |n| format!("male(p{n}). c(p{n}). ban(p{n})."));
+    let counted = "-male(X) :- c(X), #count { Y : k(X,Y) } > 1. k(z,1..2).";
+    for rules in [
+        "{ a(X) } :- c(X). -male(X) :- a(X). :- must(X), not a(X). :- a(X), ban(X). must(z)."
+            .into(),
+        "1 { a(X); b(X) } 1 :- c(X). -male(X) :- a(X). :- b(z).".into(),
+        format!("#program check. {counted}"),
+    ] {
+        let program = format!("{data}male(z). c(z).\n{rules}");
+        let report = check(&[("kb.lp", &program)], &["--time-limit", "60"]);
+        assert_eq!(blocking(&report), ["male(z)."], "{rules}");
+    }
+}
+
+#[test]
+fn a_single_fact_reaches_clingo_among_many_other_pairs() {
+    let program = lines(3_000, |n| format!("c(p{n})."))
+        + "male(z). c(z). k(z,1..2).\n-male(X) :- c(X), #count { Y : k(X,Y) } > 1.\n"
+        + &lines(3_000, |n| format!("x{n} :- y{n}. -x{n} :- z{n}. :- y{n}, z{n}."));
+    assert_eq!(blocking(&check(&[("kb.lp", &program)], &[])), ["male(z)."]);
+}
+
+#[test]
+fn a_fact_in_a_part_is_not_thinned_out() {
+    let program = lines(120, |n| format!("male(p{n})."))
+        + &lines(200, |n| format!("-male(X) :- f{n}(X)."))
+        + "f7(z).\n#program extra.\nmale(z).";
+    assert_eq!(blocking(&check(&[("kb.lp", &program)], &[])), ["-male(X) :- f7(X)."]);
+}
+
+#[test]
+fn a_count_reaches_its_bound_beside_a_sum() {
+    for data in ["", "item(a,5000)."] {
+        let program = format!(
+            "t(S) :- S = #sum {{ W,X : item(X,W) }}. {{ c }}. {data}
+            :- not c, #count {{ X : item(X,_) }} >= 5. p :- t(S), c. -p :- b."
+        );
+        assert_breaks(&program, &check(&[("kb.lp", &program)], &["--time-limit", "60"]).only());
+    }
+}

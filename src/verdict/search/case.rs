@@ -7,6 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::script::{Goal, Inputs, Reply, Script, World};
 use super::statement::{is_printable, printing_obstacle};
+use super::sums::Sums;
 use super::universe::universe;
 use crate::conflict::Pair;
 use crate::logic::{Atom, Key, Term};
@@ -168,6 +169,17 @@ impl Case {
 impl Search<'_> {
     fn clash(&self, reply: Reply) -> Clash {
         self.case.setting.clash_on(reply.input, reply.clash, Reading::Loaded)
+    }
+
+    /// The atoms that it may add to a sum with a large weight.
+    pub fn heavy_atoms(&self, program: &Program) -> Vec<&Atom> {
+        let sums = Sums::of(program, &self.real.rules);
+        self.atoms.iter().filter(|atom| sums.is_heavy(atom)).collect()
+    }
+
+    /// A world in each of whose answer sets a clash takes place, if it leaves the program none.
+    pub fn into_forgiving(self) -> World {
+        if self.guessed { World { optional: Vec::new(), ..self.forgiving } } else { self.relaxed }
     }
 
     pub fn is_exhaustive(&self) -> bool {

@@ -4,6 +4,7 @@ mod case;
 mod script;
 mod seeds;
 mod statement;
+mod sums;
 mod universe;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -21,6 +22,7 @@ use crate::program::{Program, RuleId};
 use crate::threads;
 
 const PAIRS_PER_CALL: usize = 64;
+const HEAVY_ATOMS_PER_CALL: usize = 8;
 /// clingo takes quadratic time over the answer sets of one call.
 const REPLIES_PER_CALL: usize = 4_500;
 
@@ -75,14 +77,11 @@ pub(super) fn decide(
     cases.iter_mut().zip(seeds).for_each(|(case, seeds)| case.close.extend(seeds));
     let done = AtomicUsize::new(0);
     solver.progress(0, cases.len());
-    // The questions of one call share their atoms, and so multiply the values of a sum.
-    let sums = |case: &Case| case.rules.iter().any(|&rule| universe::binds_sum(program, rule));
-    let runs = cases.chunk_by(|one, other| !sums(one) && !sums(other));
-    let chunks: Vec<&[Case]> = runs.flat_map(|run| run.chunks(PAIRS_PER_CALL)).collect();
+    let chunks: Vec<&[Case]> = cases.chunks(PAIRS_PER_CALL).collect();
     let decide_chunk = |chunk: &&[Case]| {
         let judgements = match solver.refusal() {
             Some(failure) => vec![Judgement::Possible(Obstacle::Solver(failure)); chunk.len()],
-            None => decide_together(program, chunk, solver),
+            None => decide_in_runs(program, chunk, solver),
         };
         solver.progress(done.fetch_add(chunk.len(), Ordering::Relaxed) + chunk.len(), cases.len());
         judgements
@@ -90,13 +89,32 @@ pub(super) fn decide(
     threads::map(&chunks, 2, decide_chunk).concat()
 }
 
-fn decide_together(program: &Program, cases: &[Case], solver: &dyn Solver) -> Vec<Judgement> {
-    let failed = |failure: SolverFailure| Judgement::Possible(Obstacle::Solver(failure));
+/// The questions of one call share their atoms, so few of those may weigh on a sum.
+fn decide_in_runs(program: &Program, cases: &[Case], solver: &dyn Solver) -> Vec<Judgement> {
     let searches: Vec<case::Search<'_>> = cases.iter().map(|case| case.search(program)).collect();
+    let (mut judgements, mut heavy) = (Vec::new(), FxHashSet::default());
+    for (at, search) in searches.iter().enumerate() {
+        let (own, before) = (search.heavy_atoms(program), heavy.len());
+        heavy.extend(own.iter().copied());
+        if heavy.len() > before.max(HEAVY_ATOMS_PER_CALL) && before > 0 {
+            judgements.extend(decide_together(program, &searches[judgements.len()..at], solver));
+            heavy = own.into_iter().collect();
+        }
+    }
+    judgements.extend(decide_together(program, &searches[judgements.len()..], solver));
+    judgements
+}
+
+fn decide_together(
+    program: &Program,
+    searches: &[case::Search<'_>],
+    solver: &dyn Solver,
+) -> Vec<Judgement> {
+    let failed = |failure: SolverFailure| Judgement::Possible(Obstacle::Solver(failure));
     let first = batched(
         program,
         solver,
-        &searches,
+        searches,
         &|search, script| search.ask_smallest(script),
         &|search, replies| search.read_smallest(replies),
     );
@@ -105,7 +123,7 @@ fn decide_together(program: &Program, cases: &[Case], solver: &dyn Solver) -> Ve
 
     // A clash that depends on a guess may leave other answer sets. First the smallest input, then more.
     for wider in [false, true] {
-        let open: Vec<usize> = (0..cases.len())
+        let open: Vec<usize> = (0..searches.len())
             .filter(|&at| matches!(judgements[at], Judgement::Prunes { .. }))
             .collect();
         let open_searches: Vec<&case::Search<'_>> = open.iter().map(|&at| &searches[at]).collect();
@@ -222,25 +240,20 @@ pub(super) fn answer_set(
     script.whole_answer(solver)
 }
 
-/// The atoms of the rule's head predicate that follow from the program's own facts, if they are the
-/// same in every answer set.
+/// The atoms of the rule's head predicate in one answer set without input, where the pair's clash
+/// is forgiven. A fact that the program's own facts set against the rule for good opposes one.
 pub(super) fn own_heads(
     program: &Program,
+    case: &Case,
     rule: RuleId,
     solver: &dyn Solver,
 ) -> Option<FxHashSet<Atom>> {
-    let rules = program.grounds_of(&[rule]);
-    if program.is_guessed(rule)
-        || !program.context.unreadable.is_empty()
-        || !rules.iter().all(|&rule| is_printable(program, rule))
-    {
-        return None;
-    }
     let heads = program.clauses(rule).iter().filter_map(|clause| clause.head_atom());
     let names: Vec<String> =
-        heads.map(|head| relaxed_name(head.key(), &head.predicate.name)).collect();
-    let (world, mut script) = (World { rules, ..World::default() }, Script::new(program));
+        heads.clone().map(|head| relaxed_name(head.key(), &head.predicate.name)).collect();
+    let (world, mut script) = (case.search(program).into_forgiving(), Script::new(program));
     script.ask(&world, Inputs::Exactly(&[]));
+    heads.for_each(|head| script.shun(head));
     let answer = script.whole_answer(solver)?;
     let own = answer.iter().filter(|text| names.iter().any(|name| text.starts_with(name)));
     own.map(|text| Atom::from_relaxed(text)).collect()

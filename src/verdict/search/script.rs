@@ -121,6 +121,11 @@ impl<'p> Script<'p> {
         question
     }
 
+    /// Has the search prefer answer sets with few atoms of this one's predicate.
+    pub fn shun(&mut self, atom: &Atom) {
+        self.line(format_args!("#heuristic {}. [1,false]", pattern(atom.key(), atom)));
+    }
+
     /// For each question, its answer sets.
     pub fn run(mut self, solver: &dyn Solver) -> Result<Vec<Vec<Reply>>, SolverFailure> {
         let mut replies = vec![Vec::new(); self.questions];
@@ -243,12 +248,7 @@ impl<'p> Script<'p> {
             .iter()
             .filter(|(key, _)| key.both_signs().iter().all(|key| samples.contains_key(key)))
         {
-            let sample = &samples[key];
-            let variables: Vec<String> =
-                (0..sample.arguments.len()).map(|at| format!("X{at}")).collect();
-            let [one, other] = key.both_signs().map(|key| {
-                format!("{}({})", relaxed_name(key, &sample.predicate.name), variables.join(","))
-            });
+            let [one, other] = key.both_signs().map(|signed| pattern(signed, &samples[key]));
             self.line(format_args!(":- {one}, {other}, __consistent({number})."));
         }
         let given: BTreeSet<Key> = self.atoms.keys().map(|atom| atom.key().opposite()).collect();
@@ -342,4 +342,10 @@ impl<'p> Script<'p> {
             }
         }
     }
+}
+
+/// Any atom of the predicate, whose name and arity are the sample's.
+fn pattern(key: Key, sample: &Atom) -> String {
+    let variables: Vec<String> = (0..sample.arguments.len()).map(|at| format!("X{at}")).collect();
+    format!("{}({})", relaxed_name(key, &sample.predicate.name), variables.join(","))
 }

@@ -8,14 +8,15 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::sums::Sums;
 use crate::logic::{Atom, Clause, Layer, Literal, Name, Substitution, Term, Variable};
 use crate::program::{Program, RuleId};
-use crate::syntax::ast::{self, Aggregate, AggregateFunction, BodyLiteral, Relation};
+use crate::syntax::ast::Relation;
 use crate::verdict::embedded::Namer;
 
 const MAX_ATOMS: usize = 400;
 const MAX_PER_PATTERN: usize = 40;
-/// clingo grounds a sum that binds a variable once for each value, and each atom can double those.
+/// For what a sum adds up, once some of its weights are large.
 const MAX_PER_SUMMED_PATTERN: usize = 4;
 const KNOWN_VALUES: usize = 3;
 /// An aggregate's bound is reached by counting only up to this.
@@ -136,11 +137,9 @@ pub(super) fn universe(
     let mut namer = Namer::new(constants);
     let made_up = [namer.fresh("x"), namer.fresh("y")];
 
-    let summing = rules.iter().filter(|&&rule| binds_sum(program, rule));
-    let summing = summing.flat_map(|&rule| program.clauses(rule).iter());
-    let summed = program.below(summing.flat_map(|clause| &clause.aggregated).map(Atom::key));
+    let sums = Sums::of(program, rules);
 
-    let mut patterns = Vec::new();
+    let (mut patterns, mut caps) = (Vec::new(), Vec::new());
     for (number, clause) in clauses.iter().enumerate() {
         for atom in clause.reads().into_iter().filter(|atom| program.is_input(atom.key())) {
             let values = |variable: Variable| {
@@ -151,7 +150,7 @@ pub(super) fn universe(
                         .body
                         .iter()
                         .any(|literal| literal.any_variable(&mut |other| other == variable));
-                if counted && summed.contains(&atom.key().unsigned()) {
+                if counted && sums.is_in(clause) {
                     // What the sum is compared with, in any rule, is worth more than the data's values.
                     let opaque = clause.body.iter().filter(|literal| literal.is_opaque());
                     let totals = opaque
@@ -177,14 +176,17 @@ pub(super) fn universe(
             };
             let variables = Literal::positive(atom.clone()).variables();
             let domains = variables.into_iter().map(|variable| (variable, values(variable)));
-            let mut atoms = instances(program, atom, domains.collect());
-            if summed.contains(&atom.key().unsigned()) {
-                let mut seen = BTreeSet::new();
-                atoms.retain(|atom| {
-                    seen.len() < MAX_PER_SUMMED_PATTERN && seen.insert(atom.clone())
-                });
-            }
-            patterns.push(atoms);
+            patterns.push(instances(program, atom, domains.collect()));
+            // Another aggregate over the same atoms must still be able to reach its bound.
+            let is_tallied = clause.aggregated.contains(atom) && !sums.is_in(clause);
+            let spare = if is_tallied { counts(clause).len() } else { 0 };
+            caps.push(if sums.reads(atom) { MAX_PER_SUMMED_PATTERN + spare } else { usize::MAX });
+        }
+    }
+    if patterns.iter().flatten().any(|atom| sums.is_heavy(atom)) {
+        for (atoms, cap) in patterns.iter_mut().zip(caps).filter(|(_, cap)| *cap < usize::MAX) {
+            let mut seen = BTreeSet::new();
+            atoms.retain(|atom| seen.len() < cap && seen.insert(atom.clone()));
         }
     }
     let ground = |clause: &&Clause| {
@@ -202,19 +204,6 @@ pub(super) fn universe(
     let atoms: Vec<Atom> = atoms.take(MAX_ATOMS).collect();
     let complete = atoms.len() < MAX_ATOMS && clauses.iter().all(ground);
     (atoms, complete)
-}
-
-/// Whether the rule has an aggregate such as `S = #sum { ... }`.
-pub(super) fn binds_sum(program: &Program, rule: RuleId) -> bool {
-    let binds = |aggregate: &Aggregate<'_>| {
-        matches!(aggregate.function, Some(AggregateFunction::Sum | AggregateFunction::SumPlus))
-            && aggregate
-                .guards
-                .iter()
-                .any(|guard| matches!(guard, (Relation::Equal, ast::Term::Variable(_))))
-    };
-    program.clauses(rule).iter().any(|clause| !clause.aggregated.is_empty())
-        && program.tree(rule).body.iter().any(|(literal, _)| matches!(literal, BodyLiteral::Aggregate(_, aggregate) if binds(aggregate)))
 }
 
 /// Enough numbers to reach the clause's bounds, by counting them or by adding them up.
