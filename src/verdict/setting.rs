@@ -65,12 +65,17 @@ impl Setting {
         }
     }
 
-    /// What follows from the program's own facts: as it is loaded, and then with all constraints.
+    /// What follows from the program's own facts: as it is loaded, and then, where that saves
+    /// steps, with all constraints.
     pub fn baselines(&self, budget: &Budget) -> Vec<Baseline<'_>> {
+        let Some(loaded) = Baseline::of(&self.slice, Reading::Loaded, budget) else {
+            return Vec::new();
+        };
         let clashing =
             self.slice.constraints.iter().any(|rule| rule.standing == Standing::Clashing);
-        let readings = [Reading::Loaded].into_iter().chain(clashing.then_some(Reading::Whole));
-        readings.map_while(|reading| Baseline::of(&self.slice, reading, budget)).collect()
+        let whole = (clashing && loaded.saves_steps())
+            .then(|| Baseline::of(&self.slice, Reading::Whole, budget));
+        [loaded].into_iter().chain(whole.flatten()).collect()
     }
 
     pub fn outcome(

@@ -58,6 +58,10 @@ impl<'s> Baseline<'s> {
         })
     }
 
+    pub fn saves_steps(&self) -> bool {
+        self.cost.is_some() && self.validity == Truth::Sure && self.model.is_total()
+    }
+
     /// The model of the input and the objection to it, if the change is quicker to follow.
     pub(super) fn with(
         &self,
