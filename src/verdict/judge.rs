@@ -161,8 +161,8 @@ fn judge_group(
     };
     // Whether a fact blocks turns on this model. For other pairs it is only a short cut.
     let has_fact = rules.iter().any(|&rule| program.kind(rule) == Kind::Fact);
-    let steps =
-        if has_fact { usize::MAX } else { OWN_STEPS_PER_CLAUSE * (setting.slice.size + 500) };
+    let usual = OWN_STEPS_PER_CLAUSE * (setting.slice.size + 500);
+    let steps = if has_fact { usual.max(allowance.pooled(group.len()).steps()) } else { usual };
     let baselines = shared.within(steps, |budget| setting.baselines(budget));
     threads::map(group, 16, |&index| {
         let (pair, meetings) = &pairs[index];
