@@ -4,7 +4,6 @@
 //! suspects from the rest, which get what little effort is left.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use super::Solver;
 use super::budget::Allowance;
@@ -130,7 +129,7 @@ impl Crowd {
         let indices = serious.into_iter().chain(cleared);
         indices
             .zip(outcomes)
-            .map(|(index, outcome)| (index, outcome, Arc::clone(&setting)))
+            .map(|(index, outcome)| Ruling::new(index, pairs[index].0, outcome, &setting))
             .collect()
     }
 }

@@ -52,8 +52,22 @@ fn slice_key(program: &Program, pair: Pair) -> impl Ord + use<> {
     (pair.constraint, heads, reads, pair.rules.map(|rule| program.source(rule).path.clone()))
 }
 
-/// A pair's number, what the embedded tier made of it, and its slice.
-pub(super) type Ruling = (usize, Outcome, Arc<Setting>);
+/// What the embedded tier made of the pair with this number. Only an open one keeps its slice alive.
+pub(super) enum Ruling {
+    Judged(usize, Judgement),
+    Open(Open),
+}
+
+impl Ruling {
+    pub fn new(index: usize, pair: Pair, outcome: Outcome, setting: &Arc<Setting>) -> Self {
+        match outcome {
+            Outcome::Judged(judgement) => Self::Judged(index, judgement),
+            Outcome::Open(close, obstacle) => {
+                Self::Open(Open { index, pair, setting: Arc::clone(setting), close, obstacle })
+            }
+        }
+    }
+}
 
 /// One judgement for each pair, in order. Without a solver, only the embedded tier runs.
 /// `allowance` gives the share of each of so many questions.
@@ -83,12 +97,10 @@ pub(crate) fn judge<'p>(
         threads::map(&crowds, 2, |crowd| crowd.judge(program, pairs, allowance, solver));
     let mut judgements = vec![Judgement::Possible(Obstacle::Budget); pairs.len()];
     let mut open = Vec::new();
-    for (index, outcome, setting) in rulings.into_iter().chain(of_crowds).flatten() {
-        match outcome {
-            Outcome::Judged(judgement) => judgements[index] = judgement,
-            Outcome::Open(close, obstacle) => {
-                open.push(Open { index, pair: pairs[index].0, setting, close, obstacle })
-            }
+    for ruling in rulings.into_iter().chain(of_crowds).flatten() {
+        match ruling {
+            Ruling::Judged(index, judgement) => judgements[index] = judgement,
+            Ruling::Open(pair) => open.push(pair),
         }
     }
     for (index, judgement) in refer(program, open, allowance, solver) {
@@ -98,7 +110,7 @@ pub(crate) fn judge<'p>(
 }
 
 /// A pair that the embedded tier left open.
-struct Open {
+pub(super) struct Open {
     index: usize,
     pair: Pair,
     setting: Arc<Setting>,
@@ -169,6 +181,6 @@ fn judge_group(
         let budget = allowance.budget();
         let outcome = setting.outcome(&baselines, meetings, &budget);
         tracing::debug!(rules = ?pair.rules.map(|rule| program.place(rule)), steps = allowance.steps() - budget.left(), "unfolded");
-        (index, outcome, Arc::clone(&setting))
+        Ruling::new(index, *pair, outcome, &setting)
     })
 }
