@@ -82,10 +82,8 @@ fn declared(version: &Version) -> impl Iterator<Item = Located<String>> {
     let config = &version.config;
     let tables =
         config.programs.iter().map(|program| &program.declarations).chain([&config.declarations]);
-    let is_used = |name: &str, arity: u32| {
-        let key = Key::new(Sign::Positive, name, arity as usize);
-        let mut uses = version.members.iter().flat_map(|member| member.file.outline.all_uses());
-        uses.any(|used| used.key().unsigned() == key)
+    let is_used = |name: &str, arity| {
+        version.members.iter().any(|member| usages(&member.file, name, arity).next().is_some())
     };
     let entries = tables.flat_map(|table| table.inputs.iter().chain(&table.closed));
     let unused = entries.filter(move |entry| !is_used(&entry.value.name, entry.value.arity));
@@ -99,9 +97,13 @@ fn declared(version: &Version) -> impl Iterator<Item = Located<String>> {
     })
 }
 
-/// In either sign.
 fn has_head(file: &File, name: &str, arity: u32) -> bool {
+    usages(file, name, arity).any(|usage| usage == Usage::Head)
+}
+
+/// In either sign.
+fn usages(file: &File, name: &str, arity: u32) -> impl Iterator<Item = Usage> {
     let key = Key::new(Sign::Positive, name, arity as usize);
-    let mut uses = file.outline.all_uses().iter();
-    uses.any(|used| used.key().unsigned() == key && used.usage() == Usage::Head)
+    let uses = file.outline.all_uses().iter();
+    uses.filter(move |used| used.key().unsigned() == key).map(|used| used.usage())
 }

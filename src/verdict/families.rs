@@ -152,9 +152,8 @@ impl Search<'_> {
             Limits::of_sides(program, [&sides[0], &sides[1]], self.constraint, roots, budget)
                 .ok()?;
         let conditions = self.constraint.iter().flat_map(|&rule| program.clauses(rule).iter());
-        let goals = || gists.into_iter().chain(conditions.clone());
-        let slice = limits.slice(goals(), &|_| false, budget).ok()?;
-        let setting = Setting { constants: slice.constants(program, goals()), slice };
+        let goals = gists.into_iter().chain(conditions);
+        let setting = Setting::of_clauses(program, &limits, goals, &|_| false, budget).ok()?;
         let mut used = Vec::new();
         for meeting in &meetings {
             match (!meeting.is_remainder()).then(|| setting.question(meeting).answer(budget))? {

@@ -9,7 +9,7 @@ use super::judgement::{Clash, Doubt, Judgement, Obstacle};
 use super::limits::Limits;
 use super::slice::{Reading, Slice, Standing};
 use crate::conflict::Meeting;
-use crate::logic::{Atom, Key, Name};
+use crate::logic::{Atom, Clause, Key, Name};
 use crate::program::{Program, RuleId};
 
 pub(super) enum Outcome {
@@ -32,9 +32,19 @@ impl Setting {
         apart: &dyn Fn(Key) -> bool,
         budget: &Budget,
     ) -> Result<Self, Exhausted> {
-        let goals = || rules.iter().flat_map(|&rule| program.clauses(rule).iter());
-        let slice = limits.slice(goals(), apart, budget)?;
-        Ok(Self { constants: slice.constants(program, goals()), slice })
+        let goals = rules.iter().flat_map(|&rule| program.clauses(rule).iter());
+        Self::of_clauses(program, limits, goals, apart, budget)
+    }
+
+    pub fn of_clauses<'g>(
+        program: &'g Program,
+        limits: &Limits<'_>,
+        goals: impl Iterator<Item = &'g Clause> + Clone,
+        apart: &dyn Fn(Key) -> bool,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        let slice = limits.slice(goals.clone(), apart, budget)?;
+        Ok(Self { constants: slice.constants(program, goals), slice })
     }
 
     pub fn question<'a>(&'a self, meeting: &'a Meeting) -> Question<'a> {

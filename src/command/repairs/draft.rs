@@ -177,16 +177,17 @@ impl Draft {
 
     /// All repairs as one patch.
     pub fn diff(&self) -> Vec<u8> {
-        let diff = |(path, file): (_, &Edited)| {
-            patch::diff(path, file.original.bytes(), file.text.bytes())
-        };
-        self.files.iter().flat_map(diff).collect()
+        self.diff_of(Text::bytes)
     }
 
     /// The same for a person, in whatever encoding the files are.
     pub fn decoded_diff(&self) -> Vec<u8> {
+        self.diff_of(|text| text.as_str().as_bytes())
+    }
+
+    fn diff_of(&self, content: fn(&Text) -> &[u8]) -> Vec<u8> {
         let diff = |(path, file): (_, &Edited)| {
-            patch::diff(path, file.original.as_str().as_bytes(), file.text.as_str().as_bytes())
+            patch::diff(path, content(&file.original), content(&file.text))
         };
         self.files.iter().flat_map(diff).collect()
     }

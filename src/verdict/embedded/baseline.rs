@@ -153,7 +153,14 @@ impl<'s> Change<'_, 's> {
         Ok(())
     }
 
-    /// Whether the clause surely fires or surely does not, and reads its own loop only positively.
+    /// Whether each instance of the clause surely holds or surely does not.
+    fn is_decided(&self, clause: &Clause) -> bool {
+        let mut atoms = clause.reads().into_iter().chain(clause.head_atom());
+        !clause.body.iter().any(Literal::is_opaque)
+            && atoms.all(|atom| self.before.is_exact(atom.key()))
+    }
+
+    /// Whether it is a decided rule that reads its own loop only positively.
     fn is_plain(&self, clause: &Clause, component: &[Key]) -> bool {
         let reads = clause.reads();
         let inside = |atom: &&Atom| component.contains(&atom.key());
@@ -162,12 +169,7 @@ impl<'s> Change<'_, 's> {
             _ => None,
         });
         matches!(clause.head, Head::Derived(_))
-            && !clause.body.iter().any(Literal::is_opaque)
-            && reads
-                .iter()
-                .copied()
-                .chain(clause.head_atom())
-                .all(|atom| self.before.is_exact(atom.key()))
+            && self.is_decided(clause)
             && reads.iter().copied().filter(inside).count() == positive.filter(inside).count()
     }
 
@@ -257,9 +259,7 @@ impl<'s> Change<'_, 's> {
             if !is_reached(clause, &self.flips) {
                 continue;
             }
-            if clause.body.iter().any(Literal::is_opaque)
-                || !clause.reads().iter().all(|atom| self.before.is_exact(atom.key()))
-            {
+            if !self.is_decided(clause) {
                 return Err(Unfollowed);
             }
             let mut violation = None;
