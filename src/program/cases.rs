@@ -1,6 +1,6 @@
 //! Names that mark tests and examples. Their data is one case among many.
 
-use crate::source::RelPath;
+use crate::program::RelPath;
 
 /// How names of files and folders start when each holds a case of its own.
 const CASE_WORDS: [&str; 10] = [

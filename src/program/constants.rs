@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Source, components};
-use crate::logic::{Constants, Name, Term};
+use crate::program::logic::{Constants, Name, Term};
 use crate::syntax::ast::{Sign, UnaryOperator};
 
 /// How many symbols a value may have as other constants are put in, and how many may be put in.

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::constants::constants;
 use super::grouping::Company;
 use super::{Feature, ProgramName, Source};
-use crate::config::{Declarations, Located, Signature};
-use crate::logic::{Constants, Key, Name, Term};
+use crate::program::config::{Declarations, Located, Signature};
+use crate::program::logic::{Constants, Key, Name, Term};
 
 #[derive(Debug)]
 pub(crate) struct Context {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{File, Program, Role, RuleId, Source};
-use crate::source::{RelPath, Text};
+use crate::program::RelPath;
+use crate::syntax::text::Text;
 
 impl Program {
     /// The program of just these rules, which must be in order.

@@ -7,7 +7,7 @@
 use smallvec::SmallVec;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::logic::Name;
+use crate::program::logic::Name;
 use crate::syntax::ast::*;
 
 const ANSWER_BITS: u32 = 20;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::marks::Marks;
 use super::outline::{Kind, Outline};
-use crate::logic::{Key, Name, Term, constant_value};
-use crate::source::Text;
+use crate::program::logic::{Key, Name, Term, constant_value};
 use crate::syntax::ast::{Span, Statement, StatementKind};
+use crate::syntax::text::Text;
 use crate::syntax::{self, SyntaxError, SyntaxWarning};
 
 /// What a file's content says, whatever its path. It can be kept and shared between versions.

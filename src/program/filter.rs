@@ -1,6 +1,6 @@
 //! A Bloom filter over unsigned predicates, whose keys are hashes already.
 
-use crate::logic::Key;
+use crate::program::logic::Key;
 
 #[derive(Debug)]
 pub(super) struct Filter(Vec<u64>);

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::filter::Filter;
 use super::{Kind, Program, RuleId, Usage};
-use crate::logic::Key;
-use crate::threads;
+use crate::program::logic::Key;
+use crate::program::threads;
 
 #[derive(Debug, Default)]
 pub(crate) struct Graph {

@@ -7,8 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::context::Context;
 use super::file::{File, Part};
 use super::{Grouping, Program, Role, Source, Version, tries_out};
-use crate::config::Declarations;
-use crate::source::{RelPath, Text};
+use crate::program::RelPath;
+use crate::program::config::Declarations;
+use crate::syntax::text::Text;
 
 /// What makes a program the same one in two versions.
 #[derive(Clone, Debug, PartialEq, Eq)]

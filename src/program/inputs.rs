@@ -1,7 +1,7 @@
 //! Which predicates are derived, and which the input may give.
 
 use super::{Kind, Program, RuleId, Usage};
-use crate::logic::{Key, Layer, Predicate};
+use crate::program::logic::{Key, Layer, Predicate};
 
 impl Program {
     pub fn is_derived(&self, key: Key) -> bool {

@@ -1,7 +1,7 @@
 //! `% rulewarden: allow` and `% rulewarden: protect` comments.
 
+use crate::program::vocabulary::Id;
 use crate::syntax::{self, SyntaxWarning, ast::Span};
-use crate::vocabulary::Id;
 
 const PREFIX: &str = "rulewarden:";
 /// How a comment starts that may be meant as a mark.

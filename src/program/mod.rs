@@ -1,8 +1,10 @@
 //! Files to programs: includes, constants, inputs, dependencies.
 
 mod cases;
+pub(crate) mod config;
 mod constants;
 mod context;
+pub(crate) mod diagnostic;
 mod excerpt;
 mod feature;
 mod file;
@@ -10,10 +12,14 @@ mod filter;
 mod graph;
 mod grouping;
 mod inputs;
+pub(crate) mod logic;
 mod marks;
 mod outline;
+mod path;
 mod rules;
+pub(crate) mod threads;
 mod version;
+pub(crate) mod vocabulary;
 
 pub(crate) use cases::{is_case, tries_out};
 pub(crate) use feature::{Feature, features};
@@ -22,5 +28,6 @@ pub(crate) use graph::components;
 pub(crate) use grouping::{ProgramName, programs};
 pub(crate) use marks::Marks;
 pub(crate) use outline::{Kind, Usage, Use};
+pub(crate) use path::RelPath;
 pub(crate) use rules::{Program, RuleId, Source};
 pub(crate) use version::{Grouping, Member, Role, Version};

@@ -3,7 +3,7 @@
 //! That is enough to find the rules that matter. Only those are parsed again into trees.
 
 use super::feature::{self, Feature};
-use crate::logic::{Key, Name};
+use crate::program::logic::{Key, Name};
 use crate::syntax::SyntaxError;
 use crate::syntax::ast::*;
 

@@ -14,8 +14,9 @@ use super::filter::Filter;
 use super::graph::Graph;
 use super::outline::Entry;
 use super::{Feature, Kind, Role, Usage, Use};
-use crate::logic::{Clause, Constants, Key, Name, Scope, lower};
-use crate::source::{Position, RelPath};
+use crate::program::RelPath;
+use crate::program::logic::{Clause, Constants, Key, Name, Scope, lower};
+use crate::syntax::text::Position;
 use crate::syntax::{self, ast};
 
 /// A rule's number in its program. Rules are numbered in the order of their places.

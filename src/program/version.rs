@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::File;
-use crate::config::Config;
-use crate::diagnostic::Diagnostic;
-use crate::source::RelPath;
+use crate::program::RelPath;
+use crate::program::config::Config;
+use crate::program::diagnostic::Diagnostic;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Version {

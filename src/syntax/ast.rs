@@ -1,6 +1,6 @@
 //! The tree of one statement. It borrows its names from the file's text.
 
-pub(crate) use crate::span::Span;
+pub(crate) use crate::syntax::span::Span;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Statement<'a> {

@@ -10,8 +10,10 @@ mod reader;
 mod recovery;
 mod safety;
 mod salvage;
+pub(crate) mod span;
 #[cfg(test)]
 mod tests;
+pub(crate) mod text;
 mod token;
 mod warning;
 

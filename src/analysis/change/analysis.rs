@@ -1,0 +1,255 @@
+//! The findings of one program, worked out as they are asked for.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::sifting::{Sieve, Sifted};
+use crate::analysis::conflict::{Candidates, Form, Pair, Selection, conflict_id, overlaps};
+use crate::analysis::verdict::{Judgement, Obstacle, Triage, general_side, helpers, judge, triage};
+use crate::program::threads::{self, lock};
+use crate::program::vocabulary::{Id, Verdict};
+use crate::program::{Program, RuleId};
+use crate::prover::{Allowance, Solver};
+
+/// How many conflicts a report lists.
+pub(crate) const MAX_LISTED: usize = 10_000;
+/// How many candidates one search tests, and how many of them it takes through the full tiers.
+const MAX_TESTED: usize = 3_000_000;
+const MAX_JUDGED: usize = 300_000;
+const BATCH: usize = 12_000;
+/// The review of a proposal often ends at its first findings, so its batches start small.
+const FIRST_BATCH: usize = 8;
+
+/// How far verdicts are sought.
+#[derive(Clone, Copy)]
+pub(crate) enum Effort<'a> {
+    Syntactic,
+    Embedded(Allowance<'a>),
+    Full(&'a dyn Solver),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub pair: Pair,
+    pub judgement: Judgement,
+}
+
+pub(crate) struct Analysis<'a> {
+    pub program: &'a Program,
+    pub effort: Effort<'a>,
+    /// The verdicts that block.
+    block: &'a [Verdict],
+    /// The reason of each `allow` comment in this version.
+    allowed: &'a FxHashMap<Id, String>,
+    judged: Mutex<FxHashMap<Pair, Judgement>>,
+    forms: Mutex<FxHashMap<RuleId, Arc<Form>>>,
+    questions: AtomicUsize,
+    /// How many pairs went through the tiers.
+    opened: AtomicUsize,
+    /// How many programs share the steps of a review.
+    sharers: usize,
+    unfinished: AtomicBool,
+    thinned: AtomicBool,
+}
+
+impl<'a> Effort<'a> {
+    pub fn solver(self) -> Option<&'a dyn Solver> {
+        if let Self::Full(solver) = self { Some(solver) } else { None }
+    }
+}
+
+impl<'a> Analysis<'a> {
+    pub fn new(
+        program: &'a Program,
+        effort: Effort<'a>,
+        block: &'a [Verdict],
+        allowed: &'a FxHashMap<Id, String>,
+    ) -> Self {
+        let (judged, forms, questions, opened, unfinished, thinned) = Default::default();
+        Self {
+            program,
+            effort,
+            block,
+            allowed,
+            judged,
+            forms,
+            questions,
+            opened,
+            sharers: 1,
+            unfinished,
+            thinned,
+        }
+    }
+
+    pub fn one_of(self, programs: usize) -> Self {
+        Self { sharers: programs.max(1), ..self }
+    }
+
+    /// Hands the selected pairs' findings to `take`, in batches, until it answers false.
+    /// Those that a quick proof refutes come only if `with_refuted`.
+    pub fn search(
+        &self,
+        selection: &Selection,
+        with_refuted: bool,
+        take: impl FnMut(Vec<Finding>) -> bool,
+    ) {
+        self.search_among(&Candidates::find(self.program, selection), with_refuted, take);
+    }
+
+    pub fn search_among(
+        &self,
+        candidates: &Candidates<'_>,
+        with_refuted: bool,
+        mut take: impl FnMut(Vec<Finding>) -> bool,
+    ) {
+        let allowance = |questions| self.allowance(questions);
+        let sieve =
+            Sieve { program: self.program, allowance: &allowance, solver: self.effort.solver() };
+        let sifted = match self.effort {
+            Effort::Syntactic => Sifted::whole(candidates.blocks()),
+            Effort::Embedded(_) | Effort::Full(_) => sieve.sift(candidates.blocks()),
+        };
+        self.thinned.fetch_or(sifted.thinned, Ordering::Relaxed);
+        let mut seen = FxHashSet::default();
+        let mut pairs = (sifted.open.iter())
+            .flat_map(|block| block.pairs(self.program))
+            .filter(|pair| {
+                pair.constraint.is_none() && self.program.heads(pair.rules[0]).nth(1).is_none()
+                    || seen.insert(*pair)
+            })
+            .peekable();
+        let (mut tested, judged_before) = (0, self.opened.load(Ordering::Relaxed));
+        while pairs.peek().is_some() {
+            if tested >= MAX_TESTED
+                || self.opened.load(Ordering::Relaxed) - judged_before >= MAX_JUDGED
+            {
+                return self.unfinished.store(true, Ordering::Relaxed);
+            }
+            let size = match self.effort {
+                Effort::Embedded(_) => tested.clamp(FIRST_BATCH, BATCH),
+                Effort::Syntactic | Effort::Full(_) => BATCH,
+            };
+            let batch: Vec<Pair> = pairs.by_ref().take(size).collect();
+            tested += batch.len();
+            let mut findings = self.examine(&batch);
+            findings.retain(|finding| with_refuted || finding.judgement.is_live());
+            if !take(findings) {
+                return;
+            }
+        }
+        if with_refuted {
+            let refuted = sifted.refuted.iter().flat_map(|(block, proof)| {
+                block.pairs(self.program).map(move |pair| (pair, proof))
+            });
+            let findings =
+                refuted.take(MAX_TESTED).filter_map(|(pair, proof)| self.refuted(pair, proof));
+            take(findings.take(MAX_LISTED + 1).collect());
+        }
+    }
+
+    /// The finding of a pair that a proof about its families covers, if it conflicts.
+    fn refuted(&self, pair: Pair, proof: &[RuleId]) -> Option<Finding> {
+        let rules = match triage(self.program, pair) {
+            Triage::NoConflict => return None,
+            Triage::Refuted(rules) => rules,
+            Triage::Open(_) => {
+                let helpers = pair.rules.into_iter().flat_map(|rule| helpers(self.program, rule));
+                proof.iter().copied().chain(helpers).collect()
+            }
+        };
+        Some(Finding { pair, judgement: Judgement::Refuted(rules) })
+    }
+
+    /// Whether a search left out pairs that only further data could make clash.
+    pub fn is_thinned(&self) -> bool {
+        self.thinned.load(Ordering::Relaxed)
+    }
+
+    /// Whether a search gave up with pairs left over.
+    pub fn is_unfinished(&self) -> bool {
+        self.unfinished.load(Ordering::Relaxed)
+    }
+
+    /// The findings of those pairs that conflict.
+    pub fn examine(&self, pairs: &[Pair]) -> Vec<Finding> {
+        let (mut findings, mut fresh) = (Vec::new(), Vec::new());
+        let judged = lock(&self.judged);
+        for &pair in pairs {
+            match judged.get(&pair) {
+                Some(judgement) => findings.push(Finding { pair, judgement: judgement.clone() }),
+                None => fresh.push(pair),
+            }
+        }
+        drop(judged);
+        let (program, syntactic) = (self.program, matches!(self.effort, Effort::Syntactic));
+        let sort = |pair: &Pair| match syntactic {
+            true if overlaps(program, *pair).is_empty() => Triage::NoConflict,
+            true => Triage::Open(Vec::new()),
+            false => triage(program, *pair),
+        };
+        let mut open = Vec::new();
+        for (pair, triage) in fresh.iter().copied().zip(threads::map(&fresh, 256, sort)) {
+            match triage {
+                Triage::NoConflict => {}
+                Triage::Refuted(rules) => {
+                    findings.push(Finding { pair, judgement: Judgement::Refuted(rules) })
+                }
+                Triage::Open(overlaps) => open.push((pair, overlaps)),
+            }
+        }
+        self.opened.fetch_add(open.len(), Ordering::Relaxed);
+        let judgements = if syntactic {
+            vec![Judgement::Possible(Obstacle::NotSought); open.len()]
+        } else {
+            judge(program, &open, |questions| self.allowance(questions), self.effort.solver())
+        };
+        let pairs = open.iter().map(|(pair, _)| *pair);
+        lock(&self.judged).extend(pairs.clone().zip(judgements.iter().cloned()));
+        findings.extend(pairs.zip(judgements).map(|(pair, judgement)| Finding { pair, judgement }));
+        findings.sort_by_key(|finding| finding.pair);
+        findings
+    }
+
+    /// The share of each of so many further questions.
+    pub fn allowance(&self, questions: usize) -> Allowance<'a> {
+        let total = self.questions.fetch_add(questions, Ordering::Relaxed) + questions;
+        if let Effort::Embedded(allowance) = self.effort {
+            allowance.split(total)
+        } else {
+            Allowance::one_of(total * self.sharers)
+        }
+    }
+
+    pub fn form(&self, rule: RuleId) -> Arc<Form> {
+        Arc::clone(
+            lock(&self.forms).entry(rule).or_insert_with(|| Arc::new(Form::of(self.program, rule))),
+        )
+    }
+
+    pub fn id(&self, pair: Pair) -> Id {
+        conflict_id(&self.form(pair.rules[0]), &self.form(pair.rules[1]))
+    }
+
+    pub fn allowed(&self, pair: Pair) -> Option<&'a String> {
+        if self.allowed.is_empty() { None } else { self.allowed.get(&self.id(pair)) }
+    }
+
+    /// For a fact that clashes with a rule with variables in its head only on further data, the
+    /// side of that rule.
+    pub fn data_against(&self, finding: &Finding) -> Option<usize> {
+        let sought = !matches!(self.effort, Effort::Syntactic);
+        let needs_data =
+            sought && finding.judgement.is_live() && !finding.judgement.needs_no_input();
+        needs_data.then(|| general_side(self.program, finding.pair))?
+    }
+
+    /// Whether the finding would block if it were new.
+    pub fn blocks(&self, finding: &Finding) -> bool {
+        finding.judgement.is_live()
+            && self.block.contains(&finding.judgement.verdict())
+            && self.data_against(finding).is_none()
+            && self.allowed(finding.pair).is_none()
+    }
+}

@@ -1,0 +1,138 @@
+//! What a policy may repair without asking: which rule yields, and by which proposals.
+//!
+//! It reads a [`Report`] and does no I/O.
+
+mod limits;
+mod repair;
+mod yielding;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use repair::Repair;
+use yielding::Grounds;
+
+use crate::analysis::report::{Conflict, Proposal, Report, Rule, Status};
+use crate::app::report::wording;
+use crate::program::RelPath;
+use crate::program::config::{Auto, Policy};
+
+/// Where a rule starts. It tells rules apart, copies included.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Place {
+    pub file: RelPath,
+    pub offset: u32,
+}
+
+impl Place {
+    pub fn of(rule: &Rule) -> Self {
+        Self { file: rule.file.clone(), offset: rule.span.start }
+    }
+}
+
+/// How many proposals for each rule a report needs, so that the policy misses none that it would
+/// apply, and sees when too many tie.
+pub(crate) fn proposals_needed(policy: &Policy) -> usize {
+    policy.max_copies.saturating_mul(2).clamp(32, 1024)
+}
+
+/// The repairs that the policy allows for the text as it is, at most one for each rule. Every
+/// other conflict that blocks gets its `held_back`.
+///
+/// `obstacle` says why a rule cannot be edited, for reasons that lie outside the policy.
+pub(crate) fn decide(
+    report: &mut Report,
+    policy: &Policy,
+    obstacle: impl Fn(&Rule) -> Option<String>,
+) -> Vec<Repair> {
+    if policy.auto == Auto::Off {
+        return Vec::new();
+    }
+    let index = Index::of(report);
+    let grounds = Grounds::new(report, &index, policy);
+    let (mut repairs, mut refusals) = (Vec::new(), FxHashMap::default());
+    let mut held_back = |conflict| {
+        let rule = match grounds.yielding(conflict) {
+            Ok(rule) => rule,
+            Err(why) => return Some(why),
+        };
+        let refusal = refusals.entry(Place::of(rule)).or_insert_with(|| {
+            let repair = repair(rule, &index, &grounds, policy)
+                .and_then(|repair| obstacle(rule).map_or(Ok(repair), Err));
+            let place = wording::place(rule);
+            let refusal = |why| format!("the rule at {place} should yield, but {why}");
+            repair.map(|repair| repairs.push(repair)).map_err(refusal).err()
+        });
+        refusal.clone()
+    };
+    let reasons: Vec<_> =
+        report.conflicts.iter().map(|c| if c.blocks { held_back(c) } else { None }).collect();
+    for (conflict, reason) in report.conflicts.iter_mut().zip(reasons) {
+        conflict.held_back = reason;
+    }
+    repairs
+}
+
+/// The error completes the sentence "the rule should yield, but ...".
+fn repair(
+    rule: &Rule,
+    index: &Index<'_>,
+    grounds: &Grounds<'_>,
+    policy: &Policy,
+) -> Result<Repair, String> {
+    let proposals = limits::choose(rule, index.proposals(rule), policy)?;
+
+    // A proposal yields to every adversary at once, so the team's grounds must cover each.
+    let conflicts = index.conflicts(rule);
+    let lacks_grounds =
+        |conflict: &&&Conflict| !grounds.yielding(conflict).is_ok_and(|r| r.is(rule));
+    if let Some(other) = conflicts.iter().find(lacks_grounds) {
+        return Err(format!(
+            "it would also yield to the rule at {}, in conflict {}, and {}",
+            wording::place(other.adversary_of(rule)),
+            other.id,
+            match other.status {
+                Status::Existing => "only new conflicts are repaired",
+                _ if other.allowed.is_some() => "a comment allows that one",
+                _ => "neither `protect` nor `yields` asks for that",
+            }
+        ));
+    }
+    let listed: FxHashSet<_> = conflicts.iter().map(|conflict| conflict.id).collect();
+    let mut resolved = proposals.iter().flat_map(|proposal| &proposal.resolves);
+    if let Some(id) = resolved.find(|id| !listed.contains(id)) {
+        return Err(format!(
+            "that would also decide the existing conflict {id}, and only new conflicts are repaired"
+        ));
+    }
+    Repair::of(&proposals, conflicts).ok_or_else(|| "it has no proposal".into())
+}
+
+/// A report's proposals and live conflicts, by rule.
+pub(crate) struct Index<'a> {
+    proposals: FxHashMap<Place, Vec<&'a Proposal>>,
+    conflicts: FxHashMap<Place, Vec<&'a Conflict>>,
+}
+
+impl<'a> Index<'a> {
+    pub fn of(report: &'a Report) -> Self {
+        let mut index = Self { proposals: FxHashMap::default(), conflicts: FxHashMap::default() };
+        for proposal in &report.proposals {
+            index.proposals.entry(Place::of(&proposal.rule)).or_default().push(proposal);
+        }
+        for conflict in report.conflicts.iter().filter(|conflict| conflict.is_live()) {
+            for rule in &conflict.rules {
+                index.conflicts.entry(Place::of(rule)).or_default().push(conflict);
+            }
+        }
+        index
+    }
+
+    /// Best first.
+    pub fn proposals(&self, rule: &Rule) -> &[&'a Proposal] {
+        self.proposals.get(&Place::of(rule)).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn conflicts(&self, rule: &Rule) -> &[&'a Conflict] {
+        self.conflicts.get(&Place::of(rule)).map_or(&[], Vec::as_slice)
+    }
+}

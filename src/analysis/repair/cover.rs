@@ -1,0 +1,204 @@
+//! Copies of a rule that together fire exactly when no adversary does.
+//!
+//! Each adversary needs one of its factors denied. The denials are multiplied out and shortened,
+//! and then the smallest set of them is sought that fires wherever any of them does.
+
+use super::Copies;
+use super::adversary::{Adversary, Factor};
+use super::yielder::Yielder;
+use crate::program::logic::Literal;
+use crate::prover::{Budget, Exhausted};
+
+const MAX_COPIES: usize = 16;
+/// The product may grow past the limit on the way, but not by more than this.
+const MAX_CANDIDATES: usize = 512;
+/// How many sets of copies are tried, once one is found that has none to spare.
+const MAX_TRIALS: usize = 2_000;
+
+/// The factors that one copy denies.
+type Copy<'a> = Vec<&'a Factor>;
+
+struct Cover<'a> {
+    yielder: &'a Yielder<'a>,
+    budget: &'a Budget,
+}
+
+pub(super) fn fewest(
+    yielder: &Yielder<'_>,
+    adversaries: &[Adversary],
+    budget: &Budget,
+) -> Option<Copies> {
+    let mut adversaries: Vec<&[Factor]> =
+        adversaries.iter().map(|adversary| adversary.factors.as_deref()).collect::<Option<_>>()?;
+    adversaries.sort_by_key(|factors| factors.len());
+    let copies = Cover { yielder, budget }.copies(&adversaries).ok()?;
+    let usable =
+        (1..=MAX_COPIES).contains(&copies.len()) && copies.iter().all(|copy| !copy.is_empty());
+    usable.then(|| {
+        copies
+            .iter()
+            .map(|copy| copy.iter().map(|factor| factor.denial.clone()).collect())
+            .collect()
+    })
+}
+
+fn denials<'a>(copy: &[&'a Factor]) -> Vec<&'a Literal> {
+    copy.iter().flat_map(|factor| &factor.denial.literals).collect()
+}
+
+fn denies(copy: &[&Factor], factor: &Factor) -> bool {
+    copy.iter().any(|own| own.denial == factor.denial)
+}
+
+impl<'a> Cover<'a> {
+    fn impossible(&self, literals: &[&Literal]) -> Result<bool, Exhausted> {
+        let size = literals.len() + self.yielder.body.len();
+        self.budget.spend(2 + size + size * size / 32)?;
+        Ok(self.yielder.excludes(literals.iter().copied()))
+    }
+
+    fn keeps_out(&self, copy: &[&Factor], adversary: &[Factor]) -> Result<bool, Exhausted> {
+        let fires = adversary.iter().flat_map(|factor| &factor.literals);
+        Ok(adversary.iter().any(|factor| denies(copy, factor))
+            || self.impossible(&denials(copy).into_iter().chain(fires).collect::<Vec<_>>())?)
+    }
+
+    fn copies(&self, adversaries: &[&'a [Factor]]) -> Result<Vec<Copy<'a>>, Exhausted> {
+        let mut copies: Vec<Copy<'a>> = vec![Vec::new()];
+        for adversary in adversaries {
+            let mut next = Vec::new();
+            for copy in copies {
+                if self.keeps_out(&copy, adversary)? {
+                    next.push(copy);
+                    continue;
+                }
+                for longer in adversary.iter().map(|factor| [&copy[..], &[factor]].concat()) {
+                    next.extend((!self.impossible(&denials(&longer))?).then_some(longer));
+                }
+            }
+            copies = self.without_subsumed(next)?;
+            if copies.len() > MAX_CANDIDATES {
+                return Err(Exhausted);
+            }
+        }
+        let shortened = copies.into_iter().map(|copy| self.shortened(copy, adversaries));
+        let copies = self.without_subsumed(shortened.collect::<Result<_, _>>()?)?;
+        self.thinned(copies)
+    }
+
+    fn thinned(&self, mut copies: Vec<Copy<'a>>) -> Result<Vec<Copy<'a>>, Exhausted> {
+        // Those that no set can do without go to the end, where they count as kept.
+        let mut open = copies.len();
+        for at in (0..open).rev() {
+            let copy = copies.remove(at);
+            let needed = !self.covered(&mut denials(&copy), &copies)?;
+            open -= usize::from(needed);
+            copies.insert(if needed { open } else { at }, copy);
+        }
+        let mut best = None;
+        let outcome = self.thin(&mut copies, open, &mut best, &mut { MAX_TRIALS });
+        let mut best = best.map_or(outcome.map(|()| Vec::new()), Ok)?;
+        best.sort_by_key(Vec::len);
+        Ok(best)
+    }
+
+    /// Tries each of the first `open` copies dropped, and then kept.
+    fn thin(
+        &self,
+        copies: &mut Vec<Copy<'a>>,
+        open: usize,
+        best: &mut Option<Vec<Copy<'a>>>,
+        trials: &mut usize,
+    ) -> Result<(), Exhausted> {
+        if best.as_ref().is_some_and(|best| copies.len() - open >= best.len()) {
+            return Ok(());
+        }
+        *trials = trials.checked_sub(1).ok_or(Exhausted)?;
+        let Some(at) = open.checked_sub(1) else {
+            *best = Some(copies.clone());
+            return Ok(());
+        };
+        let copy = copies.remove(at);
+        if self.covered(&mut denials(&copy), copies)? {
+            self.thin(copies, at, best, trials)?;
+        }
+        copies.insert(at, copy);
+        self.thin(copies, at, best, trials)
+    }
+
+    /// Shortest first.
+    fn without_subsumed(&self, mut copies: Vec<Copy<'a>>) -> Result<Vec<Copy<'a>>, Exhausted> {
+        self.budget.spend(copies.len() * copies.len() / 4)?;
+        copies.sort_by_key(Vec::len);
+        let mut kept: Vec<Copy<'a>> = Vec::new();
+        for copy in copies {
+            if !kept.iter().any(|shorter| shorter.iter().all(|factor| denies(&copy, factor))) {
+                kept.push(copy);
+            }
+        }
+        Ok(kept)
+    }
+
+    fn shortened(
+        &self,
+        mut copy: Copy<'a>,
+        adversaries: &[&[Factor]],
+    ) -> Result<Copy<'a>, Exhausted> {
+        for at in (0..copy.len()).rev() {
+            let factor = copy.remove(at);
+            for adversary in adversaries {
+                if !self.keeps_out(&copy, adversary)? {
+                    copy.insert(at, factor);
+                    break;
+                }
+            }
+        }
+        Ok(copy)
+    }
+
+    /// Whether one of the copies fires wherever these literals hold.
+    fn covered(
+        &self,
+        literals: &mut Vec<&'a Literal>,
+        copies: &[Copy<'a>],
+    ) -> Result<bool, Exhausted> {
+        self.budget.spend(copies.len())?;
+        let among = |some: &[Literal], literals: &[&Literal]| {
+            some.iter().all(|one| literals.contains(&one))
+        };
+        // For each copy that may still fire, the factors that it still has to deny.
+        let open = copies
+            .iter()
+            .filter(|copy| !copy.iter().any(|factor| among(&factor.literals, literals)))
+            .map(|copy| {
+                copy.iter()
+                    .copied()
+                    .filter(|factor| !among(&factor.denial.literals, literals))
+                    .collect()
+            });
+        let mut open: Vec<Copy<'a>> = open.collect();
+        open.sort_by_key(Vec::len);
+        if open.first().is_some_and(Vec::is_empty) || self.impossible(literals)? {
+            return Ok(true);
+        }
+        let Some((copy, others)) = open.split_first() else { return Ok(false) };
+        // The copy fails just where one of its factors holds, the first of them in each case. One
+        // with variables of its own is left unsaid, since two of them may share names.
+        let sayable = |literals: &[Literal]| {
+            !literals
+                .iter()
+                .any(|one| one.any_variable(&mut |variable| variable.0 >= self.yielder.width))
+        };
+        let (known, mut covered) = (literals.len(), true);
+        for factor in copy {
+            let earlier = literals.len();
+            literals.extend(factor.literals.iter().filter(|_| sayable(&factor.literals)));
+            covered = covered && self.covered(literals, others)?;
+            literals.truncate(earlier);
+            literals
+                .extend(factor.denial.literals.iter().filter(|_| sayable(&factor.denial.literals)));
+        }
+        literals.truncate(known);
+        Ok(covered)
+    }
+}

@@ -1,0 +1,138 @@
+//! The conflicts that a report lists: those of every program, each once, and not too many.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use super::collector::{Collector, namesake};
+use super::{Followed, Options, Side};
+use crate::analysis::change::{Analysis, Finding, MAX_LISTED, Novelty};
+use crate::analysis::conflict::Pair;
+use crate::analysis::report::{Cause, Report, Status};
+use crate::program::diagnostic::{Diagnostic, Level};
+use crate::program::vocabulary::Id;
+use crate::program::{Program, threads};
+
+pub(super) struct Entry<'a> {
+    /// Of the old version, for a resolved conflict.
+    pub analysis: &'a Analysis<'a>,
+    pub finding: Finding,
+    pub status: Status,
+    /// `None` where there is no old version.
+    pub news: Option<Novelty>,
+    pub causes: Vec<Cause>,
+    pub blocks: bool,
+}
+
+pub(super) fn entries<'a>(
+    new: &'a Side<'a>,
+    parents: &'a [Side<'a>],
+    options: Options<'a>,
+    followed: &'a [Followed],
+    report: &mut Report,
+) -> Vec<Entry<'a>> {
+    let scoring = |side: &Side<'_>| {
+        (
+            side.version.config.policy.block.clone(),
+            super::allowed(side.version).into_keys().collect::<FxHashSet<_>>(),
+        )
+    };
+    let collector = Collector {
+        new,
+        parents,
+        options,
+        followed,
+        rescored: parents.first().is_some_and(|parent| scoring(parent) != scoring(new)),
+    };
+    let gone = parents
+        .first()
+        .into_iter()
+        .flat_map(|parent| &parent.analyses)
+        .filter(|old| namesake(new, old).is_none());
+    let jobs: Vec<(Option<&Analysis<'a>>, Option<&Analysis<'a>>)> = (new.analyses.iter())
+        .map(|analysis| {
+            (Some(analysis), parents.first().and_then(|parent| namesake(parent, analysis)))
+        })
+        .chain(gone.map(|old| (None, Some(old))))
+        .collect();
+    let yields = threads::map(&jobs, 4, |(new, old)| collector.program(*new, *old));
+
+    let mut overflowed = yields.iter().any(|found| found.overflowed);
+    // A pair of rules that several programs load counts as it does in the worst of them.
+    let mut worst: BTreeMap<_, Entry<'a>> = BTreeMap::new();
+    for (found, (analysis, _)) in yields.into_iter().zip(&jobs) {
+        report
+            .diagnostics
+            .extend(analysis.and_then(|analysis| unsure_warning(analysis.program, &found.unsure)));
+        for entry in found.entries {
+            let (program, pair) = (entry.analysis.program, entry.finding.pair);
+            let places: Vec<_> = pair
+                .members()
+                .map(|rule| (program.source(rule).path.clone(), program.position(rule)))
+                .collect();
+            let key = (entry.status == Status::Resolved, places);
+            if worst.get(&key).is_none_or(|known| entry.rank() < known.rank()) {
+                worst.insert(key, entry);
+            }
+        }
+    }
+    let mut entries: Vec<Entry<'a>> = worst.into_values().collect();
+    // A pair that the change has refuted is listed once, as resolved.
+    let id = |entry: &Entry<'_>| entry.analysis.id(entry.finding.pair);
+    let resolved: FxHashSet<Id> =
+        entries.iter().filter(|entry| entry.status == Status::Resolved).map(id).collect();
+    entries.retain(|entry| {
+        resolved.is_empty() || entry.finding.judgement.is_live() || !resolved.contains(&id(entry))
+    });
+    if entries.len() > MAX_LISTED {
+        entries.sort_by_key(Entry::rank);
+        entries.truncate(MAX_LISTED);
+        overflowed = true;
+    }
+    report.is_cut_short = overflowed;
+    if overflowed {
+        report
+            .left_out
+            .push(format!("There are more conflicts than the {MAX_LISTED} that a report lists."));
+    }
+    if !overflowed && new.analyses.iter().any(Analysis::is_thinned) {
+        let message = "Not every fact was examined against each rule that further data could set against it; none of those left out blocks.";
+        report.left_out.push(message.to_owned());
+    }
+    if new.analyses.iter().any(Analysis::is_unfinished) {
+        let message =
+            "Some pairs of rules were not examined, since there are too many with the same head.";
+        report.left_out.push(message.to_owned());
+        // What was not looked at must not pass as harmless.
+        if !entries.iter().any(|entry| entry.blocks) {
+            report.diagnostics.push(Diagnostic::general(Level::Error, "too many pairs of rules to examine; give the rules for one head a literal that keeps its two signs apart, or put files that are never loaded together in separate `[[program]]` tables"));
+        }
+    }
+    entries
+}
+
+fn unsure_warning(program: &Program, pairs: &[Pair]) -> Option<Diagnostic> {
+    let [one, other] = pairs.first()?.rules;
+    let more = if pairs.len() > 1 {
+        format!(", as it does {} more", pairs.len() - 1)
+    } else {
+        String::new()
+    };
+    let message = format!(
+        "this change bears on the existing conflict between this rule and {}{more}; whether it breaks further inputs could not be decided",
+        program.place(other)
+    );
+    Some(Diagnostic::at(Level::Warning, &program.source(one).path, program.position(one), message))
+}
+
+impl Entry<'_> {
+    /// The least is the one that matters most.
+    fn rank(&self) -> impl Ord + use<> {
+        (
+            !self.blocks,
+            !self.finding.judgement.is_live(),
+            self.status,
+            self.finding.judgement.verdict(),
+        )
+    }
+}

@@ -1,0 +1,124 @@
+//! The one review function behind `check`, `review`, the hook, the daemon and `pr`.
+
+mod assemble;
+mod causes;
+mod collector;
+mod diagnostics;
+mod following;
+mod listing;
+mod oversight;
+mod proposals;
+mod protection;
+mod reason;
+mod strings;
+
+use rustc_hash::FxHashMap;
+
+use self::strings::Strings;
+use crate::analysis::change::{Analysis, Effort};
+use crate::analysis::report::{Report, Scope};
+use crate::program::vocabulary::Id;
+use crate::program::{Grouping, Program, Version, programs, threads};
+use crate::prover::Solver;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Options<'a> {
+    pub grouping: Grouping,
+    pub depth: Depth,
+    pub listing: Listing,
+    /// At most so many per rule; `None` for all.
+    pub proposals: Option<usize>,
+    pub detail: Detail,
+    pub solver: &'a dyn Solver,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Depth {
+    /// The paper's definitions alone.
+    Syntactic,
+    Verdicts,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Listing {
+    /// New and resolved conflicts, and proposals that are not unsafe.
+    New,
+    All,
+}
+
+/// Where to work out the fields that only explanations show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Detail {
+    Nowhere,
+    /// List only the conflicts with this id, or those that the proposal with this id resolves.
+    Only(Id),
+    Everywhere,
+}
+
+/// A conflict that was announced earlier.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Followed {
+    /// The text of its two rules, as a report last gave them.
+    pub rules: [String; 2],
+}
+
+/// A version, ready to be asked about.
+struct Side<'a> {
+    version: &'a Version,
+    analyses: Vec<Analysis<'a>>,
+    strings: Strings<'a>,
+}
+
+/// What `new` brings that none of its `parents` had. With no parents, that is everything.
+pub(crate) fn review(new: &Version, parents: &[Version], options: Options<'_>) -> Report {
+    review_following(new, parents, options, &[])
+}
+
+/// A review that also lists, as `existing` and with proposals, those of the `followed` conflicts
+/// that are still open.
+pub(crate) fn review_following(
+    new: &Version,
+    parents: &[Version],
+    options: Options<'_>,
+    followed: &[Followed],
+) -> Report {
+    let versions: Vec<&Version> = [new].into_iter().chain(parents).collect();
+    let rules: usize = new.members.iter().map(|member| member.file.outline.entries.len()).sum();
+    let prepare = |version: &&Version| (programs(version, options.grouping), allowed(version));
+    let prepared: Vec<(Vec<Program>, _)> =
+        threads::map(&versions, if rules > 5_000 { 2 } else { usize::MAX }, prepare);
+    let effort = if options.depth == Depth::Syntactic {
+        Effort::Syntactic
+    } else {
+        Effort::Full(options.solver)
+    };
+    let sides: Vec<Side<'_>> = (versions.iter().zip(&prepared))
+        .map(|(version, (programs, allowed))| {
+            // Declared programs often load the same hard rules; single files seldom do.
+            let sharers = if options.grouping == Grouping::Each { 1 } else { programs.len() };
+            let analysis = |program| {
+                Analysis::new(program, effort, &version.config.policy.block, allowed)
+                    .one_of(sharers)
+            };
+            Side {
+                version,
+                analyses: programs.iter().map(analysis).collect(),
+                strings: Strings::of(version),
+            }
+        })
+        .collect();
+    let (new, parents) = (&sides[0], &sides[1..]);
+
+    let mut report = Report::empty(if parents.is_empty() { Scope::Check } else { Scope::Change });
+    report.files = new.version.members.len();
+    report.diagnostics = diagnostics::brought(new, parents);
+    let entries = listing::entries(new, parents, options, followed, &mut report);
+    assemble::fill(&mut report, entries, new, parents, options);
+    report.truncated = !report.left_out.is_empty();
+    report
+}
+
+fn allowed(version: &Version) -> FxHashMap<Id, String> {
+    let comments = version.members.iter().flat_map(|member| &member.file.marks.allowed);
+    comments.map(|allow| (allow.id, allow.reason.clone())).collect()
+}

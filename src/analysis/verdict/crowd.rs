@@ -1,0 +1,133 @@
+//! Many facts against one rule with variables in its head.
+//!
+//! Such a pair blocks only if the program's own facts make it clash. The screen tells the few
+//! suspects from the rest, which get what little effort is left.
+
+use std::collections::BTreeMap;
+
+use super::judge::Ruling;
+use super::judgement::{Judgement, Obstacle};
+use super::screen::{CROWD, Screen, prepare};
+use super::setting::Outcome;
+use crate::analysis::conflict::{Overlap, Pair};
+use crate::program::logic::{Literal, Variable};
+use crate::program::{Kind, Program, RuleId, threads};
+use crate::prover::{Solver, budget::Allowance};
+
+/// Of the facts that are no suspects, so many divided by the slice's size go through both tiers.
+const SAMPLED_CLAUSES: usize = 20_000;
+/// The rest are not tried if the embedded tier decides none of so many.
+const TRIED: usize = 16;
+/// A crowd is parted by file, for the sake of its proofs, while files times facts are no more.
+const MAX_PARTED: usize = 200_000;
+
+/// For a fact against a rule with variables in its head, the side of that rule.
+pub(crate) fn general_side(program: &Program, pair: Pair) -> Option<usize> {
+    let [one, other] = pair.rules.map(|rule| program.kind(rule) == Kind::Fact);
+    let side = (one != other).then_some(usize::from(one))?;
+    let is_general = program.clauses(pair.rules[side]).iter().any(|clause| {
+        clause.head_atom().is_some_and(|head| {
+            let mut named = |variable: Variable| !clause.names[variable.0 as usize].is_empty();
+            Literal::positive(head.clone()).any_variable(&mut named)
+        })
+    });
+    is_general.then_some(side)
+}
+
+pub(super) struct Crowd {
+    rule: RuleId,
+    /// The numbers of its pairs.
+    members: Vec<usize>,
+    /// How many pairs all crowds have.
+    company: usize,
+}
+
+/// The crowds among the pairs, and the numbers of the other pairs.
+pub(super) fn gather(
+    program: &Program,
+    pairs: &[(Pair, Vec<Overlap>)],
+) -> (Vec<Crowd>, Vec<usize>) {
+    let mut facing: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    let (mut crowds, mut others) = (Vec::new(), Vec::new());
+    for (index, (pair, _)) in pairs.iter().enumerate() {
+        match general_side(program, *pair) {
+            Some(side) => {
+                let heads: Vec<_> = program.heads(pair.rules[1 - side]).collect();
+                facing.entry((pair.rules[side], pair.constraint, heads)).or_default().push(index);
+            }
+            None => others.push(index),
+        }
+    }
+    let company = facing.values().map(Vec::len).sum();
+    for ((rule, ..), members) in facing {
+        if members.len() < CROWD {
+            others.extend(members);
+            continue;
+        }
+        let file = |index: usize| &program.source(pairs[index].0.adversary(rule)).path;
+        let mut parts: Vec<&[usize]> = members.chunk_by(|a, b| file(*a) == file(*b)).collect();
+        if parts.len() * members.len() > MAX_PARTED {
+            parts = vec![&members];
+        }
+        crowds.extend(parts.into_iter().map(|part| Crowd {
+            rule,
+            members: part.to_vec(),
+            company,
+        }));
+    }
+    others.sort_unstable();
+    (crowds, others)
+}
+
+impl Crowd {
+    pub fn judge(
+        &self,
+        program: &Program,
+        pairs: &[(Pair, Vec<Overlap>)],
+        allowance: Allowance<'_>,
+        solver: Option<&dyn Solver>,
+    ) -> Vec<Ruling> {
+        let own: Vec<Pair> = self.members.iter().map(|&index| pairs[index].0).collect();
+        let Some((setting, budget)) = prepare(program, self.rule, &own, allowance) else {
+            return Vec::new();
+        };
+        let baselines = setting.baselines(&budget);
+        let screen = Screen::new(program, (self.rule, own[0]), &setting, &baselines, solver);
+        let light = allowance.at_most(Allowance::one_of(self.company));
+        let (mut serious, mut cleared): (Vec<usize>, Vec<usize>) =
+            self.members.iter().partition(|&&index| {
+                let (pair, overlaps) = &pairs[index];
+                screen
+                    .as_ref()
+                    .is_none_or(|screen| screen.suspects(*pair, overlaps, &light.budget()))
+            });
+        let sampled = (SAMPLED_CLAUSES / (setting.slice.size + 1)).max(1).min(cleared.len());
+        // Where one suspect leaves no answer set, any clash in a guess would be blamed for that.
+        if serious.is_empty() || !program.is_guessed(self.rule) {
+            serious.extend(cleared.drain(..sampled));
+        }
+
+        let outcome = |index: usize, allowance: Allowance<'_>| {
+            setting.outcome(&baselines, &pairs[index].1, &allowance.budget())
+        };
+        let ample = allowance.pooled(CROWD).split(serious.len());
+        let mut outcomes = threads::map(&serious, 16, |&index| outcome(index, ample));
+
+        let crowded = || Outcome::Judged(Judgement::Possible(Obstacle::Crowded));
+        let attempt = |&index: &usize| {
+            Some(outcome(index, light)).filter(|outcome| matches!(outcome, Outcome::Judged(_)))
+        };
+        let (first, rest) = cleared.split_at(cleared.len().min(TRIED));
+        let mut tried: Vec<Option<Outcome>> = first.iter().map(attempt).collect();
+        if tried.iter().any(Option::is_some) {
+            tried.extend(threads::map(rest, 16, attempt));
+        }
+        tried.resize_with(cleared.len(), || None);
+        outcomes.extend(tried.into_iter().map(|outcome| outcome.unwrap_or_else(crowded)));
+        let indices = serious.into_iter().chain(cleared);
+        indices
+            .zip(outcomes)
+            .map(|(index, outcome)| Ruling::new(index, pairs[index].0, outcome, &setting))
+            .collect()
+    }
+}

@@ -1,0 +1,165 @@
+//! Refutes a whole product of pairs at once, by the literals that the rules of each side share.
+//!
+//! Further literals only make a rule fire less, so a proof about the shared ones holds for all.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::limits::Limits;
+use super::quick::{self, Implied, Step};
+use super::setting::Setting;
+use crate::analysis::conflict::overlaps_of;
+use crate::program::logic::{Atom, Clause, Head, Literal, Name};
+use crate::program::{Program, RuleId};
+use crate::prover::{budget::Budget, embedded::Answer};
+
+/// Fewer pairs than this are as quick to judge one by one.
+const MIN_PAIRS: usize = 200;
+/// A literal counts as shared if all rules have it; failing that, one in so many.
+const SHARES: [usize; 3] = [1, 8, 64];
+const MAX_FAMILIES: usize = 16;
+
+/// Every rule of one side against every rule of the other.
+pub(crate) struct Product {
+    pub sides: [Vec<RuleId>; 2],
+    /// The rules that refute all its pairs, beside the [`helpers`] of each.
+    pub proof: Option<Vec<RuleId>>,
+}
+
+/// A rule, with all that holds when it fires.
+struct Member {
+    rule: RuleId,
+    /// `None` for a rule with pools.
+    clause: Option<Clause>,
+}
+
+struct Family<'m> {
+    /// What all its members say. There is none for those that fit no large family.
+    gist: Option<Clause>,
+    members: Vec<&'m Member>,
+}
+
+/// Parts the product into smaller ones, of which some may be refuted.
+pub(crate) fn families(
+    program: &Program,
+    sides: &[Vec<RuleId>; 2],
+    constraint: Option<RuleId>,
+    budget: &Budget,
+) -> Vec<Product> {
+    let member =
+        |&rule: &RuleId| Member { rule, clause: implied(program, rule).map(|(clause, _)| clause) };
+    let members = sides.each_ref().map(|rules| rules.iter().map(member).collect::<Vec<_>>());
+    let mut search = Search { program, constraint, budget, products: Vec::new() };
+    let members = members.each_ref().map(|members| members.iter().collect::<Vec<_>>());
+    search.part([&members[0], &members[1]], &SHARES);
+    search.products
+}
+
+/// The helper rules whose bodies were taken for the rule's own.
+pub(crate) fn helpers(program: &Program, rule: RuleId) -> Vec<RuleId> {
+    implied(program, rule).map(|(_, helpers)| helpers).unwrap_or_default()
+}
+
+fn implied(program: &Program, rule: RuleId) -> Option<(Clause, Vec<RuleId>)> {
+    let [clause] = &**program.clauses(rule) else { return None };
+    let mut implied = Implied::new(&clause.body, clause.width());
+    while let Some(Step::PutIn) = implied.step(program) {}
+    let (mut body, mut names) = (implied.literals.into_owned(), clause.names.clone());
+    body.sort();
+    body.dedup();
+    names.resize(implied.width as usize, Name::default());
+    Some((Clause::new(clause.head.clone(), body, names), implied.helpers))
+}
+
+/// Groups the rules by their head and by their literals that one in `share` of them has.
+fn group<'m>(members: &[&'m Member], share: usize) -> Vec<Family<'m>> {
+    let mut counts: FxHashMap<&Literal, usize> = FxHashMap::default();
+    for literal in members.iter().flat_map(|member| &member.clause).flat_map(|clause| &clause.body)
+    {
+        *counts.entry(literal).or_default() += 1;
+    }
+    let mut groups: IndexMap<(&Atom, Vec<&Literal>), Family<'m>, FxBuildHasher> =
+        IndexMap::default();
+    let mut strays = Vec::new();
+    for &member in members {
+        let Some(clause @ Clause { head: Head::Derived(head), .. }) = &member.clause else {
+            strays.push(member);
+            continue;
+        };
+        let shared = clause.body.iter().filter(|literal| counts[literal] * share >= members.len());
+        let family = groups.entry((head, shared.collect())).or_insert_with_key(|(_, shared)| {
+            let body = shared.iter().copied().cloned().collect();
+            let gist = Clause::new(clause.head.clone(), body, clause.names.clone());
+            Family { gist: Some(gist), members: Vec::new() }
+        });
+        family.members.push(member);
+    }
+    let mut families: Vec<Family<'m>> = groups.into_values().collect();
+    families.sort_by_key(|family| std::cmp::Reverse(family.members.len()));
+    strays.extend(
+        families.drain(families.len().min(MAX_FAMILIES)..).flat_map(|family| family.members),
+    );
+    strays.sort_by_key(|member| member.rule);
+    families.extend((!strays.is_empty()).then_some(Family { gist: None, members: strays }));
+    families
+}
+
+struct Search<'a> {
+    program: &'a Program,
+    constraint: Option<RuleId>,
+    budget: &'a Budget,
+    products: Vec<Product>,
+}
+
+fn rules(members: &[&Member]) -> Vec<RuleId> {
+    members.iter().map(|member| member.rule).collect()
+}
+
+impl Search<'_> {
+    fn part(&mut self, sides: [&[&Member]; 2], shares: &[usize]) {
+        let [left, right] = sides.map(<[_]>::len);
+        let worthwhile = left * right >= MIN_PAIRS && self.budget.spend(8 * (left + right)).is_ok();
+        let Some((&share, finer)) = shares.split_first().filter(|_| worthwhile) else {
+            return self.products.push(Product { sides: sides.map(rules), proof: None });
+        };
+        let [left, right] = sides.map(|members| group(members, share));
+        for (one, other) in left.iter().flat_map(|one| right.iter().map(move |other| (one, other)))
+        {
+            let sides = [&*one.members, &*other.members];
+            match self.budget.with_half(|budget| self.refute([one, other], budget)) {
+                None => self.part(sides, finer),
+                proof => self.products.push(Product { sides: sides.map(rules), proof }),
+            }
+        }
+    }
+
+    fn refute(&self, families: [&Family<'_>; 2], budget: &Budget) -> Option<Vec<RuleId>> {
+        let program = self.program;
+        (families[0].members.len() * families[1].members.len() >= MIN_PAIRS).then_some(())?;
+        let gists = [families[0].gist.as_ref()?, families[1].gist.as_ref()?];
+        // The paper's `L` with `-L` is about a rule's own body, and a gist holds helpers' too.
+        let consistent = |key| quick::is_surely_consistent(program, key);
+        let mut overlaps =
+            overlaps_of(program, gists.map(std::slice::from_ref), self.constraint, consistent);
+        overlaps.retain(|overlap| quick::deferred_to(overlap).is_none());
+        if overlaps.is_empty() {
+            return Some(Vec::new());
+        }
+        let sides = families.map(|family| rules(&family.members));
+        let roots = gists.iter().flat_map(|gist| gist.reads()).map(Atom::key).collect();
+        let limits =
+            Limits::of_sides(program, [&sides[0], &sides[1]], self.constraint, roots, budget)
+                .ok()?;
+        let conditions = self.constraint.iter().flat_map(|&rule| program.clauses(rule).iter());
+        let goals = gists.into_iter().chain(conditions);
+        let setting = Setting::of_clauses(program, &limits, goals, &|_| false, budget).ok()?;
+        let mut used = Vec::new();
+        for overlap in &overlaps {
+            match (!overlap.is_remainder()).then(|| setting.question(overlap).answer(budget))? {
+                Answer::Refuted(proof) => used.extend(proof.rules),
+                _ => return None,
+            }
+        }
+        Some(used)
+    }
+}

@@ -1,0 +1,115 @@
+//! The user's clingo, as a child process under caps on time, memory and output.
+
+mod command_line;
+mod output;
+mod process;
+mod strings;
+#[cfg(test)]
+mod tests;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashSet;
+use xxhash_rust::xxh3::xxh3_128;
+
+pub(crate) use command_line::Choice;
+use command_line::CommandLine;
+use process::Ending;
+
+use crate::program::threads::lock;
+use crate::prover::{Manner, Models, Solver, SolverFailure};
+
+/// Starts nothing, and looks for nothing, until it is first asked.
+pub(crate) struct Clingo {
+    choice: Choice,
+    total_time: Duration,
+    command: OnceLock<Result<CommandLine, SolverFailure>>,
+    /// Python is there, but has turned out to lack the module.
+    lacks_module: AtomicBool,
+    first_call: Mutex<Option<Instant>>,
+    /// The hashes of the programs that ran into the cap. A review often asks both versions the same.
+    capped: Mutex<FxHashSet<(u128, Manner)>>,
+}
+
+impl Clingo {
+    /// `total_time` is for all calls together, and runs from the first.
+    pub fn new(choice: Choice, total_time: Duration) -> Self {
+        Self {
+            choice,
+            total_time,
+            command: OnceLock::new(),
+            lacks_module: AtomicBool::new(false),
+            first_call: Mutex::default(),
+            capped: Mutex::default(),
+        }
+    }
+
+    /// Gives the next review its whole time again.
+    pub fn restart(&self) {
+        *lock(&self.first_call) = None;
+        lock(&self.capped).clear();
+    }
+
+    fn time_left(&self) -> Duration {
+        let first_call = *lock(&self.first_call).get_or_insert_with(Instant::now);
+        self.total_time.saturating_sub(first_call.elapsed())
+    }
+
+    fn command(&self) -> Result<&CommandLine, SolverFailure> {
+        if self.lacks_module.load(Ordering::Relaxed) {
+            return Err(SolverFailure::NotInstalled);
+        }
+        self.command.get_or_init(|| self.choice.resolve()).as_ref().map_err(Clone::clone)
+    }
+}
+
+impl Solver for Clingo {
+    fn solve(&self, program: &str, limit: usize, manner: Manner) -> Result<Models, SolverFailure> {
+        let command = self.command()?;
+        let hash = (xxh3_128(program.as_bytes()), manner);
+        if lock(&self.capped).contains(&hash) {
+            return Err(SolverFailure::Capped);
+        }
+        let left = self.time_left();
+        if left.is_zero() {
+            return Err(SolverFailure::OutOfTime);
+        }
+        // One hard call must leave time for the others.
+        let share = (self.total_time / 3).max(Duration::from_secs(1));
+        let models = format!("--models={}", limit.min(i32::MAX as usize));
+        let mut options =
+            vec!["--outf=2", "--project", "--enum-mode=record", "--warn=none", &models];
+        options.extend((manner != Manner::Free).then_some("--heuristic=Domain"));
+        options.extend((manner == Manner::Brief).then_some("--solve-limit=4000"));
+        tracing::debug!(bytes = program.len(), limit, ?manner, "calling clingo");
+        tracing::trace!("{program}");
+        let ending = process::run(command, &options, strings::encode(program), share.min(left))
+            .map_err(|error| SolverFailure::Failed(format!("cannot start {command}: {error}")))?;
+        match ending {
+            Ending::Exited(exit) if self.choice == Choice::Default && exit.lacks_module() => {
+                self.lacks_module.store(true, Ordering::Relaxed);
+                Err(SolverFailure::NotInstalled)
+            }
+            Ending::Exited(exit) if manner == Manner::Brief && exit.gave_up() => {
+                Ok(Models { shown: Vec::new(), exhausted: false })
+            }
+            Ending::Exited(exit) => exit.models(command),
+            Ending::TimedOut if left <= share => Err(SolverFailure::OutOfTime),
+            Ending::TimedOut | Ending::TooMuchOutput => {
+                lock(&self.capped).insert(hash);
+                Err(SolverFailure::Capped)
+            }
+        }
+    }
+
+    fn refusal(&self) -> Option<SolverFailure> {
+        let is_spent =
+            lock(&self.first_call).is_some_and(|first| first.elapsed() >= self.total_time);
+        self.command().err().or(is_spent.then_some(SolverFailure::OutOfTime))
+    }
+
+    /// Showing it is the caller's job.
+    fn progress(&self, _done: usize, _total: usize) {}
+}

@@ -1,0 +1,73 @@
+//! Plain `fix`: one conflict after another, for someone who knows the domain better than the
+//! syntax. Each answer is written at once, so that leaving at any point loses nothing.
+
+mod by_hand;
+mod prompt;
+mod question;
+
+use rustc_hash::FxHashSet;
+
+use self::prompt::{heading, say};
+use self::question::{Decision, Question};
+use super::{Base, dry_run};
+use crate::analysis::report::Report;
+use crate::analysis::review::Detail;
+use crate::app::command::flags::{Contents, Limit};
+use crate::app::command::repairs::{self, Authority, Reviewed, SaveError, show};
+use crate::app::command::{Exit, output};
+use crate::app::fatal::Fatal;
+use crate::app::report::{Outline, text, wording};
+use crate::program::Version;
+
+pub(super) fn run(mut base: Base, contents: &Contents, dry_run: bool) -> Result<Exit, Fatal> {
+    let mut state = read(&mut base)?;
+    output::print_styled(&text::diagnostics(&state.report.diagnostics))?;
+    let mut skipped = FxHashSet::default();
+    for number in 1.. {
+        let mut open = Outline::of(&state.report).live;
+        open.retain(|conflict| conflict.allowed.is_none() && !skipped.contains(&conflict.id));
+        let Some(&conflict) = open.first() else { break };
+        heading(&format!("Conflict {number} of {} ({})", number + open.len() - 1, conflict.id))?;
+        match (Question { base: &base, contents, state: &state, conflict }).ask()? {
+            Decision::Change(next) if dry_run => state = *next,
+            Decision::Change(next) => {
+                write(&next)?;
+                state = read(&mut base)?;
+            }
+            Decision::Skip => _ = skipped.insert(conflict.id),
+            Decision::Quit => break,
+        }
+    }
+    say(0, "\n")?;
+    if dry_run {
+        dry_run::print(&state.draft, &state.report)?;
+    } else {
+        say(0, &format!("rulewarden: {}", wording::summary(&Outline::of(&state.report))))?;
+    }
+    Ok(Exit::of(&state.report))
+}
+
+fn read(base: &mut Base) -> Result<Reviewed, Fatal> {
+    let version = base.load()?;
+    Ok(Reviewed { report: conflicts(base, &version), draft: base.draft(&version) })
+}
+
+/// Proposals are worked out only for the conflict at hand.
+fn conflicts(base: &Base, version: &Version) -> Report {
+    base.check(version, &Contents { all: false, proposals: Limit(Some(0)) }, Detail::Nowhere)
+}
+
+fn write(Reviewed { draft, .. }: &Reviewed) -> Result<(), Fatal> {
+    match repairs::save(draft, Authority::Person("rulewarden fix")) {
+        Ok(saved) => {
+            heading("Checked, and written:")?;
+            show::diff(draft)?;
+            show::undoing(&saved)
+        }
+        Err(SaveError::Changed(path)) => {
+            heading(&format!("`{path}` has changed meanwhile, so nothing was written."))?;
+            say(0, "Here is what remains in its new text.")
+        }
+        Err(error) => Err(error.into()),
+    }
+}

@@ -1,0 +1,41 @@
+//! What `--dry-run` prints.
+
+use std::io::{self, IsTerminal, Write};
+
+use crate::analysis::report::Report;
+use crate::app::command::output;
+use crate::app::command::repairs::{Draft, show};
+use crate::app::fatal::Fatal;
+use crate::app::report::escape::{visible, without_commands};
+use crate::app::report::text;
+use crate::app::report::wording::{self, count};
+
+const CONFLICTS_SHOWN: usize = 50;
+
+/// Standard output gets the diff alone, so that `git apply` can take it. `report` is on the
+/// draft's version.
+pub(super) fn print(draft: &Draft, report: &Report) -> Result<(), Fatal> {
+    if io::stdout().is_terminal() {
+        output::print_styled(&show::styled(&draft.decoded_diff(), usize::MAX))?;
+    } else {
+        output::print(&draft.diff())?;
+    }
+    let mut lines = Vec::new();
+    for proposal in draft.steps().iter().flat_map(|step| &step.repair.proposals) {
+        lines.push(format!("would apply {}: {}", proposal.id, wording::proposal_summary(proposal)));
+    }
+    let blocking: Vec<_> = report.conflicts.iter().filter(|conflict| conflict.blocks).collect();
+    for conflict in blocking.iter().take(CONFLICTS_SHOWN) {
+        let why = conflict.held_back.as_ref().map_or(String::new(), |why| format!(": {why}"));
+        lines.push(format!("would leave {}, {}{why}", conflict.id, wording::heads(conflict)));
+    }
+    lines.push(format!(
+        "rulewarden: nothing was changed; a real run would make {}, and leave {}",
+        count(draft.steps().len(), "edit"),
+        count(blocking.len(), "blocking conflict")
+    ));
+    let mut notes = text::diagnostics(&report.diagnostics);
+    notes.extend(lines.iter().map(|line| visible(line) + "\n"));
+    _ = anstream::stderr().write_all(without_commands(&notes).as_bytes());
+    Ok(())
+}

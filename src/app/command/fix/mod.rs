@@ -1,0 +1,187 @@
+//! `rulewarden fix`
+
+mod dialogue;
+mod dry_run;
+mod pick;
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use super::flags::{Contents, Reporting};
+use super::repairs::{self, Authority, Draft, Reach, Terms};
+use super::session::Session;
+use super::{Exit, output, patches};
+use crate::analysis::report::{Fate, Report, Scope};
+use crate::analysis::review::Detail;
+use crate::app::fatal::Fatal;
+use crate::app::load::{Change, Selection};
+use crate::app::report::Format;
+use crate::program::Version;
+use crate::program::config::{self, Auto};
+use crate::program::diagnostic::{Diagnostic, Level};
+use crate::program::vocabulary::Id;
+
+/// Repair conflicts, by hand or by the policy
+///
+/// With no flags, it asks about each conflict in turn. Every repair leaves a patch in
+/// .rulewarden/applied that `git apply -R` undoes.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rulewarden fix
+  rulewarden fix --pick 5be0d3119f
+  rulewarden fix --auto --dry-run")]
+pub(super) struct Args {
+    /// Files and folders [default: the top of the git work tree, else the current folder]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Apply these proposals; several extensions of one rule become copies of it
+    #[arg(long, value_name = "ID", num_args = 1.., conflicts_with = "auto")]
+    pick: Vec<PathBuf>,
+    /// Apply what the policy in rulewarden.toml allows
+    #[arg(long)]
+    auto: bool,
+    /// Change nothing, and print the diff
+    #[arg(long, conflicts_with = "patches")]
+    dry_run: bool,
+    #[command(flatten)]
+    flags: Reporting,
+}
+
+/// The rule base that is being repaired.
+struct Base {
+    session: Session,
+    selection: Selection,
+    /// As the command line gave them.
+    paths: Vec<PathBuf>,
+}
+
+impl Base {
+    fn load(&mut self) -> Result<Version, Fatal> {
+        let Session { workspace, loader, .. } = &mut self.session;
+        let mut version = loader.version(&workspace.work_tree(), &self.selection)?;
+        super::check::require_rule_file(&mut version);
+        Ok(version)
+    }
+
+    fn draft(&self, version: &Version) -> Draft {
+        Draft::new(self.session.workspace.root(), version)
+    }
+
+    fn check(&self, version: &Version, contents: &Contents, detail: Detail) -> Report {
+        let change = Change::check(version.clone());
+        self.session.review(&change, contents, detail)
+    }
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit, Fatal> {
+        output::reporting(self.flags.output.format, Scope::Check, || {
+            let (ids, paths) = self.ids_and_paths()?;
+            let is_dialogue = ids.is_empty() && !self.auto;
+            if is_dialogue {
+                self.require_terminal()?;
+            }
+            let session = Session::start(&self.flags.analysis)?;
+            let selection = Selection::of(&session.workspace, &paths)?;
+            let mut base = Base { session, selection, paths };
+            if is_dialogue {
+                return dialogue::run(base, &self.flags.contents, self.dry_run);
+            }
+            let (draft, report, authority) =
+                if self.auto { self.by_policy(&mut base)? } else { self.picked(&mut base, &ids)? };
+            self.finish(&base, &draft, report, authority)
+        })
+    }
+
+    /// `--pick` takes all the words after it, so paths may be among them.
+    fn ids_and_paths(&self) -> Result<(Vec<Id>, Vec<PathBuf>), Fatal> {
+        let (mut ids, mut paths) = (Vec::new(), self.paths.clone());
+        for word in &self.pick {
+            match word.to_string_lossy().parse() {
+                Ok(id) if ids.contains(&id) => {}
+                Ok(id) => ids.push(id),
+                Err(_) if !ids.is_empty() && Path::exists(word) => paths.push(word.clone()),
+                Err(message) => return Err(Fatal::new(message)),
+            }
+        }
+        Ok((ids, paths))
+    }
+
+    fn require_terminal(&self) -> Result<(), Fatal> {
+        let obstacle = if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
+            "there is no terminal"
+        } else if self.flags.output.format != Format::Text || self.flags.output.patches.is_some() {
+            "so takes neither `--format` nor `--patches`"
+        } else {
+            return Ok(());
+        };
+        Err(Fatal::new(format!(
+            "plain `fix` asks questions, and {obstacle}; apply proposals by their ids with \
+             `--pick ID...`, or what the policy allows with `--auto`"
+        )))
+    }
+
+    fn check(&self, base: &Base, version: &Version) -> Report {
+        base.check(version, &self.flags.contents, self.flags.output.detail())
+    }
+
+    fn by_policy(&self, base: &mut Base) -> Result<(Draft, Report, Authority), Fatal> {
+        let new = base.load()?;
+        let change = repairs::against_head(&mut base.session, new, &base.selection);
+        let repaired = repairs::by_policy(&base.session, &change, Terms::of(Reach::All));
+        let mut report = self.check(base, repaired.draft.version());
+        repaired.annotate(&mut report);
+        if change.new.config.policy.auto == Auto::Off {
+            let how = format!(
+                "set it to \"lossless\" or \"threshold\" under `[policy]` in {}",
+                config::FILE_NAME
+            );
+            let message = format!("nothing is applied with `auto = \"off\"`, the default; {how}");
+            report.diagnostics.push(Diagnostic::general(Level::Note, message));
+            for conflict in report.conflicts.iter_mut().filter(|conflict| conflict.blocks) {
+                conflict.held_back =
+                    Some("`auto = \"off\"` leaves every repair to a person".into());
+            }
+        }
+        Ok((repaired.draft, report, Authority::Policy("rulewarden fix --auto")))
+    }
+
+    fn picked(&self, base: &mut Base, ids: &[Id]) -> Result<(Draft, Report, Authority), Fatal> {
+        let draft = pick::apply(base, ids)?;
+        let mut report = self.check(base, draft.version());
+        draft.add_repairs(&mut report);
+        Ok((draft, report, Authority::Person("rulewarden fix --pick")))
+    }
+
+    fn finish(
+        &self,
+        base: &Base,
+        draft: &Draft,
+        mut report: Report,
+        authority: Authority,
+    ) -> Result<Exit, Fatal> {
+        let (output, hints) = (&self.flags.output, base.session.hints(&base.paths));
+        let saved = if self.dry_run { None } else { Some(repairs::save(draft, authority)?) };
+        match &saved {
+            Some(saved) => saved.name_patches(draft, &mut report),
+            None => {
+                let taken = report.proposals.iter_mut().filter(|proposal| proposal.is_taken());
+                taken.for_each(|proposal| proposal.fate = Fate::WouldApply);
+            }
+        }
+        if let Some(folder) = &output.patches {
+            patches::Folder::named(base.session.workspace.root(), folder).add(&mut report);
+        }
+        match (output.format, saved) {
+            (Format::Text, None) => dry_run::print(draft, &report)?,
+            (Format::Text, Some(saved)) => {
+                repairs::show::diff(draft)?;
+                output::print_report(&report, Format::Text, &hints)?;
+                repairs::show::undoing(&saved)?;
+            }
+            (format, _) => _ = output::print_report(&report, format, &hints)?,
+        }
+        Ok(Exit::of(&report))
+    }
+}

@@ -1,0 +1,182 @@
+//! `fix --pick`: from ids to repairs.
+
+use std::collections::BTreeMap;
+
+use super::Base;
+use crate::analysis::policy::{Index, Place, Repair};
+use crate::analysis::repair::ProposalKind;
+use crate::analysis::report::{Proposal, Report};
+use crate::analysis::review::Detail;
+use crate::app::command::flags::{Contents, Limit};
+use crate::app::command::repairs::{Draft, Reviewed, independent};
+use crate::app::fatal::Fatal;
+use crate::app::report::wording;
+use crate::app::source::Snapshot;
+use crate::program::Version;
+use crate::program::diagnostic::{Diagnostic, Level};
+use crate::program::vocabulary::Id;
+
+/// One review with these finds nearly every id. The rest are searched for one by one.
+const USUAL: Contents = Contents { all: false, proposals: Limit(Some(32)) };
+const EVERY_KIND: Contents = Contents { all: true, ..USUAL };
+const IDS_NAMED: usize = 6;
+
+/// Applies the proposals in memory. Each must hold for the text that the others leave.
+pub(super) fn apply(base: &mut Base, ids: &[Id]) -> Result<Draft, Fatal> {
+    let version = base.load()?;
+    let report = base.check(&version, &USUAL, Detail::Nowhere);
+    let mut state = Reviewed { draft: base.draft(&version), report };
+    let mut pending = BTreeMap::new();
+    let mut errors = Vec::new();
+    for &id in ids {
+        let found = find(base, &state, id);
+        if found.is_empty() {
+            errors.push(unknown(id, &state.report));
+        }
+        for proposal in found {
+            let origin = state.draft.origin(&proposal.rule);
+            pending.entry(origin).or_insert_with(Vec::new).push(proposal);
+        }
+    }
+    if !errors.is_empty() {
+        let is_error = |found: &Diagnostic| found.level == Level::Error;
+        errors.extend(state.report.diagnostics.into_iter().filter(is_error));
+        return Err(Fatal(errors));
+    }
+
+    while !pending.is_empty() {
+        let index = Index::of(&state.report);
+        let repairs = pending.values().map(|proposals| together(proposals, &index));
+        let round = independent(repairs.collect::<Result<_, _>>()?, state.draft.version());
+        pending.retain(|_, proposals| {
+            !round.iter().any(|repair| proposals.iter().any(|other| other.rule.is(&repair.rule)))
+        });
+        let checked = state.with(&round, |version| base.check(version, &USUAL, Detail::Nowhere));
+        state = checked.map_err(|why| {
+            let ids = named(round.iter().flat_map(|repair| &repair.proposals));
+            Fatal::new(format!("cannot apply {ids}, so nothing was changed: {why}"))
+        })?;
+        for (origin, proposals) in &mut pending {
+            for proposal in proposals {
+                *proposal = find_again(base, &state, origin, proposal)?;
+            }
+        }
+    }
+    Ok(state.draft)
+}
+
+/// The proposals with this id. There are several where a rule has identical copies.
+fn find(base: &mut Base, state: &Reviewed, id: Id) -> Vec<Proposal> {
+    let mut found = with_id(&state.report, id);
+    if found.is_empty() {
+        found = search(base, state.draft.version(), id);
+    }
+    if found.is_empty()
+        && let Some(staged) = staged(base)
+    {
+        let proposals = search(base, &staged, id);
+        found.extend(proposals.iter().filter_map(|proposal| carried(proposal, state)));
+    }
+    found
+}
+
+fn find_again(
+    base: &mut Base,
+    state: &Reviewed,
+    origin: &Place,
+    earlier: &Proposal,
+) -> Result<Proposal, Fatal> {
+    let still_holds = |now: &Proposal| {
+        state.draft.origin(&now.rule) == *origin
+            && (now.safe != Some(false) || earlier.safe == Some(false))
+    };
+    find(base, state, earlier.id).into_iter().find(still_holds).ok_or_else(|| {
+        Fatal::new(format!(
+            "proposal {} no longer holds once {} is applied, so nothing was changed; a conflict \
+             needs only one of its rules to yield",
+            earlier.id,
+            named(state.draft.steps().iter().flat_map(|step| &step.repair.proposals))
+        ))
+    })
+}
+
+fn with_id(report: &Report, id: Id) -> Vec<Proposal> {
+    report.proposals.iter().filter(|proposal| proposal.id == id).cloned().collect()
+}
+
+fn search(base: &Base, version: &Version, id: Id) -> Vec<Proposal> {
+    with_id(&base.check(version, &EVERY_KIND, Detail::Only(id)), id)
+}
+
+/// What the hook reports on.
+fn staged(base: &mut Base) -> Option<Version> {
+    let snapshot = Snapshot::index(base.session.workspace.repo().ok()?).ok()?;
+    base.session.loader.version(&snapshot, &base.selection).ok()
+}
+
+/// A proposal for the staged text, if the work tree still has its rule and all of its conflicts.
+fn carried(proposal: &Proposal, state: &Reviewed) -> Option<Proposal> {
+    let file = &proposal.rule.file;
+    let member = state.draft.version().member(file)?;
+    let edit = proposal.edit().carried(&proposal.rule.source, &member.file.text)?;
+    let mut rules = state.report.conflicts.iter().flat_map(|conflict| &conflict.rules);
+    let rule = rules.find(|rule| rule.file == *file && rule.span == edit.span)?;
+    let index = Index::of(&state.report);
+    let is_open = |id: &Id| index.conflicts(rule).iter().any(|conflict| conflict.id == *id);
+    proposal.resolves.iter().all(is_open).then(|| Proposal {
+        rule: rule.clone(),
+        replacement: edit.replacement,
+        // That was worked out for other rules than these.
+        lossless: proposal.lossless.filter(|lossless| !lossless),
+        ..proposal.clone()
+    })
+}
+
+/// Proposals for one rule as one repair.
+fn together(proposals: &[Proposal], index: &Index<'_>) -> Result<Repair, Fatal> {
+    let proposals: Vec<_> = proposals.iter().collect();
+    let are_extensions = proposals.iter().all(|proposal| proposal.kind == ProposalKind::Extension);
+    let repair =
+        proposals.first().filter(|_| are_extensions || proposals.len() == 1).and_then(|first| {
+            let mut conflicts = index.conflicts(&first.rule).to_vec();
+            conflicts
+                .retain(|conflict| proposals.iter().all(|p| p.resolves.contains(&conflict.id)));
+            Repair::of(&proposals, &conflicts)
+        });
+    repair.ok_or_else(|| {
+        Fatal::new(format!(
+            "{} are alternatives for the same rule, and only extensions can be taken together; \
+             nothing was changed",
+            named(proposals)
+        ))
+    })
+}
+
+fn unknown(id: Id, report: &Report) -> Diagnostic {
+    let mut offered = report.proposals.iter().filter(|p| p.resolves.contains(&id)).peekable();
+    let message = if offered.peek().is_some() {
+        format!(
+            "{id} is a conflict, and `--pick` takes one of its proposals: {}; \
+             `rulewarden explain {id}` compares them",
+            named(offered)
+        )
+    } else if report.conflicts.iter().any(|conflict| conflict.id == id) {
+        format!("{id} is a conflict, and it has no safe proposal; edit one of its rules")
+    } else {
+        format!(
+            "no proposal has the id {id}, so nothing was changed; an id goes stale when its rules \
+             are edited, so run `rulewarden check` for today's, and give `fix` the same paths and \
+             flags"
+        )
+    };
+    Diagnostic::general(Level::Error, message)
+}
+
+fn named<'a>(proposals: impl IntoIterator<Item = &'a Proposal>) -> String {
+    let mut ids: Vec<_> = proposals.into_iter().map(|proposal| proposal.id.to_string()).collect();
+    if ids.len() > IDS_NAMED {
+        let rest = ids.split_off(IDS_NAMED).len();
+        ids.push(wording::count(rest, "other"));
+    }
+    ids.join(", ")
+}

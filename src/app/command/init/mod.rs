@@ -1,0 +1,85 @@
+//! `rulewarden init`
+
+mod draft;
+
+use std::fs::Permissions;
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+
+use draft::{Draft, Tally};
+
+use super::flags::{Analysis, Contents, Limit, Solver};
+use super::session::Session;
+use super::{Exit, output};
+use crate::analysis::review::Detail;
+use crate::app::fatal::Fatal;
+use crate::app::load::{Change, Selection};
+use crate::app::survey::Survey;
+use crate::program::config::{self, Config};
+use crate::program::{RelPath, Version};
+
+/// Write a commented rulewarden.toml that fits this repository
+///
+/// It groups the files into programs, leaves out other dialects, and says what it guessed. It
+/// never overwrites a configuration.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  rulewarden init && rulewarden check")]
+pub(super) struct Args {
+    #[command(flatten)]
+    solver: Solver,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit, Fatal> {
+        let analysis =
+            Analysis { config: None, each: false, syntactic: false, solver: self.solver };
+        let mut session = Session::start(&analysis)?;
+        let path = session.workspace.root().join(config::FILE_NAME);
+        if path.symlink_metadata().is_ok() {
+            let cause = "it exists already; edit it, or move it away to get a new one";
+            return Err(Fatal::at_path("write", &path, cause));
+        }
+
+        if session.workspace.work_tree().file(&RelPath::new(config::FILE_NAME)).is_ok() {
+            let cause = "it exists already, though the sparse checkout leaves it off the disk";
+            return Err(Fatal::at_path("write", &path, cause));
+        }
+
+        let version = load(&mut session, Config::default());
+        let mut draft = Draft { survey: Survey::of(&version), tally: Tally::default() };
+        tracing::debug!("trying out this draft:\n{}", draft.text());
+        draft.tally = try_out(&mut session, &draft)?;
+
+        create(&path, &draft.text()).map_err(|error| Fatal::at_path("write", &path, error))?;
+        let guesses: String = draft.guesses().iter().map(|guess| format!("- {guess}\n")).collect();
+        let next = "Read it and mend any wrong guess. Then run `rulewarden check`, and commit it.";
+        output::print(format!("Wrote {}\n{guesses}{next}\n", path.display()).as_bytes())?;
+        Ok(Exit::Clear)
+    }
+}
+
+/// All of the text or none, and never in the place of another file.
+fn create(path: &Path, text: &str) -> io::Result<()> {
+    // The umask takes from these, as it does for any new file.
+    let usual = Permissions::from_mode(0o666);
+    let folder = path.parent().unwrap_or(path);
+    let mut file = tempfile::Builder::new().permissions(usual).tempfile_in(folder)?;
+    file.write_all(text.as_bytes())?;
+    file.persist_noclobber(path)?;
+    Ok(())
+}
+
+fn load(session: &mut Session, config: Config) -> Version {
+    let snapshot = session.workspace.work_tree();
+    session.loader.version_under(config.into(), &snapshot, &Selection::root())
+}
+
+/// How the conflicts are decided under the draft.
+fn try_out(session: &mut Session, draft: &Draft) -> Result<Tally, Fatal> {
+    let config =
+        Config::parse(&RelPath::new(config::FILE_NAME), draft.text().into()).map_err(Fatal)?;
+    let change = Change::check(load(session, config));
+    let contents = Contents { all: false, proposals: Limit(Some(0)) };
+    Ok(Tally::of(&session.last_review(change, &contents, Detail::Nowhere)))
+}

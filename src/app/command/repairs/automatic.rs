@@ -1,0 +1,178 @@
+//! Applies what the policy allows, in rounds, until it allows nothing more.
+
+use rustc_hash::FxHashMap;
+
+use super::draft::{Draft, Lineage};
+use super::independent;
+use super::round::Reviewed;
+use crate::analysis::policy::{self, Place};
+use crate::analysis::report::{Age, Report, Rule};
+use crate::analysis::review::{self, Depth, Detail, Options};
+use crate::app::command::flags::{Contents, Limit};
+use crate::app::command::session::Session;
+use crate::app::load::Change;
+use crate::program::config::Auto;
+use crate::program::{RelPath, Version};
+
+/// Which conflicts are repaired, and where.
+#[derive(Clone, Copy)]
+pub(in crate::app::command) struct Terms<'a> {
+    pub reach: Reach,
+    /// Why a file must stay as it is, as a clause: "`kb.lp` has unstaged edits".
+    pub obstacle: &'a dyn Fn(&RelPath) -> Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::app::command) enum Reach {
+    /// Those that the change brings.
+    New,
+    /// All that block in a check. The parents only say which rules are old.
+    All,
+}
+
+impl Terms<'_> {
+    /// In any file.
+    pub fn of(reach: Reach) -> Self {
+        Self { reach, obstacle: &|_| None }
+    }
+}
+
+/// What the policy did, in memory.
+pub(in crate::app::command) struct Repaired {
+    pub draft: Draft,
+    held_back: FxHashMap<Lineage, String>,
+}
+
+impl Repaired {
+    pub fn is_empty(&self) -> bool {
+        self.draft.steps().is_empty()
+    }
+
+    /// The report after the repairs: a review against `change.parents`, annotated.
+    pub fn report(
+        &self,
+        session: &Session,
+        change: &Change,
+        contents: &Contents,
+        detail: Detail,
+    ) -> Report {
+        let after = Change { new: self.draft.version().clone(), parents: change.parents.clone() };
+        let mut report = session.review(&after, contents, detail);
+        self.annotate(&mut report);
+        report
+    }
+
+    /// Completes a report on `draft.version()`: what was applied, and what was held back.
+    pub fn annotate(&self, report: &mut Report) {
+        self.explain(&self.draft, report);
+        self.draft.add_repairs(report);
+    }
+
+    /// Says in a report on the version of `reviewed` which conflicts the policy does not repair.
+    pub fn explain(&self, reviewed: &Draft, report: &mut Report) {
+        for conflict in report.conflicts.iter_mut().filter(|conflict| conflict.blocks) {
+            conflict.held_back = self.held_back.get(&reviewed.lineage(conflict)).cloned();
+        }
+    }
+}
+
+/// Repairs `change.new` under its own policy. It takes a review or more, so call it only once
+/// something is known to block.
+pub(in crate::app::command) fn by_policy(
+    session: &Session,
+    change: &Change,
+    terms: Terms<'_>,
+) -> Repaired {
+    run(Draft::new(session.workspace.root(), &change.new), session, change, terms)
+}
+
+/// Says in a report on `change.new` which conflicts the policy would not repair, and why.
+pub(in crate::app::command) fn foresee(
+    session: &Session,
+    change: &Change,
+    reach: Reach,
+    report: &mut Report,
+) {
+    let untouched = Draft::imagined(&change.new);
+    run(untouched.clone(), session, change, Terms::of(reach)).explain(&untouched, report);
+}
+
+fn run(draft: Draft, session: &Session, change: &Change, terms: Terms<'_>) -> Repaired {
+    let policy = &change.new.config.policy;
+    if policy.auto == Auto::Off {
+        return Repaired { draft, held_back: FxHashMap::default() };
+    }
+    let contents =
+        Contents { all: false, proposals: Limit(Some(policy::proposals_needed(policy))) };
+    let parents = if terms.reach == Reach::New { change.parents.as_slice() } else { &[] };
+    let review = |version: &Version| {
+        session.with_options(&contents, |options| review::review(version, parents, options))
+    };
+    let mut state = Reviewed { report: review(&change.new), draft };
+    let mut ages = match terms.reach {
+        Reach::All if state.report.blocks() => ages(session, change),
+        _ => FxHashMap::default(),
+    };
+
+    // Each round repairs or gives up a rule of the first version for good, or halves the next
+    // round. So the loop ends.
+    let mut settled: FxHashMap<Place, String> = FxHashMap::default();
+    let mut round_size = usize::MAX;
+    loop {
+        let Reviewed { draft, report } = &mut state;
+        for rule in report.conflicts.iter_mut().flat_map(|conflict| &mut conflict.rules) {
+            rule.age = *ages.entry(draft.origin(rule)).or_insert(rule.age);
+        }
+        let repairs = policy::decide(report, policy, |rule| {
+            settled.get(&draft.origin(rule)).cloned().or_else(|| obstacle(rule, draft, terms))
+        });
+        let mut round = independent(repairs, draft.version());
+        round.truncate(round_size);
+        let origins: Vec<_> = round.iter().map(|repair| draft.origin(&repair.rule)).collect();
+        if round.is_empty() {
+            break;
+        }
+        let why = match state.with(&round, review) {
+            Ok(next) => {
+                state = next;
+                "it has been repaired once already".into()
+            }
+            Err(_) if round.len() > 1 => {
+                round_size = round.len() / 2;
+                continue;
+            }
+            Err(why) => format!("its repair fails the check that follows it: {why}"),
+        };
+        settled.extend(origins.into_iter().map(|origin| (origin, why.clone())));
+        round_size = round_size.saturating_mul(2);
+    }
+
+    let Reviewed { draft, report } = state;
+    let held_back = report
+        .conflicts
+        .iter()
+        .filter_map(|conflict| Some((draft.lineage(conflict), conflict.held_back.clone()?)))
+        .collect();
+    Repaired { draft, held_back }
+}
+
+/// The age of each rule that is part of a pair.
+fn ages(session: &Session, change: &Change) -> FxHashMap<Place, Age> {
+    if change.parents.is_empty() {
+        return FxHashMap::default();
+    }
+    let contents = Contents { all: true, proposals: Limit(Some(0)) };
+    let report = session.with_options(&contents, |options| {
+        review::review(&change.new, &change.parents, Options { depth: Depth::Syntactic, ..options })
+    });
+    let live = report.conflicts.iter().filter(|conflict| conflict.is_live());
+    live.flat_map(|conflict| &conflict.rules).map(|rule| (Place::of(rule), rule.age)).collect()
+}
+
+fn obstacle(rule: &Rule, draft: &Draft, terms: Terms<'_>) -> Option<String> {
+    // What cannot be read may be a half-typed exception to this very rule.
+    if draft.version().member(&rule.file).is_some_and(|member| !member.file.errors.is_empty()) {
+        return Some(format!("`{}` has a syntax error", rule.file));
+    }
+    draft.target(&rule.file).map_or_else(Some, |target| (terms.obstacle)(&target))
+}

@@ -1,0 +1,121 @@
+//! What every reviewing command sets up from its flags.
+
+use std::mem;
+use std::path::{Path, PathBuf};
+
+use super::flags::{Analysis, Contents, Solver};
+use super::progress::WithProgress;
+use crate::analysis::report::Report;
+use crate::analysis::review::{self, Depth, Detail, Followed, Listing, Options};
+use crate::app::clingo::{Choice, Clingo};
+use crate::app::fatal::Fatal;
+use crate::app::load::{self, Change, Loader};
+use crate::app::report::Hints;
+use crate::app::source::{Snapshot, Workspace};
+use crate::app::survey;
+use crate::program::diagnostic::Diagnostic;
+use crate::program::{Grouping, RelPath};
+
+pub(super) struct Session {
+    pub workspace: Workspace,
+    pub loader: Loader,
+    /// The folder that the command was run in.
+    here: RelPath,
+    analysis: Analysis,
+    clingo: Clingo,
+}
+
+pub(super) fn current_workspace() -> Result<Workspace, Fatal> {
+    Workspace::current()
+        .map_err(|error| Fatal::new(format!("cannot find the current folder: {error}")))
+}
+
+impl Session {
+    /// In the current folder.
+    pub fn start(analysis: &Analysis) -> Result<Self, Fatal> {
+        let mut session = Self::unconfigured(current_workspace()?, analysis);
+        session.here = session.workspace.locate(Path::new(".")).unwrap_or_default();
+        if let Some(file) = &analysis.config {
+            session.loader.configure(&session.workspace, file)?;
+        }
+        Ok(session)
+    }
+
+    /// For a caller that reads the configuration itself, `--config` included.
+    pub fn unconfigured(workspace: Workspace, analysis: &Analysis) -> Self {
+        let Solver { clingo, time_limit } = analysis.solver.clone();
+        let clingo = Clingo::new(clingo.unwrap_or_default(), time_limit);
+        let (loader, here) = (Loader::default(), RelPath::default());
+        Self { workspace, loader, here, analysis: analysis.clone(), clingo }
+    }
+
+    /// Calls `work` with the options that the flags ask for. Each call has the whole time limit.
+    pub fn with_options<T>(&self, contents: &Contents, work: impl FnOnce(Options<'_>) -> T) -> T {
+        let result = work(Options {
+            grouping: if self.analysis.each { Grouping::Each } else { Grouping::Configured },
+            depth: if self.analysis.syntactic { Depth::Syntactic } else { Depth::Verdicts },
+            listing: if contents.all { Listing::All } else { Listing::New },
+            proposals: contents.proposals.0,
+            detail: Detail::Nowhere,
+            solver: &WithProgress::new(&self.clingo),
+        });
+        self.clingo.restart();
+        result
+    }
+
+    pub fn review(&self, change: &Change, contents: &Contents, detail: Detail) -> Report {
+        self.review_following(change, contents, detail, &[])
+    }
+
+    /// A review that also lists those of the `followed` conflicts that are still open.
+    pub fn review_following(
+        &self,
+        Change { new, parents }: &Change,
+        contents: &Contents,
+        detail: Detail,
+        followed: &[Followed],
+    ) -> Report {
+        let mut report = self.with_options(contents, |options| {
+            review::review_following(new, parents, Options { detail, ..options }, followed)
+        });
+        report.diagnostics.extend(survey::notes(&report, new));
+        let disk = Snapshot::folder(self.workspace.root());
+        let overlooked = load::overlooked_config(&disk, &self.here, &new.config);
+        report.diagnostics.extend(overlooked.filter(|note| !report.diagnostics.contains(note)));
+        let quoted = |found: Diagnostic| match found.file.as_ref().and_then(|path| new.member(path))
+        {
+            Some(member) => found.quoting(&member.file.text),
+            None => found,
+        };
+        report.diagnostics = report.diagnostics.into_iter().map(quoted).collect();
+        report
+    }
+
+    /// For a command that ends after this review, where freeing a large version would only cost
+    /// time.
+    pub fn last_review(&self, change: Change, contents: &Contents, detail: Detail) -> Report {
+        self.review(&mem::ManuallyDrop::new(change), contents, detail)
+    }
+
+    /// `paths` are those that the command line named.
+    pub fn hints(&self, paths: &[PathBuf]) -> Hints {
+        let Analysis { config, each, syntactic, solver } = &self.analysis;
+        let mut arguments: Vec<_> = paths.iter().map(|path| as_argument(path)).collect();
+        arguments.extend(config.iter().flat_map(|file| ["--config".into(), as_argument(file)]));
+        arguments.extend(each.then(|| "--each".into()));
+        arguments.extend(syntactic.then(|| "--syntactic".into()));
+        let clingo = match &solver.clingo {
+            Some(Choice::Command { program, arguments }) => {
+                Some([program].into_iter().chain(arguments).cloned().collect())
+            }
+            _ => None,
+        };
+        Hints { folder: None, arguments, clingo }
+    }
+}
+
+/// The path, spelt so that it is not taken for a flag.
+fn as_argument(path: &Path) -> String {
+    let text = path.display().to_string();
+    if text.starts_with('-') { format!("./{text}") } else { text }
+}

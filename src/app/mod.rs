@@ -1,0 +1,10 @@
+//! Sources and git, reports, and the callers: commands, the hook, the daemon and the forges.
+
+mod clingo;
+pub(crate) mod command;
+mod fatal;
+mod forge;
+mod load;
+pub(crate) mod report;
+mod source;
+mod survey;

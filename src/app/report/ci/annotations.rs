@@ -1,0 +1,45 @@
+//! GitHub Actions' workflow commands.
+
+use super::{Finding, findings};
+use crate::analysis::report::Report;
+use crate::app::report::Outline;
+use crate::app::report::escape::visible;
+use crate::app::report::wording::{self};
+use crate::program::diagnostic::Level;
+
+pub(crate) fn annotations(report: &Report) -> String {
+    let commands: String = findings(report).iter().map(command).collect();
+    commands + &format!("rulewarden: {}\n", wording::summary(&Outline::of(report)))
+}
+
+fn command(finding: &Finding<'_>) -> String {
+    let mut properties = Vec::new();
+    if let Some(region) = finding.region {
+        let (start, end) = (region.start, region.end());
+        properties.push(format!("file={}", property(region.file.as_str())));
+        properties.push(format!("line={},endLine={}", start.line, end.line));
+        // GitHub takes columns only within one line, and counts the last one in.
+        if start.line == end.line {
+            let last = start.column.max(end.column.saturating_sub(1));
+            properties.push(format!("col={},endColumn={last}", start.column));
+        }
+    }
+    properties.push(match finding.conflict {
+        Some(conflict) => format!("title=rulewarden conflict {}", conflict.id),
+        None => "title=rulewarden".into(),
+    });
+    let name = match finding.level {
+        Level::Error => "error",
+        Level::Warning => "warning",
+        Level::Note => "notice",
+    };
+    format!("::{name} {}::{}\n", properties.join(","), data(&finding.text("\n")))
+}
+
+fn data(text: &str) -> String {
+    visible(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A"))
+}
+
+fn property(text: &str) -> String {
+    data(text).replace(':', "%3A").replace(',', "%2C")
+}

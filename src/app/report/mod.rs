@@ -1,0 +1,78 @@
+//! One [`Report`] value, and a renderer per format.
+//!
+//! Renderers do no I/O. [`outline`] decides what people see and in which order, and [`wording`]
+//! holds the sentences that the formats share.
+
+mod ci;
+mod english;
+pub(crate) mod escape;
+mod html;
+pub(crate) mod markdown;
+mod outline;
+pub(crate) mod patch;
+mod suggestion;
+pub(crate) mod text;
+pub(crate) mod wording;
+
+use crate::analysis::report::Report;
+pub(crate) use english::in_words;
+pub(crate) use outline::Outline;
+pub(crate) use suggestion::Suggestion;
+pub(crate) use text::explain;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Format {
+    /// For a person at a terminal
+    #[default]
+    Text,
+    /// For scripts
+    Json,
+    /// For a comment or a job summary
+    Markdown,
+    /// One page, for someone who does not read clingo
+    Html,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// GitHub Actions annotations
+    Github,
+    /// GitLab Code Quality
+    Gitlab,
+    /// For reviewdog, with suggestions
+    Rdjson,
+}
+
+/// What the commands that a report suggests need, to work when they are pasted.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hints {
+    /// The folder to run them in, where the current one has another root.
+    pub folder: Option<String>,
+    /// The paths and flags with which `fix` and `explain` see the programs that were reviewed.
+    pub arguments: Vec<String>,
+    /// The solver's command line, if it is not plain `clingo`.
+    pub clingo: Option<Vec<String>>,
+}
+
+/// The whole output, with its last line end. `Text` holds ANSI styles for the caller to strip.
+pub(crate) fn render(report: &Report, format: Format, hints: &Hints) -> String {
+    match format {
+        Format::Text => text::render(report, hints),
+        Format::Json => json(report),
+        Format::Markdown => markdown::render(report, hints),
+        Format::Html => html::render(report, hints),
+        Format::Sarif => json(&ci::sarif(report)),
+        Format::Github => ci::annotations(report),
+        Format::Gitlab => json(&ci::code_quality(report)),
+        Format::Rdjson => json(&ci::rdjson(report)),
+    }
+}
+
+/// The JSON report on one line, with its line end.
+pub(crate) fn json_line(report: &Report) -> String {
+    serde_json::to_string(report).expect("a report has only string keys") + "\n"
+}
+
+fn json(value: &impl serde::Serialize) -> String {
+    let text = serde_json::to_string_pretty(value).expect("a report has only string keys");
+    // The same string, spelt so that a CI log does not take it for a workflow command.
+    text.replace("##[", r"##\u005b") + "\n"
+}

@@ -1,0 +1,67 @@
+//! A proposal as an edit that a review tool applies itself.
+
+use std::ops::RangeInclusive;
+
+use super::patch;
+use crate::analysis::report::{Proposal, Rule};
+
+/// No service shows the diff of lines this long.
+const LONGEST_BYTES: usize = 100_000;
+
+/// Whole lines, and what takes their place.
+pub(crate) struct Suggestion<'a> {
+    pub lines: RangeInclusive<u32>,
+    /// Without the last line end.
+    pub old: &'a str,
+    /// With `\n` between its lines, and none after the last.
+    pub new: String,
+}
+
+impl<'a> Suggestion<'a> {
+    pub fn of(proposal: &'a Proposal) -> Option<Self> {
+        let rule = &proposal.rule;
+        if !proposal.is_stored_as_shown() || !patch::is_within(proposal, LONGEST_BYTES) {
+            return None;
+        }
+        let text = rule.source.as_str();
+        let before = rule.line_before();
+        let after = text.get(rule.span.end as usize..)?.lines().next().unwrap_or_default();
+        let old = text
+            .get(rule.span.start as usize - before.len()..rule.span.end as usize + after.len())?;
+        Some(Self {
+            lines: rule.position.line..=rule.region().end().line,
+            old,
+            new: format!("{before}{}{after}", proposal.replacement).replace("\r\n", "\n"),
+        })
+    }
+}
+
+impl Proposal {
+    /// Whether its file's stored bytes are the decoded text, and stay so.
+    pub(super) fn is_plain_utf8(&self) -> bool {
+        let (stored, shown) = (self.rule.source.bytes(), self.rule.source.as_str().as_bytes());
+        (std::ptr::eq(stored, shown) || stored == shown) && self.spellings.are_utf8()
+    }
+
+    /// Review tools read and write UTF-8, and count a byte-order mark as part of the first line.
+    /// Anywhere else they would edit the wrong bytes.
+    pub(super) fn is_stored_as_shown(&self) -> bool {
+        let (stored, shown) = (self.rule.source.bytes(), self.rule.source.as_str().as_bytes());
+        match stored.strip_prefix("\u{feff}".as_bytes()) {
+            Some(rest) => {
+                self.rule.position.line > 1
+                    && rest.len() == shown.len()
+                    && self.spellings.are_utf8()
+            }
+            None => self.is_plain_utf8(),
+        }
+    }
+}
+
+impl Rule {
+    /// What stands before the rule on its first line.
+    pub(super) fn line_before(&self) -> &str {
+        let before = self.source.as_str().get(..self.span.start as usize).unwrap_or_default();
+        &before[memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |index| index + 1)..]
+    }
+}

@@ -1,0 +1,344 @@
+//! Unfolds a goal through a slice until it is refuted, or a model is worth trying as a witness.
+
+use std::collections::BTreeMap;
+
+use batsat::Lit;
+use rustc_hash::FxHashSet;
+
+use super::formula::{Formula, Ground, Support, is_pattern};
+use super::instances::Instances;
+use super::view::View;
+use crate::program::RuleId;
+use crate::program::logic::{Atom, Claim, Head, Key, Literal, Name, Substitution, Taste, Term};
+use crate::prover::budget::{Budget, Exhausted, SYMBOLS_PER_STEP};
+use crate::prover::slice::{Reading, Rule, Slice, Standing};
+use crate::syntax::ast::{Naf, Relation};
+
+/// How many atoms of recursive predicates are unfolded.
+const MAX_RECURSION: usize = 40;
+/// How many atoms with variables are unfolded before the first look. It doubles with each.
+const FIRST_QUOTA: usize = 100;
+
+/// What a refutation rests on.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Proof {
+    pub rules: Vec<RuleId>,
+    /// What it took for granted, against the limits on a proof.
+    pub doubts: Vec<Ground>,
+}
+
+pub(super) enum Stage {
+    Refuted(Proof),
+    /// Refuted without the goal.
+    Broken(Proof),
+    Model(View),
+    /// Every model needs a recursion deeper than was unfolded. Here is one of them.
+    Unfinished(View),
+}
+
+pub(super) struct Unfolding<'s> {
+    pub slice: &'s Slice,
+    pub reading: Reading,
+    pub formula: Formula,
+    /// Which numbers decide what the instances are matched with.
+    pub taste: Taste,
+    instances: Instances,
+    /// The nodes before this one have been seen by [`Unfolding::settle`].
+    settled: usize,
+    quota: usize,
+    recursions: usize,
+    /// The rules that each definition was unfolded into.
+    unfolded: BTreeMap<Key, Vec<RuleId>>,
+}
+
+impl<'s> Unfolding<'s> {
+    pub fn new(slice: &'s Slice, reading: Reading, goal: &[Literal], names: &[Name]) -> Self {
+        let mut formula = Formula::new(reading);
+        let (wanted, mut bindings) = (formula.ground(Ground::Goal), Substitution::default());
+        formula.skolemise(goal, names, &mut bindings);
+        goal.iter().for_each(|literal| formula.require(wanted, &bindings.literal(literal)));
+        let (instances, unfolded) = Default::default();
+        let mut unfolding = Self {
+            slice,
+            reading,
+            formula,
+            taste: Taste::Scattered,
+            instances,
+            settled: 0,
+            quota: FIRST_QUOTA,
+            recursions: 0,
+            unfolded,
+        };
+        for constraint in slice.constraints.iter().filter(|rule| rule.clause().is_closed()) {
+            unfolding.enforce(constraint, None);
+        }
+        unfolding
+    }
+
+    /// Adds a clause without variables as it is.
+    fn enforce(&mut self, rule: &Rule, head: Option<Lit>) {
+        if self.reading.admits(rule.standing) {
+            let mut clause: Vec<Lit> = head.into_iter().chain([!self.formula.rule(rule)]).collect();
+            rule.clause()
+                .body
+                .iter()
+                .for_each(|literal| self.formula.failing(literal, &mut clause));
+            self.formula.clause(clause);
+        }
+    }
+
+    /// Adds what is known at once of each new atom, and unfolds it where that is sure to end.
+    fn settle(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        let slice = self.slice;
+        let mut quota = self.quota;
+        while let Some(node) = self.formula.nodes.get(self.settled) {
+            let (number, atom, holds) = (self.settled, node.atom.clone(), node.holds);
+            self.settled += 1;
+            budget.spend(4 + Term::size(&atom.arguments) / SYMBOLS_PER_STEP)?;
+            let definition = slice.definition(atom.key());
+            let opposite = atom.opposite();
+            if definition.consistent
+                && (self.formula.find(&opposite).is_some()
+                    || !slice.definition(opposite.key()).is_empty())
+            {
+                let other = self.formula.atom(&opposite);
+                self.formula.clause(vec![!holds, !other]);
+            }
+            let mut finite = atom.is_ground();
+            for rule in definition.rules_for(&atom.arguments).filter(|_| atom.is_ground()) {
+                budget.spend(1)?;
+                finite &= rule.clause().is_closed();
+                if matches!(&rule.clause().head, Head::Derived(head) if *head == atom)
+                    && rule.clause().is_closed()
+                {
+                    self.enforce(rule, Some(holds));
+                }
+            }
+            if definition.input
+                || definition.unreadable
+                || slice.incomplete && self.reading == Reading::Certain
+            {
+                self.formula.nodes[number].supports = Some(Vec::new());
+            } else if finite || quota > 0 && !self.is_recursive(number) {
+                quota -= usize::from(!finite);
+                self.unfold(number, budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_recursive(&self, node: usize) -> bool {
+        self.slice.strata().recursive.contains_key(&self.formula.nodes[node].atom.key())
+    }
+
+    /// An atom that holds has a rule that gives it, with new unknowns for that rule's variables.
+    fn unfold(&mut self, number: usize, budget: &Budget) -> Result<(), Exhausted> {
+        let (atom, holds) =
+            (self.formula.nodes[number].atom.clone(), self.formula.nodes[number].holds);
+        let mut supports = Vec::new();
+        self.formula.generation = self.formula.nodes[number].generation;
+        for rule in self.slice.definition(atom.key()).rules_for(&atom.arguments) {
+            budget.spend(1)?;
+            let dropped = self.reading == Reading::Alone && rule.standing != Standing::Certain;
+            if let Some(support) = (!dropped).then(|| self.support(rule, &atom)).flatten() {
+                budget.spend(4 + 4 * rule.clause().body.len())?;
+                self.unfolded.entry(atom.key()).or_default().extend(rule.origin);
+                supports.push(support);
+            }
+        }
+        self.formula.generation = 0;
+        let defined = self.formula.ground(Ground::Definition(atom.key()));
+        self.formula.clause(
+            [!defined, !holds]
+                .into_iter()
+                .chain(supports.iter().map(|support| support.taken))
+                .collect(),
+        );
+        self.formula.nodes[number].supports = Some(supports);
+        Ok(())
+    }
+
+    fn support(&mut self, rule: &Rule, atom: &Atom) -> Option<Support> {
+        let clause = rule.clause();
+        let head = clause.head_atom().filter(|head| head.may_meet(atom))?;
+        let (mut bindings, mut rest) = (Substitution::default(), Vec::new());
+        if !bindings.unify_arguments(atom, head, &is_pattern, &mut rest) {
+            return None;
+        }
+        let mut body = clause.body.clone();
+        body.extend(
+            rest.iter().map(|[left, right]| {
+                Literal::compare(left.clone(), Relation::Equal, right.clone())
+            }),
+        );
+        bindings.solve_offsets(&is_pattern, &mut rest);
+        if let Head::Chosen { rivals, .. } = &clause.head {
+            // On a common cycle, two atoms of a disjunction can both hold through it.
+            let recursive = &self.slice.strata().recursive;
+            let cycle = recursive.get(&atom.key());
+            let apart = rivals
+                .iter()
+                .filter(|rival| cycle.is_none() || recursive.get(&rival.key()) != cycle);
+            body.extend(apart.map(|rival| Literal::Atom(Naf::Not, rival.clone())));
+        }
+        self.formula.skolemise(&body, &clause.names, &mut bindings);
+        let (taken, mut premises) = (self.formula.fresh(), Vec::new());
+        for literal in body.iter().map(|literal| bindings.literal(literal)) {
+            self.formula.require(taken, &literal);
+            if let Literal::Atom(Naf::Plain, premise) = &literal {
+                premises.push(self.formula.node(premise));
+            }
+        }
+        Some(Support { taken, premises })
+    }
+
+    /// Rules out a model whose atoms only support one another. Answers whether it is one.
+    fn forbid_loops(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
+        let formula = &self.formula;
+        let circular = |&node: &usize| {
+            let own = &formula.nodes[node];
+            formula.is_true(own.holds)
+                && own.supports.as_ref().is_some_and(|supports| !supports.is_empty())
+                && self.is_recursive(node)
+        };
+        let mut unfounded: FxHashSet<usize> = (0..formula.nodes.len()).filter(circular).collect();
+        let external = |node: usize, unfounded: &FxHashSet<usize>| -> Vec<Lit> {
+            let supports = formula.nodes[node].supports.iter().flatten();
+            supports
+                .filter(|support| {
+                    !support.premises.iter().any(|premise| unfounded.contains(premise))
+                })
+                .map(|support| support.taken)
+                .collect()
+        };
+        let mut order: Vec<usize> = unfounded.iter().copied().collect();
+        // Premises are mostly younger than what they support.
+        order.sort_by(|a, b| b.cmp(a));
+        loop {
+            budget.spend(order.len())?;
+            let before = order.len();
+            order.retain(|&node| {
+                !(external(node, &unfounded).iter().any(|taken| formula.is_true(*taken))
+                    && unfounded.remove(&node))
+            });
+            if order.len() == before {
+                break;
+            }
+        }
+        let ways: Vec<Lit> = order.iter().flat_map(|&node| external(node, &unfounded)).collect();
+        let members: Vec<(Key, Lit)> = order
+            .iter()
+            .map(|&node| (formula.nodes[node].atom.key(), formula.nodes[node].holds))
+            .collect();
+        if members.is_empty() {
+            return Ok(false);
+        }
+        let entered = self.formula.fresh();
+        let mut clause = [vec![!entered], ways].concat();
+        for (key, holds) in members {
+            clause.push(!self.formula.ground(Ground::Definition(key)));
+            self.formula.clause(vec![!holds, entered]);
+        }
+        self.formula.clause(clause);
+        Ok(true)
+    }
+
+    fn frontier(&self) -> Vec<usize> {
+        (0..self.formula.nodes.len())
+            .filter(|&node| self.formula.nodes[node].supports.is_none())
+            .collect()
+    }
+
+    /// A model that breaks no instance at hand. If `closed`, it uses only unfolded atoms.
+    fn model(&mut self, closed: bool, budget: &Budget) -> Result<Option<View>, Exhausted> {
+        loop {
+            self.settle(budget)?;
+            let mut assumptions: Vec<Lit> =
+                self.formula.grounds.iter().map(|(_, literal)| *literal).collect();
+            assumptions.extend(
+                self.frontier()
+                    .into_iter()
+                    .filter(|_| closed)
+                    .map(|node| !self.formula.nodes[node].holds),
+            );
+            if !self.formula.solve(&assumptions, budget)? {
+                return Ok(None);
+            }
+            let mut view = View::of(&self.formula, self.slice, budget)?;
+            if let Some(lemma) = view.solve(self.taste, budget)? {
+                self.formula.clause(lemma);
+            } else if !self.forbid_loops(budget)?
+                && !self.instances.extend(
+                    &mut self.formula,
+                    self.slice,
+                    self.reading,
+                    &view,
+                    budget,
+                )?
+            {
+                return Ok(Some(view));
+            }
+        }
+    }
+
+    pub fn run(&mut self, budget: &Budget) -> Result<Stage, Exhausted> {
+        loop {
+            let Some(view) = self.model(false, budget)? else { return self.refutation(budget) };
+            let holds = |formula: &Formula, node: usize| formula.is_true(formula.nodes[node].holds);
+            if !self.frontier().into_iter().any(|node| holds(&self.formula, node)) {
+                return Ok(Stage::Model(view));
+            }
+            if self.recursions >= MAX_RECURSION {
+                return Ok(Stage::Unfinished(view));
+            }
+            if let Some(view) = self.model(true, budget)? {
+                return Ok(Stage::Model(view));
+            }
+            let mut needed = self.frontier();
+            needed.retain(|&node| self.formula.was_needed(self.formula.nodes[node].holds));
+            self.quota = self.quota.saturating_mul(2);
+            for node in needed {
+                self.recursions += usize::from(self.is_recursive(node));
+                self.unfold(node, budget)?;
+            }
+        }
+    }
+
+    fn refutation(&mut self, budget: &Budget) -> Result<Stage, Exhausted> {
+        let proof = self.proof();
+        let others = self.formula.grounds.iter().filter(|(ground, _)| *ground != Ground::Goal);
+        let assumptions: Vec<Lit> = others.map(|(_, literal)| *literal).collect();
+        Ok(if self.formula.solve(&assumptions, budget)? {
+            Stage::Refuted(proof)
+        } else {
+            Stage::Broken(self.proof())
+        })
+    }
+
+    fn proof(&self) -> Proof {
+        let mut proof = Proof::default();
+        for (ground, _) in
+            self.formula.grounds.iter().filter(|(_, literal)| self.formula.was_needed(*literal))
+        {
+            match ground {
+                Ground::Goal => {}
+                Ground::Definition(key) => {
+                    proof.rules.extend(self.unfolded.get(key).into_iter().flatten())
+                }
+                Ground::Rule(origin, standing) => {
+                    proof.rules.extend(origin);
+                    proof.doubts.extend((*standing != Standing::Certain).then(|| ground.clone()));
+                }
+                Ground::Setting(_) => proof.doubts.push(ground.clone()),
+            }
+        }
+        proof.rules.sort();
+        proof.rules.dedup();
+        proof
+    }
+
+    /// The claims of a model, for those who give its unknowns values.
+    pub fn claims(view: &View) -> Vec<Claim> {
+        view.claims.iter().map(|(claim, _)| claim.clone()).collect()
+    }
+}

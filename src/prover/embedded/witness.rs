@@ -1,0 +1,320 @@
+//! From a model of the unfolding to an input that has been checked, and made small.
+
+use rustc_hash::FxHashSet;
+
+use super::formula::is_pattern;
+use super::model::{Model, Objection, Truth, positive_atoms};
+use super::unfold::Unfolding;
+use super::values::{Namer, Valuation};
+use super::view::View;
+use super::{Question, Strictness};
+use crate::program::logic::{Atom, Claim, Layer, Literal, Substitution, Term, Variable};
+use crate::prover::budget::{Budget, Exhausted};
+use crate::prover::slice::Reading;
+use crate::syntax::ast::Relation;
+
+/// How many ways to merge atoms, or to use the program's facts, are tried.
+const MAX_IMPROVEMENTS: usize = 16;
+/// How many derivation steps a failed trial teaches.
+const MAX_LESSON: usize = 200;
+const MAX_STEP: i32 = 1_000_000;
+
+/// An input on which the goal holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    pub input: Vec<Atom>,
+    /// The question's heads, as they follow.
+    pub heads: Vec<Atom>,
+    pub reading: Reading,
+}
+
+impl Witness {
+    pub(super) fn has_symbolic_step(&self) -> bool {
+        steps(self.input.iter()).any(|step| !matches!(step, Term::Number(_)))
+    }
+}
+
+fn steps<'a>(atoms: impl Iterator<Item = &'a Atom>) -> impl Iterator<Item = &'a Term> {
+    atoms.filter(|atom| atom.key().layer() == Layer::Part).flat_map(|atom| &atom.arguments)
+}
+
+/// A part's parameter is nearly always a step, counted from one.
+pub(super) fn counted_steps<'a>(
+    atoms: impl Iterator<Item = &'a Atom>,
+) -> impl Iterator<Item = Literal> {
+    steps(atoms).map(|step| {
+        Literal::Within(Box::new([step.clone(), Term::Number(1), Term::Number(MAX_STEP)]))
+    })
+}
+
+pub(super) enum Trial {
+    Passed(Witness),
+    /// The input does not do what the model said. These atoms, which it overlooked, show why.
+    Failed(Vec<Atom>, Vec<Atom>),
+    /// It turns on a choice, an aggregate or something unreadable.
+    Undecided(Vec<Atom>),
+}
+
+impl Question<'_> {
+    /// How surely the input is valid and the goal holds on it, the heads if it does, and the model
+    /// if it was computed in full.
+    fn judge(
+        &self,
+        input: &[Atom],
+        reading: Reading,
+        budget: &Budget,
+    ) -> Result<(Truth, Vec<Atom>, Option<Model<'_>>), Exhausted> {
+        if let Some((model, objection)) =
+            self.baseline(reading).and_then(|own| own.with(input, budget))
+        {
+            let (truth, heads) = self.judge_in(&model, || Ok(objection), budget)?;
+            return Ok((truth, heads, None));
+        }
+        let model = Model::of(self.slice, reading, input, budget)?;
+        let (truth, heads) = self.judge_in(&model, || model.objection(budget), budget)?;
+        Ok((truth, heads, Some(model)))
+    }
+
+    fn judge_in(
+        &self,
+        model: &Model<'_>,
+        objection: impl FnOnce() -> Result<Option<Objection>, Exhausted>,
+        budget: &Budget,
+    ) -> Result<(Truth, Vec<Atom>), Exhausted> {
+        let (truth, _, heads) = model.instance(self.goal, self.heads, budget)?;
+        if truth == Truth::Never {
+            return Ok((truth, heads));
+        }
+        let valid = match objection()? {
+            Some(Objection::Violation(_)) => Truth::Never,
+            None if self.strictness == Strictness::Clash || model.is_total() => Truth::Sure,
+            _ => Truth::Perhaps,
+        };
+        Ok((truth.min(valid), heads))
+    }
+
+    fn check(
+        &self,
+        input: Vec<Atom>,
+        reading: Reading,
+        budget: &Budget,
+    ) -> Result<Option<Witness>, Exhausted> {
+        let (truth, heads, _) = self.judge(&input, reading, budget)?;
+        Ok((truth == Truth::Sure).then_some(Witness { input, heads, reading }))
+    }
+
+    /// Drops facts for as long as the goal holds, or until the budget ends.
+    fn minimise(&self, witness: &mut Witness, budget: &Budget) -> Result<(), Exhausted> {
+        loop {
+            let size = witness.input.len();
+            for at in (0..size).rev() {
+                let mut fewer = witness.input.clone();
+                fewer.remove(at);
+                if let Some(smaller) = self.check(fewer, witness.reading, budget)? {
+                    *witness = smaller;
+                }
+            }
+            if witness.input.len() == size {
+                return Ok(());
+            }
+        }
+    }
+}
+
+pub(super) struct Attempt<'a> {
+    question: &'a Question<'a>,
+    unfolding: &'a Unfolding<'a>,
+    /// The atoms of the model that the input has to give.
+    given: Vec<&'a Atom>,
+    claims: Vec<Claim>,
+    valuation: Valuation<'a>,
+    budget: &'a Budget,
+}
+
+impl<'a> Attempt<'a> {
+    pub fn new(
+        question: &'a Question<'a>,
+        unfolding: &'a Unfolding<'a>,
+        view: &View,
+        budget: &'a Budget,
+    ) -> Self {
+        let formula = &unfolding.formula;
+        let holding =
+            formula.nodes.iter().filter(|node| formula.is_true(node.holds)).map(|node| &node.atom);
+        let given: Vec<&Atom> =
+            holding.filter(|atom| question.slice.definition(atom.key()).input).collect();
+        let claims = Unfolding::claims(view);
+        let (mut unknowns, mut seen) = (Vec::new(), FxHashSet::default());
+        let atoms = given.iter().copied().chain(formula.nodes.iter().map(|node| &node.atom));
+        for term in
+            atoms.flat_map(|atom| &atom.arguments).chain(claims.iter().flat_map(Claim::terms))
+        {
+            term.visit(&mut |term| match term {
+                Term::Variable(variable) if seen.insert(*variable) => unknowns.push(*variable),
+                _ => {}
+            });
+        }
+        let valuation = Valuation {
+            unknowns,
+            names: &formula.names,
+            namer: Namer::new(question.constants),
+            budget,
+        };
+        Self { question, unfolding, given, claims, valuation, budget }
+    }
+
+    fn ground(&self, atom: &Atom, values: &Substitution) -> Option<Atom> {
+        let settled = values.atom(atom).with_defaults(&self.question.slice.defaults);
+        settled.is_ground().then_some(settled)
+    }
+
+    fn input(&self, values: &Substitution) -> Vec<Atom> {
+        let is_fact = |atom: &Atom| {
+            let mut facts = self.question.slice.definition(atom.key()).facts.find(&atom.arguments);
+            facts.any(|fact| self.unfolding.reading.admits(fact.standing))
+        };
+        let mut seen = FxHashSet::default();
+        let atoms = self.given.iter().filter_map(|atom| self.ground(atom, values));
+        atoms.filter(|atom| !is_fact(atom) && seen.insert(atom.clone())).collect()
+    }
+
+    pub fn run(mut self) -> Result<Trial, Exhausted> {
+        self.count_parts()?;
+        let Some(values) = self.valuation.choose(&self.claims)? else {
+            return Ok(Trial::Undecided(Vec::new()));
+        };
+        let (input, reading) = (self.input(&values), self.unfolding.reading);
+        Ok(match self.question.judge(&input, reading, self.budget)? {
+            (Truth::Perhaps, ..) => Trial::Undecided(input),
+            (Truth::Never, _, model) => {
+                let anew = || Model::of(self.question.slice, reading, &input, self.budget);
+                let model = model.map_or_else(anew, Ok)?;
+                let lesson = self.lesson(&model, &values)?;
+                Trial::Failed(input, lesson)
+            }
+            (Truth::Sure, heads, _) => {
+                let mut witness = Witness { input, heads, reading };
+                // A witness that the budget leaves larger than it could be is still one.
+                let _ = self
+                    .question
+                    .minimise(&mut witness, self.budget)
+                    .and_then(|()| self.improve(&mut witness));
+                Trial::Passed(witness)
+            }
+        })
+    }
+
+    fn count_parts(&mut self) -> Result<(), Exhausted> {
+        let known = self.claims.len();
+        let counted = counted_steps(self.given.iter().copied());
+        self.claims.extend(counted.flat_map(|literal| Claim::of(&literal)));
+        if self.claims.len() > known && self.valuation.choose(&self.claims)?.is_none() {
+            self.claims.truncate(known);
+        }
+        Ok(())
+    }
+
+    /// Tries one value per key, and the program's own constants.
+    fn improve(&mut self, witness: &mut Witness) -> Result<(), Exhausted> {
+        let mut wishes: Vec<(&Atom, &[Term])> = Vec::new();
+        for (at, atom) in self
+            .given
+            .iter()
+            .enumerate()
+            .filter(|(_, atom)| !atom.is_ground())
+            .take(MAX_IMPROVEMENTS)
+        {
+            let twins = self.given.iter().enumerate().filter(|(other, twin)| {
+                twin.key() == atom.key() && (*other < at || twin.is_ground())
+            });
+            wishes.extend(twins.map(|(_, twin)| (*atom, &*twin.arguments)).take(3));
+        }
+        for atom in self.given.iter().filter(|atom| !atom.is_ground()).take(MAX_IMPROVEMENTS) {
+            let facts = self
+                .question
+                .slice
+                .definition(atom.key().in_own_layer())
+                .facts
+                .candidates(&atom.arguments, 0);
+            wishes.extend(facts.map(|(row, _)| (*atom, &**row)).take(3));
+        }
+        wishes.retain(|(atom, row)| atom.arguments.iter().zip(*row).all(|(a, b)| a.may_equal(b)));
+        for (atom, row) in wishes.into_iter().take(MAX_IMPROVEMENTS) {
+            let known = self.claims.len();
+            let equations = atom
+                .arguments
+                .iter()
+                .zip(row)
+                .map(|(a, b)| Claim::Compare(Relation::Equal, [a.clone(), b.clone()]));
+            self.claims.extend(equations);
+            let input = self.valuation.choose(&self.claims)?.map(|values| self.input(&values));
+            let mut better = input.map_or(Ok(None), |input| {
+                self.question.check(input, witness.reading, self.budget)
+            })?;
+            better.iter_mut().try_for_each(|better| self.question.minimise(better, self.budget))?;
+            let cost = |witness: &Witness| {
+                (self.question.doubled_keys(&witness.input).len(), witness.input.len())
+            };
+            match better.filter(|better| cost(better) <= cost(witness)) {
+                Some(better) => *witness = better,
+                None => self.claims.truncate(known),
+            }
+        }
+        Ok(())
+    }
+
+    /// The atoms through which the input breaks a constraint, or derives what the model denies.
+    fn lesson(&self, model: &Model<'_>, values: &Substitution) -> Result<Vec<Atom>, Exhausted> {
+        let formula = &self.unfolding.formula;
+        let denied = formula
+            .nodes
+            .iter()
+            .filter(|node| !formula.is_true(node.holds))
+            .filter_map(|node| self.ground(&node.atom, values));
+        let mut surprises: Vec<Atom> =
+            denied.filter(|atom| model.truth(atom) == Truth::Sure).collect();
+        if let Some(Objection::Violation(atoms)) = model.objection(self.budget)? {
+            surprises.extend(atoms);
+        }
+        let back: Vec<(Term, Variable)> = self
+            .valuation
+            .unknowns
+            .iter()
+            .map(|&unknown| (values.term(&Term::Variable(unknown)), unknown))
+            .collect();
+        for (absent, _) in formula.absences.iter().filter(|(_, literal)| formula.is_true(*literal))
+        {
+            let literals: Vec<_> =
+                absent.literals.iter().map(|literal| values.literal(literal)).collect();
+            if !literals
+                .iter()
+                .any(|literal| literal.any_variable(&mut |variable| !is_pattern(variable)))
+            {
+                surprises.extend(
+                    positive_atoms(&model.instance(&literals, &[], self.budget)?.1).cloned(),
+                );
+            }
+        }
+        let mut lesson = Vec::new();
+        for link in model.chain(surprises, MAX_LESSON, self.budget)? {
+            // A made-up constant is an unknown's; a number may be that or the program's own.
+            for numbers in [false, true] {
+                let made_up = |term: &Term| match term {
+                    Term::Number(_) => numbers,
+                    Term::Function(_, name, arguments) => {
+                        arguments.is_empty() && !self.question.constants.contains(name)
+                    }
+                    _ => false,
+                };
+                let mut unknown = |term: &Term| {
+                    back.iter()
+                        .find(|(value, _)| value == term && made_up(term))
+                        .map(|(_, unknown)| Term::Variable(*unknown))
+                };
+                lesson.push(link.atom.rewrite(&mut unknown));
+            }
+        }
+        lesson.retain(|atom| formula.find(atom).is_none());
+        Ok(lesson)
+    }
+}

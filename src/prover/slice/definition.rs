@@ -1,0 +1,108 @@
+//! The clauses for one predicate, and how far each of them counts.
+
+use std::sync::Arc;
+
+use crate::program::RuleId;
+use crate::program::logic::{Clause, Key, Name, Term};
+use crate::prover::table::Table;
+
+/// How far a proof may rely on a fact or a constraint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Standing {
+    Certain,
+    /// Not certainly loaded with the pair.
+    Elsewhere,
+    /// A constraint that another conflict may be what violates.
+    Entangled,
+    /// A constraint that depends on the pair's own heads.
+    Clashing,
+}
+
+/// Which clauses count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reading {
+    /// All of them, which gives the most natural witness.
+    Whole,
+    /// The program as it is loaded.
+    Loaded,
+    /// The program without the facts and constraints of other files.
+    Alone,
+    /// What holds however the program is loaded: the only reading that refutes.
+    Certain,
+}
+
+impl Reading {
+    pub fn admits(self, standing: Standing) -> bool {
+        match self {
+            Self::Whole => true,
+            Self::Loaded => standing != Standing::Clashing,
+            Self::Alone | Self::Certain => standing == Standing::Certain,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub(super) clauses: Arc<[Clause]>,
+    pub(super) index: usize,
+    /// `None` for a clause that the analysis made up, or took from another version.
+    pub origin: Option<RuleId>,
+    pub standing: Standing,
+}
+
+impl Rule {
+    pub fn invented(clause: Clause, standing: Standing) -> Self {
+        Self { clauses: Arc::new([clause]), index: 0, origin: None, standing }
+    }
+
+    pub fn clause(&self) -> &Clause {
+        &self.clauses[self.index]
+    }
+
+    pub(super) fn mapped(&self, map: &impl Fn(Key) -> Key) -> Self {
+        Self::invented(self.clause().map_keys(map), self.standing)
+    }
+}
+
+/// All that can make one predicate true. Rules derive no input predicate here: where the program
+/// has one that is both, its input lies in [`Layer::Given`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Definition {
+    pub name: Name,
+    pub facts: Table<Rule>,
+    /// The other rules, by their heads where those are ground.
+    pub ground: Table<Rule>,
+    pub general: Vec<Rule>,
+    pub input: bool,
+    /// Whether it may be assumed never to hold together with its opposite.
+    pub consistent: bool,
+    /// Whether a statement with a syntax error may derive it.
+    pub unreadable: bool,
+}
+
+impl Definition {
+    pub(super) fn add(&mut self, rule: Rule) {
+        let clause = rule.clause();
+        match (clause.as_fact(), clause.head_atom()) {
+            (Some(fact), _) => self.facts.push(fact.arguments.clone(), rule),
+            (_, Some(head)) if head.is_ground() => self.ground.push(head.arguments.clone(), rule),
+            _ => self.general.push(rule),
+        }
+    }
+
+    /// All but the ground facts.
+    pub fn rules(&self) -> impl Iterator<Item = &Rule> + Clone {
+        self.ground.rows.iter().map(|(_, rule)| rule).chain(&self.general)
+    }
+
+    /// The facts and rules whose heads may fit these arguments, and perhaps others.
+    pub fn rules_for<'d>(&'d self, arguments: &[Term]) -> impl Iterator<Item = &'d Rule> + use<'d> {
+        let ground =
+            self.facts.candidates(arguments, 0).chain(self.ground.candidates(arguments, 0));
+        ground.map(|(_, rule)| rule).chain(&self.general)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.facts.rows.is_empty() && self.rules().next().is_none()
+    }
+}
