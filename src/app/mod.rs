@@ -4,6 +4,7 @@ mod clingo;
 pub(crate) mod command;
 mod fatal;
 mod forge;
+mod host;
 mod load;
 pub(crate) mod report;
 mod source;

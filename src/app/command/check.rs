@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::reporting::Subject;
-use super::session::Session;
 use super::{Exit, flags, output};
 use crate::analysis::report::Scope;
 use crate::app::fatal::Fatal;
+use crate::app::host::Host;
 use crate::app::load::{Change, Selection};
 use crate::program::Version;
 use crate::program::diagnostic::{Diagnostic, Level};
@@ -30,13 +30,13 @@ impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
         let flags::Reporting { output, analysis, .. } = &self.flags;
         output::reporting(output.format, Scope::Check, || {
-            let mut session = Session::start(analysis)?;
-            let selection = Selection::of(&session.workspace, &self.paths)?;
-            let mut new = session.loader.version(&session.workspace.work_tree(), &selection)?;
+            let mut host = Host::start(analysis)?;
+            let selection = Selection::of(&host.workspace, &self.paths)?;
+            let mut new = host.loader.version(&host.workspace.work_tree(), &selection)?;
             require_rule_file(&mut new);
             let subject = Subject::Files(&selection);
-            let report = self.flags.report(&mut session, Change::check(new), subject);
-            output::print_report(&report, output.format, &session.hints(&self.paths))
+            let report = self.flags.report(&mut host, Change::check(new), subject);
+            output::print_report(&report, output.format, &host.hints(&self.paths))
         })
     }
 }

@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::flags::{Analysis, Contents, Limit};
-use super::session::Session;
 use super::{Exit, output};
 use crate::analysis::report::{Report, Scope};
 use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
+use crate::app::host::{Analysis, Contents, Host, Limit};
 use crate::app::load::{Change, Selection};
 use crate::app::report::{self, Format};
 use crate::app::source::Snapshot;
@@ -42,9 +41,9 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
         output::reporting(self.format, Scope::Check, || {
-            let mut session = Session::start(&self.analysis)?;
-            let report = self.find(&mut session)?;
-            let hints = session.hints(&self.paths);
+            let mut host = Host::start(&self.analysis)?;
+            let report = self.find(&mut host)?;
+            let hints = host.hints(&self.paths);
             match self.format {
                 Format::Text => output::print_styled(&report::explain(&report, &hints))?,
                 format => _ = output::print_report(&report, format, &hints)?,
@@ -54,15 +53,15 @@ impl Args {
     }
 
     /// Looks in the work tree, and then in the index, which is what the hook reports on.
-    fn find(&self, session: &mut Session) -> Result<Report, Fatal> {
-        let selection = Selection::of(&session.workspace, &self.paths)?;
-        let new = session.loader.version(&session.workspace.work_tree(), &selection)?;
+    fn find(&self, host: &mut Host) -> Result<Report, Fatal> {
+        let selection = Selection::of(&host.workspace, &self.paths)?;
+        let new = host.loader.version(&host.workspace.work_tree(), &selection)?;
         let contents = Contents { all: true, proposals: self.proposals };
         let mut change = Change::check(new);
-        let mut report = session.review(&change, &contents, Detail::Only(self.id));
-        if let (true, Ok(repo)) = (report.conflicts.is_empty(), session.workspace.repo()) {
-            change.new = session.loader.version(&Snapshot::index(repo)?, &selection)?;
-            let staged = session.review(&change, &contents, Detail::Only(self.id));
+        let mut report = host.review(&change, &contents, Detail::Only(self.id));
+        if let (true, Ok(repo)) = (report.conflicts.is_empty(), host.workspace.repo()) {
+            change.new = host.loader.version(&Snapshot::index(repo)?, &selection)?;
+            let staged = host.review(&change, &contents, Detail::Only(self.id));
             // An error in the work tree may be why the conflict is not there.
             let mut diagnostics = report.diagnostics;
             diagnostics

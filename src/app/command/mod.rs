@@ -11,12 +11,9 @@ mod logging;
 mod output;
 mod patches;
 mod pr;
-mod progress;
-mod repairs;
 mod reporting;
 mod review;
-mod session;
-mod state;
+mod show;
 mod watch;
 
 use std::process::ExitCode;

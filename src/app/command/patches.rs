@@ -7,8 +7,8 @@ use std::{fs, io};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::state;
 use crate::analysis::report::{Proposal, Report};
+use crate::app::host::state;
 use crate::app::report::{self};
 use crate::app::source::{self, STATE_FOLDER};
 use crate::program::RelPath;

@@ -2,9 +2,9 @@
 
 use super::flags::Reporting;
 use super::patches;
-use super::repairs::{self, Reach};
-use super::session::Session;
 use crate::analysis::report::Report;
+use crate::app::host::Host;
+use crate::app::host::repairs::{self, Reach};
 use crate::app::load::{Change, Selection};
 
 /// What the change to review stands for.
@@ -19,19 +19,19 @@ pub(super) enum Subject<'a> {
 
 impl Reporting {
     /// Reviews the change, says what the policy would hold back, and writes the patches.
-    pub fn report(&self, session: &mut Session, change: Change, subject: Subject<'_>) -> Report {
-        let mut report = session.last_review(change.clone(), &self.contents, self.output.detail());
+    pub fn report(&self, host: &mut Host, change: Change, subject: Subject<'_>) -> Report {
+        let mut report = host.last_review(change.clone(), &self.contents, self.output.detail());
         if repairs::are_called_for(&change.new, &report) {
             let (change, reach) = match subject {
                 Subject::Files(selection) => {
-                    (repairs::against_head(session, change.new, selection), Reach::All)
+                    (repairs::against_head(host, change.new, selection), Reach::All)
                 }
                 Subject::Index | Subject::Update => (change, Reach::New),
             };
-            repairs::foresee(session, &change, reach, &mut report);
+            repairs::foresee(host, &change, reach, &mut report);
         }
         if let Some(path) = &self.output.patches {
-            let folder = patches::Folder::named(session.workspace.root(), path);
+            let folder = patches::Folder::named(host.workspace.root(), path);
             match subject {
                 Subject::Index => folder.for_work_tree().add(&mut report),
                 Subject::Files(_) | Subject::Update => folder.add(&mut report),

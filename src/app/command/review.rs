@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::reporting::Subject;
-use super::session::Session;
 use super::{Exit, flags, output};
 use crate::analysis::report::Scope;
 use crate::app::fatal::Fatal;
+use crate::app::host::Host;
 use crate::app::load::{Change, Selection};
 use crate::app::source::GitError;
 
@@ -44,15 +44,15 @@ impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
         let flags::Reporting { output, analysis, .. } = &self.flags;
         output::reporting(output.format, Scope::Change, || {
-            let mut session = Session::start(analysis)?;
-            let change = self.change(&mut session)?;
+            let mut host = Host::start(analysis)?;
+            let change = self.change(&mut host)?;
             let subject = if self.staged { Subject::Index } else { Subject::Update };
-            let report = self.flags.report(&mut session, change, subject);
-            output::print_report(&report, output.format, &session.hints(self.new.as_slice()))
+            let report = self.flags.report(&mut host, change, subject);
+            output::print_report(&report, output.format, &host.hints(self.new.as_slice()))
         })
     }
 
-    fn change(&self, Session { workspace, loader, .. }: &mut Session) -> Result<Change, Fatal> {
+    fn change(&self, Host { workspace, loader, .. }: &mut Host) -> Result<Change, Fatal> {
         if let (Some(old), Some(new)) = (&self.old, &self.new) {
             return loader.copies(workspace, old, new);
         }

@@ -3,9 +3,9 @@
 use std::io::{self, IsTerminal, Write};
 
 use crate::analysis::report::Report;
-use crate::app::command::output;
-use crate::app::command::repairs::{Draft, show};
+use crate::app::command::{output, show};
 use crate::app::fatal::Fatal;
+use crate::app::host::repairs::Draft;
 use crate::app::report::escape::{visible, without_commands};
 use crate::app::report::text;
 use crate::app::report::wording::{self, count};

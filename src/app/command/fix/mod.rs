@@ -7,13 +7,13 @@ mod pick;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use super::flags::{Contents, Reporting};
-use super::repairs::{self, Authority, Draft, Reach, Terms};
-use super::session::Session;
-use super::{Exit, output, patches};
+use super::flags::Reporting;
+use super::{Exit, output, patches, show};
 use crate::analysis::report::{Fate, Report, Scope};
 use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
+use crate::app::host::repairs::{self, Authority, Draft, Reach, Terms};
+use crate::app::host::{Contents, Host};
 use crate::app::load::{Change, Selection};
 use crate::app::report::Format;
 use crate::program::Version;
@@ -50,7 +50,7 @@ pub(super) struct Args {
 
 /// The rule base that is being repaired.
 struct Base {
-    session: Session,
+    host: Host,
     selection: Selection,
     /// As the command line gave them.
     paths: Vec<PathBuf>,
@@ -58,19 +58,19 @@ struct Base {
 
 impl Base {
     fn load(&mut self) -> Result<Version, Fatal> {
-        let Session { workspace, loader, .. } = &mut self.session;
+        let Host { workspace, loader, .. } = &mut self.host;
         let mut version = loader.version(&workspace.work_tree(), &self.selection)?;
         super::check::require_rule_file(&mut version);
         Ok(version)
     }
 
     fn draft(&self, version: &Version) -> Draft {
-        Draft::new(self.session.workspace.root(), version)
+        Draft::new(self.host.workspace.root(), version)
     }
 
     fn check(&self, version: &Version, contents: &Contents, detail: Detail) -> Report {
         let change = Change::check(version.clone());
-        self.session.review(&change, contents, detail)
+        self.host.review(&change, contents, detail)
     }
 }
 
@@ -82,9 +82,9 @@ impl Args {
             if is_dialogue {
                 self.require_terminal()?;
             }
-            let session = Session::start(&self.flags.analysis)?;
-            let selection = Selection::of(&session.workspace, &paths)?;
-            let mut base = Base { session, selection, paths };
+            let host = Host::start(&self.flags.analysis)?;
+            let selection = Selection::of(&host.workspace, &paths)?;
+            let mut base = Base { host, selection, paths };
             if is_dialogue {
                 return dialogue::run(base, &self.flags.contents, self.dry_run);
             }
@@ -128,8 +128,8 @@ impl Args {
 
     fn by_policy(&self, base: &mut Base) -> Result<(Draft, Report, Authority), Fatal> {
         let new = base.load()?;
-        let change = repairs::against_head(&mut base.session, new, &base.selection);
-        let repaired = repairs::by_policy(&base.session, &change, Terms::of(Reach::All));
+        let change = repairs::against_head(&mut base.host, new, &base.selection);
+        let repaired = repairs::by_policy(&base.host, &change, Terms::of(Reach::All));
         let mut report = self.check(base, repaired.draft.version());
         repaired.annotate(&mut report);
         if change.new.config.policy.auto == Auto::Off {
@@ -161,7 +161,7 @@ impl Args {
         mut report: Report,
         authority: Authority,
     ) -> Result<Exit, Fatal> {
-        let (output, hints) = (&self.flags.output, base.session.hints(&base.paths));
+        let (output, hints) = (&self.flags.output, base.host.hints(&base.paths));
         let saved = if self.dry_run { None } else { Some(repairs::save(draft, authority)?) };
         match &saved {
             Some(saved) => saved.name_patches(draft, &mut report),
@@ -171,14 +171,14 @@ impl Args {
             }
         }
         if let Some(folder) = &output.patches {
-            patches::Folder::named(base.session.workspace.root(), folder).add(&mut report);
+            patches::Folder::named(base.host.workspace.root(), folder).add(&mut report);
         }
         match (output.format, saved) {
             (Format::Text, None) => dry_run::print(draft, &report)?,
             (Format::Text, Some(saved)) => {
-                repairs::show::diff(draft)?;
+                show::diff(draft)?;
                 output::print_report(&report, Format::Text, &hints)?;
-                repairs::show::undoing(&saved)?;
+                show::undoing(&saved)?;
             }
             (format, _) => _ = output::print_report(&report, format, &hints)?,
         }

@@ -7,9 +7,9 @@ use crate::analysis::policy::{Index, Place, Repair};
 use crate::analysis::repair::ProposalKind;
 use crate::analysis::report::{Proposal, Report};
 use crate::analysis::review::Detail;
-use crate::app::command::flags::{Contents, Limit};
-use crate::app::command::repairs::{Draft, Reviewed, independent};
 use crate::app::fatal::Fatal;
+use crate::app::host::repairs::{Draft, Reviewed, independent};
+use crate::app::host::{Contents, Limit};
 use crate::app::report::wording;
 use crate::app::source::Snapshot;
 use crate::program::Version;
@@ -110,8 +110,8 @@ fn search(base: &Base, version: &Version, id: Id) -> Vec<Proposal> {
 
 /// What the hook reports on.
 fn staged(base: &mut Base) -> Option<Version> {
-    let snapshot = Snapshot::index(base.session.workspace.repo().ok()?).ok()?;
-    base.session.loader.version(&snapshot, &base.selection).ok()
+    let snapshot = Snapshot::index(base.host.workspace.repo().ok()?).ok()?;
+    base.host.loader.version(&snapshot, &base.selection).ok()
 }
 
 /// A proposal for the staged text, if the work tree still has its rule and all of its conflicts.

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use crate::app::command::session::current_workspace;
-use crate::app::command::{Exit, output, state};
+use crate::app::command::{Exit, output};
 use crate::app::fatal::Fatal;
+use crate::app::host::{current_workspace, state};
 
 /// Two branches that are each free of conflicts can conflict once merged, and a clean merge runs
 /// only the second hook.

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::staging::{self, Commit};
 use crate::analysis::report::Report;
 use crate::app::command::flags::Reporting;
-use crate::app::command::repairs::{self, Authority, Draft, Reach, Saved, Terms, show};
-use crate::app::command::session::Session;
-use crate::app::command::{Exit, output};
+use crate::app::command::{Exit, output, show};
 use crate::app::fatal::Fatal;
+use crate::app::host::Host;
+use crate::app::host::repairs::{self, Authority, Draft, Reach, Saved, Terms};
 use crate::app::load::Change;
 use crate::app::report::escape::{shell_words, visible};
 use crate::app::report::{Format, Hints};
@@ -34,7 +34,7 @@ enum Staging {
 
 /// Applies the policy if anything blocks, and makes `report` the report after that.
 pub(super) fn apply(
-    session: &Session,
+    host: &Host,
     change: &Change,
     flags: &Reporting,
     report: &mut Report,
@@ -42,14 +42,14 @@ pub(super) fn apply(
     if !repairs::are_called_for(&change.new, report) {
         return None;
     }
-    let (new, clean) = as_on_disk(session, &change.new, report);
+    let (new, clean) = as_on_disk(host, &change.new, report);
     let change = Change { new, parents: change.parents.clone() };
     let obstacle = |path: &RelPath| {
         (!clean.contains(path))
             .then(|| format!("`{path}` has unstaged edits, is changed by a git filter or `ident`, or is not this repository's to stage"))
     };
     let repaired =
-        repairs::by_policy(session, &change, Terms { reach: Reach::New, obstacle: &obstacle });
+        repairs::by_policy(host, &change, Terms { reach: Reach::New, obstacle: &obstacle });
     let saved = match repairs::save(&repaired.draft, Authority::Policy("the git hook")) {
         Ok(saved) => saved,
         Err(error) => {
@@ -57,7 +57,7 @@ pub(super) fn apply(
             return None;
         }
     };
-    *report = repaired.report(session, &change, &flags.contents, flags.output.detail());
+    *report = repaired.report(host, &change, &flags.contents, flags.output.detail());
     if repaired.is_empty() {
         return None;
     }
@@ -66,7 +66,7 @@ pub(super) fn apply(
     let staging = match Commit::current().obstacle() {
         _ if !change.new.config.policy.stage => Staging::NotAsked,
         Some(why) => Staging::Refused(why.into()),
-        None => staging::stage(session.workspace.root(), draft.files().keys())
+        None => staging::stage(host.workspace.root(), draft.files().keys())
             .map_or_else(Staging::Refused, |()| Staging::Done),
     };
     Some(Applied { draft, saved, staging })
@@ -74,12 +74,8 @@ pub(super) fn apply(
 
 /// The staged version in the line ends of the work tree, and the files of its conflicts that have
 /// no unstaged edits.
-fn as_on_disk(
-    session: &Session,
-    staged: &Version,
-    report: &Report,
-) -> (Version, BTreeSet<RelPath>) {
-    let root = session.workspace.root();
+fn as_on_disk(host: &Host, staged: &Version, report: &Report) -> (Version, BTreeSet<RelPath>) {
+    let root = host.workspace.root();
     let rules = report.conflicts.iter().flat_map(|conflict| &conflict.rules);
     let named: BTreeSet<_> = rules.map(|rule| &rule.file).collect();
     let (links, mut version) = (Draft::new(root, staged), staged.clone());

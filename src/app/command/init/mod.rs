@@ -9,11 +9,10 @@ use std::path::Path;
 
 use draft::{Draft, Tally};
 
-use super::flags::{Analysis, Contents, Limit, Solver};
-use super::session::Session;
 use super::{Exit, output};
 use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
+use crate::app::host::{Analysis, Contents, Host, Limit, Solver};
 use crate::app::load::{Change, Selection};
 use crate::app::survey::Survey;
 use crate::program::config::{self, Config};
@@ -34,22 +33,22 @@ impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
         let analysis =
             Analysis { config: None, each: false, syntactic: false, solver: self.solver };
-        let mut session = Session::start(&analysis)?;
-        let path = session.workspace.root().join(config::FILE_NAME);
+        let mut host = Host::start(&analysis)?;
+        let path = host.workspace.root().join(config::FILE_NAME);
         if path.symlink_metadata().is_ok() {
             let cause = "it exists already; edit it, or move it away to get a new one";
             return Err(Fatal::at_path("write", &path, cause));
         }
 
-        if session.workspace.work_tree().file(&RelPath::new(config::FILE_NAME)).is_ok() {
+        if host.workspace.work_tree().file(&RelPath::new(config::FILE_NAME)).is_ok() {
             let cause = "it exists already, though the sparse checkout leaves it off the disk";
             return Err(Fatal::at_path("write", &path, cause));
         }
 
-        let version = load(&mut session, Config::default());
+        let version = load(&mut host, Config::default());
         let mut draft = Draft { survey: Survey::of(&version), tally: Tally::default() };
         tracing::debug!("trying out this draft:\n{}", draft.text());
-        draft.tally = try_out(&mut session, &draft)?;
+        draft.tally = try_out(&mut host, &draft)?;
 
         create(&path, &draft.text()).map_err(|error| Fatal::at_path("write", &path, error))?;
         let guesses: String = draft.guesses().iter().map(|guess| format!("- {guess}\n")).collect();
@@ -70,16 +69,16 @@ fn create(path: &Path, text: &str) -> io::Result<()> {
     Ok(())
 }
 
-fn load(session: &mut Session, config: Config) -> Version {
-    let snapshot = session.workspace.work_tree();
-    session.loader.version_under(config.into(), &snapshot, &Selection::root())
+fn load(host: &mut Host, config: Config) -> Version {
+    let snapshot = host.workspace.work_tree();
+    host.loader.version_under(config.into(), &snapshot, &Selection::root())
 }
 
 /// How the conflicts are decided under the draft.
-fn try_out(session: &mut Session, draft: &Draft) -> Result<Tally, Fatal> {
+fn try_out(host: &mut Host, draft: &Draft) -> Result<Tally, Fatal> {
     let config =
         Config::parse(&RelPath::new(config::FILE_NAME), draft.text().into()).map_err(Fatal)?;
-    let change = Change::check(load(session, config));
+    let change = Change::check(load(host, config));
     let contents = Contents { all: false, proposals: Limit(Some(0)) };
-    Ok(Tally::of(&session.last_review(change, &contents, Detail::Nowhere)))
+    Ok(Tally::of(&host.last_review(change, &contents, Detail::Nowhere)))
 }

@@ -7,11 +7,11 @@ use std::{fs, io};
 
 use self::service::{Request, Service, variable};
 use super::reporting::Subject;
-use super::session::Session;
 use super::{Exit, flags, output};
 use crate::analysis::report::{Report, Scope};
 use crate::app::fatal::Fatal;
 use crate::app::forge::{self, Commits, Diff, Plan};
+use crate::app::host::Host;
 use crate::app::report::{self, Format, Hints};
 
 /// Review a pull or merge request, and post the result
@@ -101,14 +101,14 @@ impl Args {
 
 impl Common {
     fn review(&self, request: &Request) -> Result<Reviewed, Fatal> {
-        let mut session = Session::start(&self.flags.analysis)?;
+        let mut host = Host::start(&self.flags.analysis)?;
         let commits = self.commits(request)?;
-        let repo = session.workspace.repo()?;
+        let repo = host.workspace.repo()?;
         let head = repo.commit(&commits.head)?;
-        let change = session.loader.branch(repo, &repo.commit(&commits.base)?, &head)?;
+        let change = host.loader.branch(repo, &repo.commit(&commits.base)?, &head)?;
         let local_diff = self.dry_run.then(|| Diff::between(&change.parents, &change.new));
-        let report = self.flags.report(&mut session, change, Subject::Update);
-        Ok(Reviewed { report, hints: session.hints(&[]), head: head.to_string(), local_diff })
+        let report = self.flags.report(&mut host, change, Subject::Update);
+        Ok(Reviewed { report, hints: host.hints(&[]), head: head.to_string(), local_diff })
     }
 
     /// From the flags, else from the CI job, else from the service.

@@ -13,9 +13,9 @@ use super::inbox::Inbox;
 use super::last_good::LastGood;
 use super::monitor::{Monitor, POLL_INTERVAL, Target};
 use super::reviewer::{Outcome, Reviewer};
-use super::store::{Baseline, Edition, Intent, Store};
 use super::{Args, End};
 use crate::app::fatal::Fatal;
+use crate::app::host::baseline::{Baseline, Edition, Intent, Store};
 use crate::app::source::STATE_FOLDER;
 use crate::program::Version;
 use crate::program::diagnostic::{Diagnostic, Level};
@@ -40,7 +40,7 @@ impl<'a> Daemon<'a> {
     pub fn start(args: &'a Args, inbox: Arc<Inbox>) -> Result<Self, End> {
         let monitor = if args.poll { Monitor::polling(inbox) } else { Monitor::with_events(inbox) };
         let files = Files::new(args, monitor)?;
-        let store = Store::open(files.session.workspace.root(), &files.folder)
+        let store = Store::open(files.host.workspace.root(), &files.folder)
             .map_err(|error| unusable(args, &error))?;
         let reviewer = Reviewer::new(args, &files, store)?;
         let batch = Batch::new(args.debounce());
@@ -69,7 +69,7 @@ impl<'a> Daemon<'a> {
     /// The stored state, or a warning if that had to be set aside.
     fn load(&mut self) -> Result<(Option<Stored>, Option<Diagnostic>), Fatal> {
         let store = &mut self.reviewer.store;
-        let cause = match store.load(&mut self.files.session.loader) {
+        let cause = match store.load(&mut self.files.host.loader) {
             Ok(stored) => return Ok((stored, None)),
             Err(cause) => cause,
         };
@@ -150,7 +150,7 @@ impl<'a> Daemon<'a> {
         if let Err(failure) = self.files.relocate() {
             return Ok(Err(failure));
         }
-        match self.reviewer.store.reclaim(self.files.session.workspace.root(), &self.files.folder) {
+        match self.reviewer.store.reclaim(self.files.host.workspace.root(), &self.files.folder) {
             Err(error) if error.kind() == ErrorKind::WouldBlock => {
                 Err(unusable(self.args, &error).into())
             }
@@ -160,7 +160,7 @@ impl<'a> Daemon<'a> {
 
     fn rescan(&mut self) {
         self.files.rescan();
-        let state = self.files.session.workspace.root().join(STATE_FOLDER);
+        let state = self.files.host.workspace.root().join(STATE_FOLDER);
         let store = Target::Folder(self.reviewer.store.path().to_owned());
         // If this fails, the first report that has a patch to write says why.
         let patches = self.reviewer.patches.create(&self.files).ok().map(Path::to_owned);

@@ -10,9 +10,9 @@ use super::Args;
 use super::batch::Batch;
 use super::interest::Interest;
 use super::monitor::Monitor;
-use super::settings::Settings;
-use crate::app::command::session::Session;
 use crate::app::fatal::Fatal;
+use crate::app::host::Host;
+use crate::app::host::baseline::Settings;
 use crate::app::load::{self, Selection};
 use crate::app::source::{self, Workspace};
 use crate::program::diagnostic::Diagnostic;
@@ -26,7 +26,7 @@ pub(super) type StandIns = BTreeMap<RelPath, Arc<File>>;
 
 pub(super) struct Files<'a> {
     args: &'a Args,
-    pub session: Session,
+    pub host: Host,
     /// The watched folder.
     pub folder: RelPath,
     /// The last good ones.
@@ -45,7 +45,7 @@ impl<'a> Files<'a> {
         let (workspace, folder) = find(args)?;
         Ok(Self {
             args,
-            session: Session::unconfigured(workspace, &args.analysis),
+            host: Host::unconfigured(workspace, &args.analysis),
             folder,
             settings: Settings::default(),
             settings_errors: Vec::new(),
@@ -64,7 +64,7 @@ impl<'a> Files<'a> {
         }
         let is_unread =
             |path: &RelPath| self.seen.config.covers(path) && self.seen.member(path).is_none();
-        let workspace = &self.session.workspace;
+        let workspace = &self.host.workspace;
         let unread = workspace.work_tree().list(&RelPath::default(), is_unread).paths;
         if let Some(example) = unread.iter().find(|path| !path.is_within(&self.folder)) {
             tracing::warn!(
@@ -77,7 +77,7 @@ impl<'a> Files<'a> {
 
     /// Finds the folder and its root again, which may both be others by now.
     pub fn relocate(&mut self) -> Result<(), Fatal> {
-        (self.session.workspace, self.folder) = find(self.args)?;
+        (self.host.workspace, self.folder) = find(self.args)?;
         Ok(())
     }
 
@@ -85,7 +85,7 @@ impl<'a> Files<'a> {
     pub fn rescan(&mut self) {
         self.monitor.clear();
         self.survey();
-        match Settings::read(&self.session.workspace, self.args.analysis.config.as_deref()) {
+        match Settings::read(&self.host.workspace, self.args.analysis.config.as_deref()) {
             Ok(settings) => {
                 self.settings_errors.clear();
                 if settings.bytes != self.settings.bytes {
@@ -121,7 +121,7 @@ impl<'a> Files<'a> {
     }
 
     pub fn on_disk(&self, path: &RelPath) -> PathBuf {
-        self.session.workspace.root().join(path.as_path())
+        self.host.workspace.root().join(path.as_path())
     }
 
     /// `None` unless all were members, and still are plain files.
@@ -135,11 +135,11 @@ impl<'a> Files<'a> {
         }
         let contents = batch.files().map(|path| source::read_file(&self.on_disk(path)).ok());
         let contents = contents.collect::<Option<_>>()?;
-        Some(batch.files().cloned().zip(self.session.loader.files(contents)).collect())
+        Some(batch.files().cloned().zip(self.host.loader.files(contents)).collect())
     }
 
     fn survey(&mut self) {
-        let (root, config) = (self.session.workspace.root(), &self.settings.config);
+        let (root, config) = (self.host.workspace.root(), &self.settings.config);
         let mut interest = Interest::new(root, config.clone());
         let config_file = root.join(config::FILE_NAME);
         interest.add_anchor(self.args.analysis.config.as_ref().unwrap_or(&config_file));
@@ -152,7 +152,7 @@ impl<'a> Files<'a> {
         interest.add_folder(top);
         self.monitor.add(interest.targets());
 
-        let snapshot = self.session.workspace.work_tree();
+        let snapshot = self.host.workspace.work_tree();
         for walk in 1.. {
             let listing = snapshot.list(top, |path| config.covers(path));
             listing.folders.iter().for_each(|folder| interest.add_folder(folder));
@@ -180,14 +180,14 @@ impl<'a> Files<'a> {
     }
 
     fn load(&mut self, stand_ins: &StandIns, is_unchanged: impl Fn(&Member) -> bool) -> Version {
-        let mut snapshot = self.session.workspace.work_tree();
+        let mut snapshot = self.host.workspace.work_tree();
         for (path, file) in stand_ins {
             snapshot.supply(path.clone(), file.text.bytes().to_vec());
         }
         let selection = Selection { files: Vec::new(), folders: vec![self.folder.clone()] };
         let unchanged = self.seen.members.iter().filter(|member| is_unchanged(member));
         let config = self.settings.config.clone();
-        self.session.loader.version_reusing(config, &snapshot, &selection, unchanged)
+        self.host.loader.version_reusing(config, &snapshot, &selection, unchanged)
     }
 }
 

@@ -1,8 +1,8 @@
 //! `rulewarden watch`
 //!
 //! [`monitor`] hears of changes, and [`batch`] gathers them until they settle. [`daemon`] then has
-//! [`files`] read what changed, and [`reviewer`] compare that with the baseline, which is kept in
-//! [`store`].
+//! [`files`] read what changed, and [`reviewer`] compare that with the baseline, which the host
+//! keeps.
 
 mod announcer;
 mod batch;
@@ -12,15 +12,11 @@ mod files;
 mod inbox;
 mod interest;
 mod last_good;
-mod lock;
-mod manifest;
 mod monitor;
 mod open;
 mod poll;
 mod repair;
 mod reviewer;
-mod settings;
-mod store;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -30,8 +26,9 @@ use std::{process, thread};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
-use super::{Exit, flags};
+use super::Exit;
 use crate::app::fatal::Fatal;
+use crate::app::host::{Analysis, Contents};
 use daemon::Daemon;
 use inbox::Inbox;
 
@@ -68,9 +65,9 @@ pub(super) struct Args {
     #[arg(long, value_name = "DIR", help_heading = "Report")]
     patches: Option<PathBuf>,
     #[command(flatten)]
-    contents: flags::Contents,
+    contents: Contents,
     #[command(flatten)]
-    analysis: flags::Analysis,
+    analysis: Analysis,
 }
 
 /// Why the watch ends.

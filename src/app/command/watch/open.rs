@@ -6,11 +6,12 @@ use std::{fs, io};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files::Files;
-use super::manifest::OpenConflict;
-use super::store::Store;
 use crate::analysis::report::{Proposal, Report, Scope, Status};
 use crate::analysis::review::Followed;
-use crate::app::command::{patches, state};
+use crate::app::command::patches;
+use crate::app::host::baseline::Store;
+use crate::app::host::baseline::manifest::OpenConflict;
+use crate::app::host::state;
 use crate::program::vocabulary::Id;
 
 pub(super) fn followed(open: &[OpenConflict]) -> Vec<Followed> {
@@ -56,7 +57,7 @@ impl Patches {
     }
 
     fn folder<'a>(&self, files: &'a Files<'_>) -> patches::Folder<'a> {
-        patches::Folder::or_default(files.session.workspace.root(), self.named.as_deref())
+        patches::Folder::or_default(files.host.workspace.root(), self.named.as_deref())
     }
 
     pub fn create(&mut self, files: &Files<'_>) -> io::Result<&Path> {

@@ -4,12 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::files::{Files, StandIns};
 use super::last_good::LastGood;
-use super::manifest::{Name, Repair};
-use super::store::{Baseline, Edition, Intent, Store};
 use crate::analysis::report::{Conflict, Fate, Report, Status};
-use crate::app::command::repairs::{
-    self, Authority, Draft, Reach, Repaired, SaveError, Saved, Terms,
-};
+use crate::app::host::baseline::manifest::{Name, Repair};
+use crate::app::host::baseline::{Baseline, Edition, Intent, Store};
+use crate::app::host::repairs::{self, Authority, Draft, Reach, Repaired, SaveError, Saved, Terms};
 use crate::app::load::Change;
 use crate::program::config::Auto;
 use crate::program::diagnostic::{Diagnostic, Level};
@@ -45,7 +43,7 @@ pub(super) fn attempt(
         held.stand_ins.contains_key(path).then(|| format!("`{path}` is in the middle of an edit"))
     };
     let terms = Terms { reach: Reach::New, obstacle: &obstacle };
-    let repaired = repairs::by_policy(&files.session, &change, terms);
+    let repaired = repairs::by_policy(&files.host, &change, terms);
     if repaired.is_empty() {
         return Attempt::HeldBack(repaired);
     }
@@ -69,8 +67,7 @@ pub(super) fn attempt(
     // What was written counts as seen, so the events that it causes find no change.
     let edited = repaired.draft.files();
     let contents = edited.values().map(|file| file.text.bytes().to_vec()).collect();
-    let written: StandIns =
-        edited.keys().cloned().zip(files.session.loader.files(contents)).collect();
+    let written: StandIns = edited.keys().cloned().zip(files.host.loader.files(contents)).collect();
     files.seen = files.with(&written);
     Attempt::Made { repaired, patches, version: files.with(&held.stand_ins) }
 }

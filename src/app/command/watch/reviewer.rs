@@ -10,11 +10,11 @@ use super::files::Files;
 use super::last_good::LastGood;
 use super::open::{self, Patches};
 use super::repair::{self, Attempt};
-use super::store::{Baseline, Edition, Intent, Store};
 use super::{Args, End};
 use crate::analysis::report::{Age, Report, Scope, Status};
 use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
+use crate::app::host::baseline::{Baseline, Edition, Intent, Store};
 use crate::app::load::Change;
 use crate::app::report::Hints;
 use crate::app::source::Workspace;
@@ -57,7 +57,7 @@ impl<'a> Reviewer<'a> {
     /// The very first report: whatever is there is nobody's news.
     pub fn take_stock(&mut self, files: &Files<'_>, note: Option<Diagnostic>) -> Result<(), End> {
         let check = Change::check(files.seen.clone());
-        let mut report = files.session.review(&check, &self.args.contents, Detail::Nowhere);
+        let mut report = files.host.review(&check, &self.args.contents, Detail::Nowhere);
         report.scope = Scope::Change;
         report.diagnostics.extend(note);
         for conflict in &mut report.conflicts {
@@ -155,7 +155,7 @@ impl<'a> Reviewer<'a> {
         let parents = vec![self.baseline.edition.version.clone()];
         let (change, contents) = (Change { new: new.clone(), parents }, &self.args.contents);
         let followed = open::followed(&self.baseline.open);
-        files.session.review_following(&change, contents, Detail::Nowhere, &followed)
+        files.host.review_following(&change, contents, Detail::Nowhere, &followed)
     }
 
     fn announce(&mut self, mut report: Report, next: Baseline) -> Result<(), End> {
@@ -180,9 +180,9 @@ impl<'a> Reviewer<'a> {
 /// Every other command takes its root from the current folder.
 fn hints(args: &Args, files: &Files<'_>) -> Hints {
     let paths = if files.folder.is_root() { &[] } else { std::slice::from_ref(&args.folder) };
-    let root = files.session.workspace.root();
+    let root = files.host.workspace.root();
     let is_here = Workspace::current().is_ok_and(|current| current.root() == root);
-    Hints { folder: (!is_here).then(|| root.display().to_string()), ..files.session.hints(paths) }
+    Hints { folder: (!is_here).then(|| root.display().to_string()), ..files.host.hints(paths) }
 }
 
 fn not_stored(error: &io::Error) -> String {

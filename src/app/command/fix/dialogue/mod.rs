@@ -12,10 +12,10 @@ use self::question::{Decision, Question};
 use super::{Base, dry_run};
 use crate::analysis::report::Report;
 use crate::analysis::review::Detail;
-use crate::app::command::flags::{Contents, Limit};
-use crate::app::command::repairs::{self, Authority, Reviewed, SaveError, show};
-use crate::app::command::{Exit, output};
+use crate::app::command::{Exit, output, show};
 use crate::app::fatal::Fatal;
+use crate::app::host::repairs::{self, Authority, Reviewed, SaveError};
+use crate::app::host::{Contents, Limit};
 use crate::app::report::{Outline, text, wording};
 use crate::program::Version;
 

@@ -8,22 +8,21 @@ use super::round::Reviewed;
 use crate::analysis::policy::{self, Place};
 use crate::analysis::report::{Age, Report, Rule};
 use crate::analysis::review::{self, Depth, Detail, Options};
-use crate::app::command::flags::{Contents, Limit};
-use crate::app::command::session::Session;
+use crate::app::host::{Contents, Host, Limit};
 use crate::app::load::Change;
 use crate::program::config::Auto;
 use crate::program::{RelPath, Version};
 
 /// Which conflicts are repaired, and where.
 #[derive(Clone, Copy)]
-pub(in crate::app::command) struct Terms<'a> {
+pub(crate) struct Terms<'a> {
     pub reach: Reach,
     /// Why a file must stay as it is, as a clause: "`kb.lp` has unstaged edits".
     pub obstacle: &'a dyn Fn(&RelPath) -> Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::app::command) enum Reach {
+pub(crate) enum Reach {
     /// Those that the change brings.
     New,
     /// All that block in a check. The parents only say which rules are old.
@@ -38,7 +37,7 @@ impl Terms<'_> {
 }
 
 /// What the policy did, in memory.
-pub(in crate::app::command) struct Repaired {
+pub(crate) struct Repaired {
     pub draft: Draft,
     held_back: FxHashMap<Lineage, String>,
 }
@@ -51,13 +50,13 @@ impl Repaired {
     /// The report after the repairs: a review against `change.parents`, annotated.
     pub fn report(
         &self,
-        session: &Session,
+        host: &Host,
         change: &Change,
         contents: &Contents,
         detail: Detail,
     ) -> Report {
         let after = Change { new: self.draft.version().clone(), parents: change.parents.clone() };
-        let mut report = session.review(&after, contents, detail);
+        let mut report = host.review(&after, contents, detail);
         self.annotate(&mut report);
         report
     }
@@ -78,26 +77,17 @@ impl Repaired {
 
 /// Repairs `change.new` under its own policy. It takes a review or more, so call it only once
 /// something is known to block.
-pub(in crate::app::command) fn by_policy(
-    session: &Session,
-    change: &Change,
-    terms: Terms<'_>,
-) -> Repaired {
-    run(Draft::new(session.workspace.root(), &change.new), session, change, terms)
+pub(crate) fn by_policy(host: &Host, change: &Change, terms: Terms<'_>) -> Repaired {
+    run(Draft::new(host.workspace.root(), &change.new), host, change, terms)
 }
 
 /// Says in a report on `change.new` which conflicts the policy would not repair, and why.
-pub(in crate::app::command) fn foresee(
-    session: &Session,
-    change: &Change,
-    reach: Reach,
-    report: &mut Report,
-) {
+pub(crate) fn foresee(host: &Host, change: &Change, reach: Reach, report: &mut Report) {
     let untouched = Draft::imagined(&change.new);
-    run(untouched.clone(), session, change, Terms::of(reach)).explain(&untouched, report);
+    run(untouched.clone(), host, change, Terms::of(reach)).explain(&untouched, report);
 }
 
-fn run(draft: Draft, session: &Session, change: &Change, terms: Terms<'_>) -> Repaired {
+fn run(draft: Draft, host: &Host, change: &Change, terms: Terms<'_>) -> Repaired {
     let policy = &change.new.config.policy;
     if policy.auto == Auto::Off {
         return Repaired { draft, held_back: FxHashMap::default() };
@@ -106,11 +96,11 @@ fn run(draft: Draft, session: &Session, change: &Change, terms: Terms<'_>) -> Re
         Contents { all: false, proposals: Limit(Some(policy::proposals_needed(policy))) };
     let parents = if terms.reach == Reach::New { change.parents.as_slice() } else { &[] };
     let review = |version: &Version| {
-        session.with_options(&contents, |options| review::review(version, parents, options))
+        host.with_options(&contents, |options| review::review(version, parents, options))
     };
     let mut state = Reviewed { report: review(&change.new), draft };
     let mut ages = match terms.reach {
-        Reach::All if state.report.blocks() => ages(session, change),
+        Reach::All if state.report.blocks() => ages(host, change),
         _ => FxHashMap::default(),
     };
 
@@ -157,12 +147,12 @@ fn run(draft: Draft, session: &Session, change: &Change, terms: Terms<'_>) -> Re
 }
 
 /// The age of each rule that is part of a pair.
-fn ages(session: &Session, change: &Change) -> FxHashMap<Place, Age> {
+fn ages(host: &Host, change: &Change) -> FxHashMap<Place, Age> {
     if change.parents.is_empty() {
         return FxHashMap::default();
     }
     let contents = Contents { all: true, proposals: Limit(Some(0)) };
-    let report = session.with_options(&contents, |options| {
+    let report = host.with_options(&contents, |options| {
         review::review(&change.new, &change.parents, Options { depth: Depth::Syntactic, ..options })
     });
     let live = report.conflicts.iter().filter(|conflict| conflict.is_live());

@@ -9,29 +9,28 @@ mod draft;
 mod independence;
 mod journal;
 mod round;
-pub(super) mod show;
 mod swap;
 
-pub(super) use automatic::{Reach, Repaired, Terms, by_policy, foresee};
-pub(super) use draft::Draft;
-pub(super) use independence::independent;
-pub(super) use journal::{Authority, SaveError, Saved, save};
-pub(super) use round::Reviewed;
+pub(crate) use automatic::{Reach, Repaired, Terms, by_policy, foresee};
+pub(crate) use draft::Draft;
+pub(crate) use independence::independent;
+pub(crate) use journal::{Authority, SaveError, Saved, save};
+pub(crate) use round::Reviewed;
 
-use super::session::Session;
 use crate::analysis::report::Report;
+use crate::app::host::Host;
 use crate::app::load::{Change, Selection};
 use crate::program::Version;
 use crate::program::config::Auto;
 
 /// Whether the version's policy has anything to decide.
-pub(super) fn are_called_for(version: &Version, report: &Report) -> bool {
+pub(crate) fn are_called_for(version: &Version, report: &Report) -> bool {
     version.config.policy.auto != Auto::Off && report.blocks()
 }
 
 /// The work tree's version against `HEAD`. Without a repository, every rule is new.
-pub(super) fn against_head(session: &mut Session, new: Version, selection: &Selection) -> Change {
-    let Session { workspace, loader, .. } = session;
+pub(crate) fn against_head(host: &mut Host, new: Version, selection: &Selection) -> Change {
+    let Host { workspace, loader, .. } = host;
     let change = workspace
         .repo()
         .ok()

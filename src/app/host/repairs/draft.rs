@@ -13,7 +13,7 @@ use crate::syntax::text::Text;
 
 /// Cheap to clone, so that a repair can be tried on a copy.
 #[derive(Clone)]
-pub(in crate::app::command) struct Draft {
+pub(crate) struct Draft {
     /// `None` for a version that need not be on disk, and that is never saved.
     root: Option<Arc<Path>>,
     version: Version,
@@ -25,7 +25,7 @@ pub(in crate::app::command) struct Draft {
 }
 
 #[derive(Clone)]
-pub(in crate::app::command) struct Edited {
+pub(crate) struct Edited {
     pub original: Arc<Text>,
     pub text: Arc<Text>,
     /// In the order in which they were made.
@@ -40,7 +40,7 @@ struct Splice {
 }
 
 /// One repair, and its diff against the text that the steps before it left.
-pub(in crate::app::command) struct Step {
+pub(crate) struct Step {
     pub repair: Repair,
     pub diff: Vec<u8>,
 }
@@ -48,7 +48,7 @@ pub(in crate::app::command) struct Step {
 /// Names a conflict by where its statements stood before any repair. Unlike an id, that stays the
 /// same when one of them is edited.
 #[derive(PartialEq, Eq, Hash)]
-pub(in crate::app::command) struct Lineage([Place; 2], Option<Place>);
+pub(crate) struct Lineage([Place; 2], Option<Place>);
 
 impl Draft {
     /// `root` must be absolute, and free of symlinks.

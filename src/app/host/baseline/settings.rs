@@ -10,7 +10,7 @@ use crate::program::RelPath;
 use crate::program::config::{self, Config};
 
 #[derive(Clone, Default)]
-pub(super) struct Settings {
+pub(crate) struct Settings {
     pub config: Arc<Config>,
     /// `None` where there is no file.
     pub bytes: Option<Arc<[u8]>>,

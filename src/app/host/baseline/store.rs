@@ -12,7 +12,7 @@ use super::lock::Lock;
 use super::manifest::{self, ConfigFile, Hash, Listing, Manifest, Name};
 use super::manifest::{OpenConflict, Repair, Repairing, RuleFile};
 use super::settings::Settings;
-use crate::app::command::state;
+use crate::app::host::state;
 use crate::app::load::Loader;
 use crate::app::source::{self};
 use crate::program::{File, Member, RelPath, Version};
@@ -27,25 +27,25 @@ const PRIVATE: u32 = 0o600;
 
 /// A version, and the configuration that it was read under.
 #[derive(Clone, Default)]
-pub(super) struct Edition {
+pub(crate) struct Edition {
     pub version: Version,
     pub settings: Settings,
 }
 
 /// What the next review compares with.
 #[derive(Clone, Default)]
-pub(super) struct Baseline {
+pub(crate) struct Baseline {
     pub edition: Edition,
     pub open: Vec<OpenConflict>,
 }
 
 /// Repairs that were about to be written, and the files before them.
-pub(super) struct Intent {
+pub(crate) struct Intent {
     pub saved: Edition,
     pub repairs: Vec<Repair>,
 }
 
-pub(super) struct Store {
+pub(crate) struct Store {
     path: PathBuf,
     lock: Lock,
     /// Known to be on disk, and sound.

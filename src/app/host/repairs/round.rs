@@ -9,7 +9,7 @@ use crate::app::report::wording;
 use crate::program::Version;
 
 /// A draft, and the report on its version.
-pub(in crate::app::command) struct Reviewed {
+pub(crate) struct Reviewed {
     pub draft: Draft,
     pub report: Report,
 }

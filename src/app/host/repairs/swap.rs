@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use crate::app::command::state::holds;
+use crate::app::host::state::holds;
 
 /// New content, complete on disk beside the file that it will replace.
 pub(super) struct Replacement<'a> {

@@ -2,17 +2,16 @@
 
 use annotate_snippets::renderer::{AnsiColor, Style};
 
-use super::Draft;
-use super::journal::Saved;
-use crate::app::command::output;
+use super::output;
 use crate::app::fatal::Fatal;
+use crate::app::host::repairs::{Draft, Saved};
 use crate::app::report::escape::{visible_lines, without_commands};
 use crate::app::report::wording::{clip, count};
 
 const LINES_SHOWN: usize = 200;
 const LINE_CHARACTERS: usize = 1_000;
 
-pub(in crate::app::command) fn diff(draft: &Draft) -> Result<(), Fatal> {
+pub(super) fn diff(draft: &Draft) -> Result<(), Fatal> {
     if draft.steps().is_empty() {
         return Ok(());
     }
@@ -20,7 +19,7 @@ pub(in crate::app::command) fn diff(draft: &Draft) -> Result<(), Fatal> {
 }
 
 /// At most `limit` lines of a diff, in colour and safe for a terminal.
-pub(in crate::app::command) fn styled(diff: &[u8], limit: usize) -> String {
+pub(super) fn styled(diff: &[u8], limit: usize) -> String {
     let diff = without_commands(&visible_lines(&String::from_utf8_lossy(diff)));
     let lines = diff.lines().filter(|line| !line.starts_with("diff --git "));
     let styled = lines.clone().take(limit).map(|line| {
@@ -37,7 +36,7 @@ pub(in crate::app::command) fn styled(diff: &[u8], limit: usize) -> String {
     styled.chain((rest > 0).then(|| format!("... and {}\n", count(rest, "more line")))).collect()
 }
 
-pub(in crate::app::command) fn undoing(saved: &Saved) -> Result<(), Fatal> {
+pub(super) fn undoing(saved: &Saved) -> Result<(), Fatal> {
     let line = match saved.0.as_slice() {
         [] => return Ok(()),
         [patch] => format!("To undo it, run from the root: git apply -R {patch}\n"),

@@ -1,10 +1,15 @@
-//! What every reviewing command sets up from its flags.
+//! The one object that takes changes and hands out reviews. The commands, the hook, the daemon,
+//! `pr` and the language server are its callers.
+
+pub(crate) mod baseline;
+mod options;
+mod progress;
+pub(crate) mod repairs;
+pub(crate) mod state;
 
 use std::mem;
 use std::path::{Path, PathBuf};
 
-use super::flags::{Analysis, Contents, Solver};
-use super::progress::WithProgress;
 use crate::analysis::report::Report;
 use crate::analysis::review::{self, Depth, Detail, Followed, Listing, Options};
 use crate::app::clingo::{Choice, Clingo};
@@ -15,8 +20,10 @@ use crate::app::source::{Snapshot, Workspace};
 use crate::app::survey;
 use crate::program::diagnostic::Diagnostic;
 use crate::program::{Grouping, RelPath};
+pub(crate) use options::{Analysis, Contents, Limit, Solver};
+use progress::WithProgress;
 
-pub(super) struct Session {
+pub(crate) struct Host {
     pub workspace: Workspace,
     pub loader: Loader,
     /// The folder that the command was run in.
@@ -25,20 +32,20 @@ pub(super) struct Session {
     clingo: Clingo,
 }
 
-pub(super) fn current_workspace() -> Result<Workspace, Fatal> {
+pub(crate) fn current_workspace() -> Result<Workspace, Fatal> {
     Workspace::current()
         .map_err(|error| Fatal::new(format!("cannot find the current folder: {error}")))
 }
 
-impl Session {
+impl Host {
     /// In the current folder.
     pub fn start(analysis: &Analysis) -> Result<Self, Fatal> {
-        let mut session = Self::unconfigured(current_workspace()?, analysis);
-        session.here = session.workspace.locate(Path::new(".")).unwrap_or_default();
+        let mut host = Self::unconfigured(current_workspace()?, analysis);
+        host.here = host.workspace.locate(Path::new(".")).unwrap_or_default();
         if let Some(file) = &analysis.config {
-            session.loader.configure(&session.workspace, file)?;
+            host.loader.configure(&host.workspace, file)?;
         }
-        Ok(session)
+        Ok(host)
     }
 
     /// For a caller that reads the configuration itself, `--config` included.

@@ -6,8 +6,8 @@ use std::{fs, io};
 use super::draft::{Draft, Edited, Step};
 use super::swap::{Refusal, Replacement};
 use crate::analysis::report::Report;
-use crate::app::command::state;
 use crate::app::fatal::Fatal;
+use crate::app::host::state;
 use crate::app::report::escape::visible;
 use crate::app::report::wording;
 use crate::app::source::STATE_FOLDER;
@@ -17,13 +17,13 @@ const FOLDER: &str = "applied";
 
 /// Who allowed a repair. The text is the command that applied it.
 #[derive(Clone, Copy)]
-pub(in crate::app::command) enum Authority {
+pub(crate) enum Authority {
     Policy(&'static str),
     Person(&'static str),
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(in crate::app::command) enum SaveError {
+pub(crate) enum SaveError {
     #[error("`{0}` changed after it was read, so no repair was applied; try again")]
     Changed(RelPath),
     #[error("cannot write `{0}`, so no repair was applied: {1}")]
@@ -42,7 +42,7 @@ impl From<SaveError> for Fatal {
 }
 
 /// The patch that undoes each of a draft's steps, from the root.
-pub(in crate::app::command) struct Saved(pub Vec<RelPath>);
+pub(crate) struct Saved(pub Vec<RelPath>);
 
 impl Saved {
     /// Gives each applied proposal of the report the patch that records it.
@@ -56,10 +56,7 @@ impl Saved {
 }
 
 /// Writes all of the draft's files, or none. The patches are on disk before any file changes.
-pub(in crate::app::command) fn save(
-    draft: &Draft,
-    authority: Authority,
-) -> Result<Saved, SaveError> {
+pub(crate) fn save(draft: &Draft, authority: Authority) -> Result<Saved, SaveError> {
     let Some(root) = draft.root().filter(|_| !draft.steps().is_empty()) else {
         return Ok(Saved(Vec::new()));
     };

@@ -9,7 +9,7 @@ use crate::app::source::STATE_FOLDER;
 
 /// Creates the folder at `path` within `.rulewarden/`, which ignores itself. A repository can
 /// bring links there, so none is followed.
-pub(super) fn create(root: &Path, path: &Path) -> io::Result<PathBuf> {
+pub(crate) fn create(root: &Path, path: &Path) -> io::Result<PathBuf> {
     let mut folder = root.join(STATE_FOLDER);
     create_plain(&folder)?;
     let ignore = folder.join(".gitignore");
@@ -35,12 +35,12 @@ fn create_plain(folder: &Path) -> io::Result<()> {
 }
 
 /// Puts a file in place in one step. A link at `path` is replaced, and not followed.
-pub(super) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     write_with_mode(path, bytes, 0o666)
 }
 
 /// The same, with these permissions less the umask.
-pub(super) fn write_with_mode(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
+pub(crate) fn write_with_mode(path: &Path, bytes: &[u8], mode: u32) -> io::Result<()> {
     let folder = path.parent().unwrap_or(Path::new("."));
     let mut file =
         tempfile::Builder::new().permissions(Permissions::from_mode(mode)).tempfile_in(folder)?;
@@ -50,13 +50,13 @@ pub(super) fn write_with_mode(path: &Path, bytes: &[u8], mode: u32) -> io::Resul
 }
 
 /// Whether `path` is a plain file with these bytes.
-pub(super) fn holds(path: &Path, bytes: &[u8]) -> bool {
+pub(crate) fn holds(path: &Path, bytes: &[u8]) -> bool {
     path.symlink_metadata().is_ok_and(|found| found.is_file() && found.len() == bytes.len() as u64)
         && fs::read(path).is_ok_and(|found| found == bytes)
 }
 
 /// Removes the files that a process was still writing in `folder` when it was killed.
-pub(super) fn remove_drafts(folder: &Path) {
+pub(crate) fn remove_drafts(folder: &Path) {
     for entry in folder.read_dir().into_iter().flatten().flatten() {
         if entry.file_name().as_encoded_bytes().starts_with(b".tmp") {
             _ = fs::remove_file(entry.path());

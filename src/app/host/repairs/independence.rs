@@ -16,10 +16,7 @@ const FEW: usize = 16;
 ///
 /// Among many repairs, only what the added literals depend on counts. That still rules out a joint
 /// loop, and spares a rule base around one recursive predicate a review for each conflict.
-pub(in crate::app::command) fn independent(
-    mut repairs: Vec<Repair>,
-    version: &Version,
-) -> Vec<Repair> {
+pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Repair> {
     if repairs.len() < 2 {
         return repairs;
     }

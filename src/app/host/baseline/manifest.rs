@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use crate::program;
 use crate::program::RelPath;
 
-pub(super) const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Manifest {
+pub(crate) struct Manifest {
     pub version: u32,
     pub baseline: Listing,
     /// Announced, and not yet resolved.
@@ -22,19 +22,19 @@ pub(super) struct Manifest {
 
 /// One version of the rule base.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Listing {
+pub(crate) struct Listing {
     pub config: Option<ConfigFile>,
     pub files: Vec<RuleFile>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct ConfigFile {
+pub(crate) struct ConfigFile {
     pub path: Name,
     pub content: Hash,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct RuleFile {
+pub(crate) struct RuleFile {
     pub path: Name,
     pub content: Hash,
     pub role: Role,
@@ -44,21 +44,21 @@ pub(super) struct RuleFile {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct OpenConflict {
+pub(crate) struct OpenConflict {
     pub id: String,
     pub rules: [String; 2],
 }
 
 /// Stored before any rule file is written, since a repair wipes out the trace of its conflict.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Repairing {
+pub(crate) struct Repairing {
     /// The files as they were saved.
     pub saved: Listing,
     pub repairs: Vec<Repair>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Repair {
+pub(crate) struct Repair {
     pub proposal: String,
     pub file: Name,
     pub replacement: String,
@@ -66,7 +66,7 @@ pub(super) struct Repair {
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Role {
+pub(crate) enum Role {
     Watched,
     Context,
     Included,
@@ -74,7 +74,7 @@ pub(super) enum Role {
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(untagged)]
-pub(super) enum Name {
+pub(crate) enum Name {
     Text(String),
     Bytes(Vec<u8>),
 }
@@ -82,7 +82,7 @@ pub(super) enum Name {
 /// The XXH3-128 of some content, which names the file that holds it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
-pub(super) struct Hash(u128);
+pub(crate) struct Hash(u128);
 
 impl Manifest {
     /// The error completes the sentence "the state cannot be read: ...".
