@@ -23,5 +23,6 @@ mod pull_requests;
 mod readme;
 mod reviews;
 mod soundness;
+mod updates;
 mod verdicts;
 mod watch;

@@ -1,5 +1,7 @@
 //! Short forms of a report's conflicts, to compare with.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use super::{Outcome, Sandbox};
@@ -31,6 +33,20 @@ pub fn text(value: &Value) -> &str {
 }
 
 impl Outcome {
+    /// The conflicts, and then the failures.
+    pub fn findings(&self) -> Vec<Value> {
+        let failures = self.json()["failures"].as_array().cloned().unwrap_or_default();
+        [self.list("conflicts"), failures].concat()
+    }
+
+    pub fn blocking(&self) -> Vec<Value> {
+        self.findings().into_iter().filter(|finding| finding["blocks"] == true).collect()
+    }
+
+    pub fn blocking_ids(&self) -> BTreeSet<String> {
+        self.blocking().iter().map(|finding| text(&finding["id"]).to_owned()).collect()
+    }
+
     /// One field of each conflict.
     pub fn each(&self, field: &str) -> Vec<String> {
         self.list("conflicts").iter().map(|conflict| text(&conflict[field]).to_owned()).collect()
