@@ -1,8 +1,6 @@
 //! Which of a rule's proposals `auto` takes, and whether they are within the limits.
 
-use crate::analysis::repair::ProposalKind;
-use crate::analysis::report::{Proposal, Rule};
-use crate::app::report::wording::count;
+use crate::analysis::report::{Proposal, ProposalKind, Rule};
 use crate::program::config::{Auto, Policy};
 
 /// The proposals to apply together. The error names the setting that holds them back.
@@ -35,11 +33,11 @@ pub(super) fn best_effect(proposals: &[&Proposal], auto: Auto) -> Option<usize> 
 
 /// The sets of proposals that `auto` would apply, best first.
 fn options<'a>(proposals: &[&'a Proposal], auto: Auto) -> Vec<Vec<&'a Proposal>> {
-    let safe = proposals.iter().copied().filter(|proposal| proposal.safe == Some(true));
+    let safe = proposals.iter().copied().filter(|proposal| proposal.safe() == Some(true));
     match auto {
         Auto::Off => Vec::new(),
         Auto::Lossless => safe
-            .filter(|proposal| proposal.lossless == Some(true))
+            .filter(|proposal| proposal.lossless() == Some(true))
             .filter(|proposal| proposal.kind != ProposalKind::Defer)
             .map(|proposal| vec![proposal])
             .collect(),
@@ -58,25 +56,26 @@ fn excess(rule: &Rule, proposals: &[&Proposal], policy: &Policy) -> Vec<String> 
     let effect = proposals.iter().map(|proposal| proposal.effect).max().unwrap_or(0);
     let literals = copies().map(Vec::len).max().unwrap_or(0);
     let (affected, copies) = (rule.affected_rules, copies().count());
+    let count = |number, one, many| format!("{number} {}", if number == 1 { one } else { many });
     let measures = [
         ("max_effect", policy.max_effect, effect, format!("its repair has effect {effect}")),
         (
             "max_affected_rules",
             policy.max_affected_rules,
             affected,
-            format!("it has {}", count(affected, "affected rule")),
+            format!("it has {}", count(affected, "affected rule", "affected rules")),
         ),
         (
             "max_literals",
             policy.max_literals,
             literals,
-            format!("its repair adds {}", count(literals, "literal")),
+            format!("its repair adds {}", count(literals, "literal", "literals")),
         ),
         (
             "max_copies",
             Some(policy.max_copies),
             copies,
-            format!("its repair takes {copies} {}", if copies == 1 { "copy" } else { "copies" }),
+            format!("its repair takes {}", count(copies, "copy", "copies")),
         ),
     ];
     let exceeded = |(key, limit, value, clause): (_, Option<usize>, _, _)| {

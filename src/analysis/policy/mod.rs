@@ -11,8 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use repair::Repair;
 use yielding::Grounds;
 
-use crate::analysis::report::{Conflict, Proposal, Report, Rule, Status};
-use crate::app::report::wording;
+use crate::analysis::report::{Finding, Proposal, ProposalKind, Report, Rule, Status};
 use crate::program::RelPath;
 use crate::program::config::{Auto, Policy};
 
@@ -58,15 +57,18 @@ pub(crate) fn decide(
         let refusal = refusals.entry(Place::of(rule)).or_insert_with(|| {
             let repair = repair(rule, &index, &grounds, policy)
                 .and_then(|repair| obstacle(rule).map_or(Ok(repair), Err));
-            let place = wording::place(rule);
+            let place = rule.place();
             let refusal = |why| format!("the rule at {place} should yield, but {why}");
             repair.map(|repair| repairs.push(repair)).map_err(refusal).err()
         });
         refusal.clone()
     };
-    let reasons: Vec<_> =
-        report.conflicts.iter().map(|c| if c.blocks { held_back(c) } else { None }).collect();
-    for (conflict, reason) in report.conflicts.iter_mut().zip(reasons) {
+    let reasons: Vec<_> = report
+        .findings
+        .iter()
+        .map(|c| if c.blocks && c.pair().is_some() { held_back(c) } else { None })
+        .collect();
+    for (conflict, reason) in report.findings.iter_mut().zip(reasons) {
         conflict.held_back = reason;
     }
     repairs
@@ -84,11 +86,11 @@ fn repair(
     // A proposal yields to every adversary at once, so the team's grounds must cover each.
     let conflicts = index.conflicts(rule);
     let lacks_grounds =
-        |conflict: &&&Conflict| !grounds.yielding(conflict).is_ok_and(|r| r.is(rule));
+        |conflict: &&&Finding| !grounds.yielding(conflict).is_ok_and(|r| r.is(rule));
     if let Some(other) = conflicts.iter().find(lacks_grounds) {
         return Err(format!(
             "it would also yield to the rule at {}, in conflict {}, and {}",
-            wording::place(other.adversary_of(rule)),
+            other.adversary_of(rule).place(),
             other.id,
             match other.status {
                 Status::Existing => "only new conflicts are repaired",
@@ -110,17 +112,17 @@ fn repair(
 /// A report's proposals and live conflicts, by rule.
 pub(crate) struct Index<'a> {
     proposals: FxHashMap<Place, Vec<&'a Proposal>>,
-    conflicts: FxHashMap<Place, Vec<&'a Conflict>>,
+    conflicts: FxHashMap<Place, Vec<&'a Finding>>,
 }
 
 impl<'a> Index<'a> {
     pub fn of(report: &'a Report) -> Self {
         let mut index = Self { proposals: FxHashMap::default(), conflicts: FxHashMap::default() };
-        for proposal in &report.proposals {
-            index.proposals.entry(Place::of(&proposal.rule)).or_default().push(proposal);
+        for proposal in report.proposals.iter().filter(|p| p.kind != ProposalKind::Revert) {
+            index.proposals.entry(Place::of(proposal.rule())).or_default().push(proposal);
         }
-        for conflict in report.conflicts.iter().filter(|conflict| conflict.is_live()) {
-            for rule in &conflict.rules {
+        for conflict in report.conflicts().filter(|conflict| conflict.is_live()) {
+            for rule in conflict.rules() {
                 index.conflicts.entry(Place::of(rule)).or_default().push(conflict);
             }
         }
@@ -132,7 +134,7 @@ impl<'a> Index<'a> {
         self.proposals.get(&Place::of(rule)).map_or(&[], Vec::as_slice)
     }
 
-    pub fn conflicts(&self, rule: &Rule) -> &[&'a Conflict] {
+    pub fn conflicts(&self, rule: &Rule) -> &[&'a Finding] {
         self.conflicts.get(&Place::of(rule)).map_or(&[], Vec::as_slice)
     }
 }

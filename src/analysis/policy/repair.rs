@@ -1,6 +1,6 @@
 //! One rule's new text, from one proposal or from several taken together.
 
-use crate::analysis::report::{Conflict, Proposal, Rule};
+use crate::analysis::report::{Finding, Proposal, Rule};
 use crate::program::Marks;
 use crate::syntax::text::{Edit, Spellings};
 use crate::syntax::{self, ast::Span};
@@ -12,14 +12,14 @@ pub(crate) struct Repair {
     /// None where a person wrote the text.
     pub proposals: Vec<Proposal>,
     /// The conflicts that it is meant to resolve.
-    pub conflicts: Vec<Conflict>,
+    pub conflicts: Vec<Finding>,
 }
 
 impl Repair {
     /// Proposals for one rule, as copies of that rule. A copy that adds all of another's
     /// literals would derive nothing more, and is dropped. `None` without a proposal.
-    pub fn of(proposals: &[&Proposal], conflicts: &[&Conflict]) -> Option<Self> {
-        let rule = proposals.first()?.rule.clone();
+    pub fn of(proposals: &[&Proposal], conflicts: &[&Finding]) -> Option<Self> {
+        let rule = proposals.first()?.rule().clone();
         let mut kept: Vec<Proposal> = Vec::new();
         for &proposal in proposals {
             if !kept.iter().any(|other| subsumes(other, proposal)) {
@@ -27,7 +27,7 @@ impl Repair {
                 kept.push(proposal.clone());
             }
         }
-        let copies: Vec<_> = kept.iter().map(|proposal| proposal.replacement.as_str()).collect();
+        let copies: Vec<_> = kept.iter().map(|proposal| proposal.replacement()).collect();
         let mut replacement = copies.join(&rule.line_break());
         if kept.iter().flat_map(|proposal| &proposal.extensions).count() > 1 {
             replacement = rule.still_protected(replacement);
@@ -42,7 +42,7 @@ impl Repair {
 
     /// The change to `self.rule.source`.
     pub fn edit(&self) -> Edit {
-        let spellings = Spellings::merged(self.proposals.iter().map(|own| &own.spellings));
+        let spellings = Spellings::merged(self.proposals.iter().map(|own| &own.edits[0].spellings));
         Edit { span: self.rule.span, replacement: self.replacement.clone(), spellings }
     }
 }

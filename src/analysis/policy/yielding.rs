@@ -6,8 +6,7 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashMap;
 
 use super::{Index, Place, limits};
-use crate::analysis::report::{Age, Bar, Conflict, Report, Rule, Status};
-use crate::app::report::wording;
+use crate::analysis::report::{Age, Bar, Finding, Report, Rule, Status};
 use crate::program::config::{Policy, Yields};
 
 pub(super) struct Grounds<'a> {
@@ -35,8 +34,8 @@ impl<'a> Grounds<'a> {
         let barred = report.barred.iter().map(|(rule, bar)| (Place::of(rule), *bar)).collect();
         let mut grounds = Self { policy, barred, sides: FxHashMap::default() };
         if policy.yields == Yields::Cheapest {
-            for conflict in &report.conflicts {
-                let [rule, _] = &conflict.rules;
+            for conflict in &report.findings {
+                let Some([rule, _]) = conflict.pair() else { continue };
                 if grounds.is_open(conflict) && !grounds.sides.contains_key(&Place::of(rule)) {
                     grounds.price_group(rule, index);
                 }
@@ -46,11 +45,10 @@ impl<'a> Grounds<'a> {
     }
 
     /// The rule that yields, or why that is left to a person.
-    pub fn yielding<'c>(&self, conflict: &'c Conflict) -> Result<&'c Rule, String> {
-        if !is_undecided(conflict) {
+    pub fn yielding<'c>(&self, conflict: &'c Finding) -> Result<&'c Rule, String> {
+        let Some([first, second]) = conflict.pair().filter(|_| is_undecided(conflict)) else {
             return Err("it is not new, or a comment allows it".into());
-        }
-        let [first, second] = &conflict.rules;
+        };
         match (self.bar(first), self.bar(second)) {
             (None, Some(_)) => Ok(first),
             (Some(_), None) => Ok(second),
@@ -95,8 +93,8 @@ impl<'a> Grounds<'a> {
     }
 
     /// Whether both of its rules could yield.
-    fn is_open(&self, conflict: &Conflict) -> bool {
-        is_undecided(conflict) && conflict.rules.iter().all(|rule| self.bar(rule).is_none())
+    fn is_open(&self, conflict: &Finding) -> bool {
+        is_undecided(conflict) && conflict.rules().iter().all(|rule| self.bar(rule).is_none())
     }
 
     /// Colours the connected group of open conflicts around `start`, and sums each colour's cost.
@@ -128,7 +126,7 @@ impl<'a> Grounds<'a> {
 }
 
 /// Whether nobody has chosen to live with it.
-fn is_undecided(conflict: &Conflict) -> bool {
+fn is_undecided(conflict: &Finding) -> bool {
     conflict.is_live() && conflict.status == Status::New && conflict.allowed.is_none()
 }
 
@@ -138,5 +136,5 @@ fn barred(rule: &Rule, bar: Bar) -> String {
         Bar::Protected => "is under `protect`",
         Bar::NeverFires => "would never fire again",
     };
-    format!("the one at {} {why}", wording::place(rule))
+    format!("the one at {} {why}", rule.place())
 }

@@ -31,6 +31,7 @@ use effect::Affected;
 use yielder::Yielder;
 
 use crate::analysis::conflict::Pair;
+use crate::analysis::report::ProposalKind;
 use crate::program::logic::{Atom, Key, Literal};
 use crate::program::vocabulary::Id;
 use crate::program::{Program, RuleId};
@@ -70,14 +71,6 @@ pub(crate) enum Breadth {
     Paper,
     WithoutUnsafe,
     Everything,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum ProposalKind {
-    Extension,
-    Cover,
-    Defer,
 }
 
 pub(crate) struct Repair {

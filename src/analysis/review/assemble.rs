@@ -1,20 +1,19 @@
-//! Entries to the report's conflicts.
+//! Entries to the report's findings.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use super::listing::Entry;
-use super::{Detail, Options, Side, proposals, reason};
+use super::{Detail, Options, Side, proposals};
 use crate::analysis::change::{Analysis, Transition};
 use crate::analysis::repair::affected_rules;
-use crate::analysis::report::{Age, Conflict, ConflictKind, Report, Rule, Status, Step};
-use crate::analysis::verdict::{Derivation, Judgement, Obstacle, account, reproduction};
+use crate::analysis::report::{Age, Conflict, Finding, Kind, Report, Rule, Status, Step, listed};
+use crate::analysis::verdict::{Derivation, Doubt, Judgement, Obstacle, account, reproduction};
 use crate::program::diagnostic::{Diagnostic, Level};
-use crate::program::{Program, RuleId, threads};
+use crate::program::logic::Layer;
+use crate::program::{RuleId, threads};
 use crate::prover::{Allowance, SolverFailure};
-use crate::syntax::span::Span;
 
 /// So many conflicts are told step by step, where all are asked for.
 const MAX_DETAILED: usize = 500;
@@ -24,21 +23,6 @@ pub(super) type Place = (usize, RuleId);
 
 pub(super) fn place(analysis: &Analysis<'_>, rule: RuleId) -> Place {
     (std::ptr::from_ref(analysis.program).addr(), rule)
-}
-
-pub(super) fn plain_rule(program: &Program, rule: RuleId) -> Rule {
-    let (source, span) = (program.source(rule), program.entry(rule).span);
-    let head = program.tree(rule).head_span;
-    Rule {
-        file: source.path.clone(),
-        position: program.position(rule),
-        text: program.text(rule).to_owned(),
-        affected_rules: 0,
-        age: Age::Old,
-        source: Arc::clone(&source.file.text),
-        span,
-        head: Span { start: span.start + head.start, end: span.start + head.end },
-    }
 }
 
 /// The rules of the entries, with their ages and their affected rules.
@@ -68,7 +52,7 @@ fn rules<'a>(
     let mut rules: FxHashMap<Place, Rule> = FxHashMap::default();
     for ((place, (analysis, status)), (affected_rules, _)) in wanted.iter().zip(counts) {
         let age = if *status == Status::Resolved { Age::Old } else { Age::New };
-        rules.insert(*place, Rule { affected_rules, age, ..plain_rule(analysis.program, place.1) });
+        rules.insert(*place, Rule { affected_rules, age, ..Rule::of(analysis.program, place.1) });
     }
     for same in wanted.chunk_by(|(one, _), (other, _)| one.0 == other.0) {
         let (analysis, status) = same[0].1;
@@ -127,13 +111,12 @@ pub(super) fn fill<'a>(
     }
 
     for entry in &entries {
-        let pair = entry.finding.pair;
-        let mut conflict = conflict(entry, pair.rules.map(|own| rule(entry, own).clone()));
-        conflict.constraint = pair.constraint.map(|constraint| rule(entry, constraint).clone());
-        if options.detail != Detail::Nowhere && report.conflicts.len() < MAX_DETAILED {
-            add_detail(&mut conflict, entry, Allowance::one_of(entries.len().min(MAX_DETAILED)));
+        let statements = entry.finding.pair.members().map(|own| rule(entry, own).clone());
+        let mut finding = finding(entry, statements.collect());
+        if options.detail != Detail::Nowhere && report.findings.len() < MAX_DETAILED {
+            add_detail(&mut finding, entry, Allowance::one_of(entries.len().min(MAX_DETAILED)));
         }
-        report.conflicts.push(conflict);
+        report.findings.push(finding);
     }
     report.diagnostics.extend(solver_note(&entries));
     report.diagnostics.sort_by(|a, b| {
@@ -142,62 +125,51 @@ pub(super) fn fill<'a>(
     report.diagnostics.dedup();
 }
 
-fn conflict(entry: &Entry<'_>, rules: [Rule; 2]) -> Conflict {
-    let (analysis, finding) = (entry.analysis, &entry.finding);
-    let id = analysis.id(finding.pair);
-    let witness =
-        if let Judgement::Confirmed(clash) = &finding.judgement { Some(clash) } else { None };
-    let heads = || rules.each_ref().map(|rule| rule.head.of(rule.source.as_str()).to_owned());
-    Conflict {
-        id,
+fn finding(entry: &Entry<'_>, statements: Vec<Rule>) -> Finding {
+    let (analysis, pair, judgement) =
+        (entry.analysis, entry.finding.pair, &entry.finding.judgement);
+    let cited: BTreeSet<RuleId> = cited(judgement).iter().copied().collect();
+    let conflict = Conflict {
+        judgement: judgement.clone(),
+        cited: cited.into_iter().map(|rule| Rule::of(analysis.program, rule)).collect(),
+        novelty: entry.news.clone(),
+        data_against: analysis.data_against(&entry.finding),
+    };
+    let clash = if let Judgement::Confirmed(clash) = judgement { Some(clash) } else { None };
+    let facts = clash.map(|clash| clash.input.iter().filter(|a| a.key().layer() != Layer::Part));
+    Finding {
         status: entry.status,
-        kind: if finding.pair.constraint.is_some() {
-            ConflictKind::Constraint
-        } else {
-            ConflictKind::Complementary
-        },
-        verdict: finding.judgement.verdict(),
         blocks: entry.blocks,
-        constraint: None,
-        witness: witness.map(|clash| clash.facts()),
-        reason: reason::of(entry, id),
-        allowed: analysis.allowed(finding.pair).cloned(),
-        assume: witness.map(|clash| clash.assume.clone()).unwrap_or_default(),
+        witness: facts.map(|facts| listed(facts.cloned())),
         causes: entry.causes.clone(),
-        held_back: None,
-        data_against: analysis.data_against(finding),
-        clash: witness.map_or_else(heads, |clash| clash.literals.clone()),
-        chains: Default::default(),
-        proof: Vec::new(),
-        reproduction: None,
-        rules,
+        allowed: analysis.allowed(pair).cloned(),
+        ..Finding::new(analysis.id(pair), Kind::Conflict(conflict), statements)
     }
 }
 
-fn add_detail(conflict: &mut Conflict, entry: &Entry<'_>, allowance: Allowance<'_>) {
-    let (program, pair) = (entry.analysis.program, entry.finding.pair);
-    match &entry.finding.judgement {
-        Judgement::Refuted(rules) => {
-            let rules: std::collections::BTreeSet<&RuleId> = rules.iter().collect();
-            conflict.proof = rules
-                .into_iter()
-                .take(MAX_DETAILED)
-                .map(|&rule| plain_rule(program, rule))
-                .collect();
-        }
-        Judgement::Confirmed(clash) => {
-            let step = |step: Derivation| Step {
-                literal: step.literal,
-                rule: step.rule.map(|rule| plain_rule(program, rule)),
-                premises: step.premises,
-            };
-            let chains = account(program, pair, clash, allowance, entry.analysis.effort.solver())
-                .unwrap_or_default();
-            conflict.chains = chains.map(|chain| chain.into_iter().map(step).collect());
-            conflict.reproduction = Some(reproduction(program, pair, clash));
-        }
-        Judgement::Prunes { .. } | Judgement::Possible(_) => {}
+fn cited(judgement: &Judgement) -> &[RuleId] {
+    match judgement {
+        Judgement::Refuted(rules) | Judgement::Possible(Obstacle::Broken(rules)) => rules,
+        Judgement::Possible(
+            Obstacle::Unreadable(rule)
+            | Obstacle::Doubt(Doubt::Elsewhere(rule) | Doubt::Entangled(rule)),
+        ) => std::slice::from_ref(rule),
+        _ => &[],
     }
+}
+
+fn add_detail(finding: &mut Finding, entry: &Entry<'_>, allowance: Allowance<'_>) {
+    let (program, pair) = (entry.analysis.program, entry.finding.pair);
+    let Judgement::Confirmed(clash) = &entry.finding.judgement else { return };
+    let step = |step: Derivation| Step {
+        literal: step.literal,
+        rule: step.rule.map(|rule| Rule::of(program, rule)),
+        premises: step.premises,
+    };
+    let chains = account(program, pair, clash, allowance, entry.analysis.effort.solver());
+    let chains = chains.into_iter().flatten().map(|chain| chain.into_iter().map(step).collect());
+    finding.chains = chains.collect();
+    finding.reproduction = Some(reproduction(program, pair, clash));
 }
 
 fn solver_note(entries: &[Entry<'_>]) -> Option<Diagnostic> {

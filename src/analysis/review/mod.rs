@@ -9,7 +9,6 @@ mod listing;
 mod oversight;
 mod proposals;
 mod protection;
-mod reason;
 mod strings;
 
 use rustc_hash::FxHashMap;
@@ -114,7 +113,6 @@ pub(crate) fn review_following(
     report.diagnostics = diagnostics::brought(new, parents);
     let entries = listing::entries(new, parents, options, followed, &mut report);
     assemble::fill(&mut report, entries, new, parents, options);
-    report.truncated = !report.left_out.is_empty();
     report
 }
 

@@ -9,15 +9,14 @@ use super::{Depth, Detail, Listing, Options, Side};
 use crate::analysis::change::{Analysis, Finding};
 use crate::analysis::conflict::{Candidates, Selection};
 use crate::analysis::repair::{
-    Breadth, Hazard, Loss, Repair, Repairs, Request, RuleConflicts, Safety, conclusions, repairs,
+    Breadth, Repair, Repairs, Request, RuleConflicts, conclusions, repairs,
 };
-use crate::analysis::report::{Bar, Fate, Proposal, Report, Rule, Status};
+use crate::analysis::report::{Bar, Edit, Proposal, Report, Rule, Status};
 use crate::analysis::verdict::Judgement;
 use crate::program::logic::Atom;
 use crate::program::vocabulary::Id;
 use crate::program::{Kind, RuleId, threads};
 use crate::prover::{Allowance, Solver};
-use crate::syntax::text::Spellings;
 
 /// Proposals are worked out for so many rules, with so many adversaries among them.
 const MAX_RULES: usize = 2_000;
@@ -142,10 +141,14 @@ pub(super) fn add<'a>(
             };
             let rule = shown(yielder);
             let spellings = new.strings.brought(yielder.0.program, &rule.text, &repair.replacement);
+            let edit = Edit { spellings, ..Edit::new(rule, repair.replacement) };
             report.proposals.push(Proposal {
+                extensions: repair.copies,
+                effect: repair.effect,
+                safety: repair.safety,
+                loss: repair.loss,
                 conclusions,
-                spellings,
-                ..proposal(repair, rule, resolves.clone())
+                ..Proposal::new(repair.id, repair.kind, vec![edit], resolves.clone())
             });
         }
     }
@@ -257,39 +260,4 @@ fn all_conclusions(
         Some((analysis.id(finding.pair), literals))
     });
     concluded.collect()
-}
-
-fn proposal(repair: Repair, rule: Rule, resolves: Vec<Id>) -> Proposal {
-    let (safe, hazard) = match repair.safety {
-        Safety::Safe => (Some(true), None),
-        Safety::Undecided => (None, None),
-        Safety::Unsafe(Hazard::NeverFires) => {
-            (Some(false), Some("the rule could never fire again"))
-        }
-        Safety::Unsafe(Hazard::OddLoop) => (Some(false), Some("it closes an odd loop")),
-        Safety::Unsafe(Hazard::NewConflict) => (Some(false), Some("it brings a new conflict")),
-    };
-    let (lossless, changed_input, changed_answer) = match repair.loss {
-        Loss::None => (Some(true), None, None),
-        Loss::Undecided => (None, None, None),
-        Loss::Some { input, answers } => (Some(false), Some(input), answers),
-    };
-    Proposal {
-        id: repair.id,
-        kind: repair.kind,
-        rule,
-        resolves,
-        extensions: repair.copies,
-        replacement: repair.replacement,
-        spellings: Spellings::default(),
-        effect: repair.effect,
-        safe,
-        lossless,
-        changed_input,
-        patch: None,
-        fate: Fate::Offered,
-        hazard: hazard.map(str::to_owned),
-        changed_answer,
-        conclusions: Vec::new(),
-    }
 }

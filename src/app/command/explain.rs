@@ -59,7 +59,7 @@ impl Args {
         let contents = Contents { all: true, proposals: self.proposals };
         let mut change = Change::check(new);
         let mut report = host.review(&change, &contents, Detail::Only(self.id));
-        if let (true, Ok(repo)) = (report.conflicts.is_empty(), host.workspace.repo()) {
+        if let (true, Ok(repo)) = (report.findings.is_empty(), host.workspace.repo()) {
             change.new = host.loader.version(&Snapshot::index(repo)?, &selection)?;
             let staged = host.review(&change, &contents, Detail::Only(self.id));
             // An error in the work tree may be why the conflict is not there.
@@ -69,7 +69,7 @@ impl Args {
             report = staged;
             report.diagnostics.extend(diagnostics);
         }
-        if report.conflicts.is_empty() {
+        if report.findings.is_empty() {
             let mut failure = Fatal::new(format!(
                 "no conflict or proposal has the id {}; an id changes when its rules do, so run \
                  `rulewarden check` for today's, and give `explain` the same paths and flags",

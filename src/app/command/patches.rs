@@ -113,12 +113,13 @@ impl<'a> Folder<'a> {
         proposal: &Proposal,
         on_disk: &mut FxHashMap<RelPath, Option<Arc<Text>>>,
     ) -> Option<Proposal> {
-        let text = on_disk.entry(proposal.rule.file.clone()).or_insert_with_key(|path| {
+        let read = |path: &RelPath| {
             let file = self.root.join(path.as_path());
             let is_plain = file.symlink_metadata().is_ok_and(|found| found.is_file());
             Some(Arc::new(Text::decode(is_plain.then(|| source::read_file(&file))?.ok()?)))
-        });
-        proposal.carried(text.as_ref()?)
+        };
+        proposal
+            .carried(|edit| on_disk.entry(edit.old.file.clone()).or_insert_with_key(read).clone())
     }
 
     fn remove_stale(&self, report: &Report) -> io::Result<()> {

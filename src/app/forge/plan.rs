@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diff::{Diff, Origin};
-use crate::analysis::report::{Conflict, Proposal, Report};
+use crate::analysis::report::{Finding, Proposal, Report};
 use crate::app::report::escape::{visible, without_commands};
 use crate::app::report::markdown::{self, Document};
 use crate::app::report::{Hints, Outline, Suggestion, wording};
@@ -64,7 +64,7 @@ impl<'a> Plan<'a> {
                 if offered.insert(proposal.id)
                     && let Some(comment) = drafts.suggestion(proposal, conflict)
                 {
-                    is_marked |= proposal.rule.region() == anchor;
+                    is_marked |= Some(proposal.rule().region()) == anchor;
                     inline.push(comment);
                 }
             }
@@ -103,27 +103,26 @@ struct Drafts<'a> {
 }
 
 impl Drafts<'_> {
-    fn suggestion(&mut self, proposal: &Proposal, conflict: &Conflict) -> Option<Inline> {
+    fn suggestion(&mut self, proposal: &Proposal, conflict: &Finding) -> Option<Inline> {
         let edit = Suggestion::of(proposal).filter(markdown::can_offer)?;
         let above = edit.lines.end() - edit.lines.start();
         let info = match self.fence {
-            _ if proposal.safe == Some(false) => return None,
+            _ if proposal.safe() == Some(false) => return None,
             Fence::Plain => "suggestion".into(),
             Fence::Offsets if above > SUGGESTION_REACH => return None,
             Fence::Offsets => format!("suggestion:-{above}+0"),
         };
-        let body = markdown::remark(conflict, self.report.scope, Some(&proposal.rule))
+        let body = markdown::remark(conflict, self.report.scope, Some(proposal.rule()))
             + &markdown::offer(proposal, conflict, &info, &edit);
         let subject = format!("{}\0{}", edit.old, edit.new);
-        let comment = self.comment(&subject, &proposal.rule.file, edit.lines, &body)?;
+        let comment = self.comment(&subject, &proposal.rule().file, edit.lines, &body)?;
         Some(Inline { proposal: Some(proposal.id), ..comment })
     }
 
     /// A comment with no suggestion, on the line that brought the conflict.
-    fn remark(&mut self, conflict: &Conflict) -> Option<Inline> {
-        let anchor = conflict.anchor();
-        let shown =
-            conflict.rules.iter().chain(&conflict.constraint).find(|rule| rule.region() == anchor);
+    fn remark(&mut self, conflict: &Finding) -> Option<Inline> {
+        let anchor = conflict.anchor()?;
+        let shown = conflict.statements.iter().find(|rule| rule.region() == anchor);
         let body = markdown::remark(conflict, self.report.scope, shown);
         // The edit to a long rule may be far from its head.
         let mut lines = anchor.start.line..=anchor.end().line;

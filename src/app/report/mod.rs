@@ -7,9 +7,11 @@ mod ci;
 mod english;
 pub(crate) mod escape;
 mod html;
+mod json;
 pub(crate) mod markdown;
 mod outline;
 pub(crate) mod patch;
+mod reason;
 mod suggestion;
 pub(crate) mod text;
 pub(crate) mod wording;
@@ -56,7 +58,7 @@ pub(crate) struct Hints {
 pub(crate) fn render(report: &Report, format: Format, hints: &Hints) -> String {
     match format {
         Format::Text => text::render(report, hints),
-        Format::Json => json(report),
+        Format::Json => json(&json::document(report)),
         Format::Markdown => markdown::render(report, hints),
         Format::Html => html::render(report, hints),
         Format::Sarif => json(&ci::sarif(report)),
@@ -68,7 +70,7 @@ pub(crate) fn render(report: &Report, format: Format, hints: &Hints) -> String {
 
 /// The JSON report on one line, with its line end.
 pub(crate) fn json_line(report: &Report) -> String {
-    serde_json::to_string(report).expect("a report has only string keys") + "\n"
+    serde_json::to_string(&json::document(report)).expect("a report has only string keys") + "\n"
 }
 
 fn json(value: &impl serde::Serialize) -> String {

@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::repair::ProposalKind;
-use crate::analysis::report::{Age, Change, Conflict, Proposal, Report, Rule, Status};
+use crate::analysis::report::{Age, Change, Finding, Proposal, ProposalKind, Report, Rule, Status};
 use crate::program::RelPath;
 use crate::program::vocabulary::{Id, Verdict};
 use crate::syntax::text::Position;
@@ -11,17 +10,17 @@ use crate::syntax::text::Position;
 pub(crate) struct Outline<'a> {
     pub report: &'a Report,
     /// Live conflicts to show one by one: those that block, then new ones, then the rest.
-    pub live: Vec<&'a Conflict>,
+    pub live: Vec<&'a Finding>,
     pub data_warnings: Vec<DataWarning<'a>>,
-    pub resolved: Vec<&'a Conflict>,
-    pub refuted: Vec<&'a Conflict>,
+    pub resolved: Vec<&'a Finding>,
+    pub refuted: Vec<&'a Finding>,
     proposals: FxHashMap<Id, Vec<&'a Proposal>>,
 }
 
 /// The facts that one general rule would contradict, given further data.
 pub(crate) struct DataWarning<'a> {
     pub rule: &'a Rule,
-    pub example: &'a Conflict,
+    pub example: &'a Finding,
     /// The fact of `example`.
     pub fact: &'a Rule,
     pub count: usize,
@@ -60,13 +59,14 @@ impl<'a> Outline<'a> {
             proposals: FxHashMap::default(),
         };
         let mut warned = FxHashMap::default();
-        for conflict in &report.conflicts {
+        for conflict in &report.findings {
             if conflict.status == Status::Resolved {
                 outline.resolved.push(conflict);
-            } else if conflict.verdict == Verdict::Refuted {
+            } else if conflict.verdict() == Verdict::Refuted {
                 outline.refuted.push(conflict);
-            } else if let Some(side) = conflict.data_against {
-                let [first, second] = &conflict.rules;
+            } else if let Some(side) = conflict.conflict().and_then(|found| found.data_against)
+                && let Some([first, second]) = conflict.pair()
+            {
                 let (rule, fact) = if side == 0 { (first, second) } else { (second, first) };
                 let warnings = &mut outline.data_warnings;
                 let index = *warned.entry((&rule.file, rule.position)).or_insert_with(|| {
@@ -88,16 +88,18 @@ impl<'a> Outline<'a> {
     }
 
     /// Every proposal for one of the conflict's rules, best first.
-    pub fn proposals(&self, conflict: &Conflict) -> Vec<&'a Proposal> {
+    pub fn proposals(&self, conflict: &Finding) -> Vec<&'a Proposal> {
         let named = self.proposals.get(&conflict.id).into_iter().flatten().copied();
         // Copies of a pair share their id, so the id alone would bring the other copies' edits.
         let mut proposals: Vec<_> = named
-            .filter(|proposal| conflict.rules.iter().any(|rule| rule.is(&proposal.rule)))
+            .filter(|proposal| {
+                conflict.pair().is_none_or(|pair| pair.iter().any(|rule| rule.is(proposal.rule())))
+            })
             .collect();
         proposals.sort_by_key(|proposal| {
-            let sound = proposal.safe == Some(true) && proposal.lossless == Some(true);
+            let sound = proposal.safe() == Some(true) && proposal.lossless() == Some(true);
             let defers = proposal.kind == ProposalKind::Defer;
-            let is_unsafe = proposal.safe == Some(false);
+            let is_unsafe = proposal.safe() == Some(false);
             (!proposal.is_taken(), is_unsafe, !sound, sound && defers, proposal.effect)
         });
         proposals
@@ -105,10 +107,10 @@ impl<'a> Outline<'a> {
 
     /// The best proposal for each of the two rules, and the others. Which rule is right is the
     /// expert's call, so a short list must offer both.
-    pub fn choices(&self, conflict: &Conflict) -> (Vec<&'a Proposal>, Vec<&'a Proposal>) {
+    pub fn choices(&self, conflict: &Finding) -> (Vec<&'a Proposal>, Vec<&'a Proposal>) {
         let (mut best, mut others) = (Vec::<&Proposal>::new(), Vec::new());
         for proposal in self.proposals(conflict) {
-            if proposal.is_taken() || !best.iter().any(|other| other.rule.is(&proposal.rule)) {
+            if proposal.is_taken() || !best.iter().any(|other| other.rule().is(proposal.rule())) {
                 best.push(proposal);
             } else {
                 others.push(proposal);
@@ -118,62 +120,42 @@ impl<'a> Outline<'a> {
     }
 }
 
-impl Conflict {
-    /// The rule to point at, which is the new one or else the later one, and then the other.
-    pub fn primary_first(&self) -> [&Rule; 2] {
-        let [first, second] = &self.rules;
-        if first.age == Age::New && second.age == Age::Old {
-            [first, second]
-        } else {
-            [second, first]
-        }
+impl Finding {
+    /// The rule to point at: the last of the new ones, or else the last.
+    pub fn primary(&self) -> Option<&Rule> {
+        self.rules().iter().max_by_key(|rule| rule.age == Age::New)
     }
 
-    /// The line that brought the conflict: a new rule, else what was added elsewhere.
-    pub fn anchor(&self) -> Region<'_> {
-        let [primary, _] = self.primary_first();
-        let new = [primary].into_iter().chain(&self.constraint).find(|rule| rule.age == Age::New);
+    /// The line that brought it: a new statement, else what was added elsewhere.
+    pub fn anchor(&self) -> Option<Region<'_>> {
+        let mut own = self.primary().into_iter().chain(self.constraint());
         let added = self.causes.iter().find(|cause| cause.change == Change::Added);
-        match (new, added) {
-            (Some(rule), _) => rule.region(),
-            (_, Some(cause)) => {
-                Region { file: &cause.file, start: cause.position, text: &cause.text }
-            }
-            (None, None) => primary.region(),
-        }
+        let added = added.map(|cause| Region {
+            file: &cause.file,
+            start: cause.position,
+            text: &cause.text,
+        });
+        let new = own.find(|rule| rule.age == Age::New).map(Rule::region);
+        new.or(added).or(self.primary().map(Rule::region))
     }
 
-    /// The literal that `rule` derives in the clash.
-    pub fn literal_of(&self, rule: &Rule) -> &String {
-        &self.clash[usize::from(!self.rules[0].is(rule))]
-    }
-
-    /// The rule that wins if `yielding` yields.
-    pub fn adversary_of(&self, yielding: &Rule) -> &Rule {
-        let [first, second] = &self.rules;
-        if first.is(yielding) { second } else { first }
+    /// The literal that `rule` derives in a conflict's clash.
+    pub fn literal_of(&self, rule: &Rule) -> Option<String> {
+        let side = self.pair()?.iter().position(|own| own.is(rule))?;
+        Some(self.conflict()?.judgement.clash()?.literals[side].to_string())
     }
 }
 
 impl Proposal {
     /// Which of the conflict's two literals still follow from its witness, where that is known.
-    pub fn conclusions_in(&self, conflict: &Conflict) -> Option<&[String]> {
+    pub fn conclusions_in(&self, conflict: &Finding) -> Option<&[String]> {
         let mut all = self.conclusions.iter();
         all.find(|(id, _)| *id == conflict.id).map(|(_, left)| left.as_slice())
     }
 }
 
 impl Rule {
-    /// Whether both name the same place.
-    pub fn is(&self, other: &Self) -> bool {
-        self.position == other.position && self.file == other.file
-    }
-
     pub fn region(&self) -> Region<'_> {
         Region { file: &self.file, start: self.position, text: &self.text }
-    }
-
-    pub fn head_text(&self) -> &str {
-        self.head.of(self.source.as_str())
     }
 }

@@ -8,9 +8,10 @@ use similar::{Algorithm, DiffOp};
 
 use super::escape::visible;
 use super::wording;
-use crate::analysis::report::{Proposal, Report, Rule};
+use crate::analysis::report::{Edit, Proposal, Report, Rule};
 use crate::program::RelPath;
 use crate::program::vocabulary::Id;
+use crate::syntax::text::Text;
 
 const TITLE: &str = "rulewarden proposal";
 const CONTEXT_LINES: usize = 3;
@@ -37,22 +38,37 @@ pub(crate) fn opening(id: Id) -> String {
 
 /// A proposal's diff alone.
 pub(crate) fn bare(proposal: &Proposal) -> Vec<u8> {
-    let (rule, source) = (&proposal.rule, &proposal.rule.source);
-    let around = neighbourhood(rule, usize::MAX).filter(|_| proposal.is_plain_utf8());
-    let Some(around) = around else {
-        return diff(&rule.file, source.bytes(), &source.edited(&proposal.edit()));
+    let mut edits: Vec<&Edit> = proposal.edits.iter().collect();
+    edits.sort_by_key(|edit| (&edit.old.file, edit.old.span));
+    edits.chunk_by(|one, other| one.old.file == other.old.file).flat_map(of_file).collect()
+}
+
+/// `edits` are one or more of one file, in the order of their places.
+fn of_file(edits: &[&Edit]) -> Vec<u8> {
+    let (edit, rule, source) = (edits[0], &edits[0].old, &edits[0].old.source);
+    if edit.creates_file {
+        let text: String = edits.iter().map(|edit| edit.replacement.as_str()).collect();
+        return creation(&rule.file, text.as_bytes());
+    }
+    let around = neighbourhood(rule, usize::MAX);
+    let Some(around) = around.filter(|_| edits.len() == 1 && edit.is_plain_utf8()) else {
+        // From the end of the file, so that the spans of the others stay true.
+        let edited = |bytes, edit: &&Edit| Text::decode(bytes).edited(&edit.of_text());
+        let new = edits.iter().rev().fold(source.bytes().to_vec(), edited);
+        return diff(&rule.file, source.bytes(), &new);
     };
     // Here spans count stored bytes, so the rest of a large file need not be copied.
     let (bytes, span) = (source.bytes(), rule.span.range());
     let (before, after) = (&bytes[around.start..span.start], &bytes[span.end..around.end]);
-    let new = [before, proposal.replacement.as_bytes(), after].concat();
+    let new = [before, edit.replacement.as_bytes(), after].concat();
     let skipped = source.position(around.start as u32).line as usize - 1;
     diff_of_part(&rule.file, &bytes[around], &new, skipped)
 }
 
 /// Whether the lines that a proposal's patch shows are within about `limit` bytes.
 pub(crate) fn is_within(proposal: &Proposal, limit: usize) -> bool {
-    neighbourhood(&proposal.rule, limit).is_some_and(|around| around.len() <= limit)
+    let size = |edit: &Edit| neighbourhood(&edit.old, limit).map(|around| around.len());
+    proposal.edits.iter().map(size).sum::<Option<usize>>().is_some_and(|size| size <= limit)
 }
 
 /// A rule's lines with their context, unless that goes further than `reach` bytes from the rule.
@@ -69,14 +85,14 @@ fn neighbourhood(rule: &Rule, reach: usize) -> Option<Range<usize>> {
 
 fn preface(proposal: &Proposal, report: &Report) -> Vec<String> {
     let mut lines = vec![
-        format!("{TITLE} {} for {}", proposal.id, wording::place(&proposal.rule)),
+        format!("{TITLE} {} for {}", proposal.id, proposal.rule().place()),
         format!("Change: {} ({})", wording::action(proposal), wording::merits(proposal)),
     ];
     for id in proposal.resolves.iter().take(CONFLICTS_NAMED) {
-        lines.push(match report.conflicts.iter().find(|conflict| conflict.id == *id) {
+        lines.push(match report.findings.iter().find(|conflict| conflict.id == *id) {
             Some(conflict) => {
-                let adversary = conflict.adversary_of(&proposal.rule);
-                let (text, place) = (wording::code(&adversary.text), wording::place(adversary));
+                let adversary = conflict.adversary_of(proposal.rule());
+                let (text, place) = (wording::code(&adversary.text), adversary.place());
                 format!("Resolves conflict {id} with {text} at {place}")
             }
             None => format!("Resolves conflict {id}"),
@@ -85,7 +101,7 @@ fn preface(proposal: &Proposal, report: &Report) -> Vec<String> {
     if proposal.resolves.len() > CONFLICTS_NAMED {
         lines.push(format!("Resolves {} more", proposal.resolves.len() - CONFLICTS_NAMED));
     }
-    if let Some(input) = &proposal.changed_input {
+    if let Some(input) = proposal.changed_input() {
         lines.push(format!("Changes the answer for: {}", wording::facts(input)));
     }
     lines
@@ -94,6 +110,14 @@ fn preface(proposal: &Proposal, report: &Report) -> Vec<String> {
 /// The diff of one file; empty if nothing changed.
 pub(crate) fn diff(path: &RelPath, old: &[u8], new: &[u8]) -> Vec<u8> {
     diff_of_part(path, old, new, 0)
+}
+
+/// The diff that brings a file into being.
+fn creation(path: &RelPath, content: &[u8]) -> Vec<u8> {
+    let diff = diff(path, b"", content);
+    let mut lines = diff.splitn(3, |&byte| byte == b'\n');
+    let (Some(title), Some(rest)) = (lines.next(), lines.nth(1)) else { return Vec::new() };
+    [title, b"\nnew file mode 100644\n--- /dev/null\n", rest].concat()
 }
 
 /// `old` and `new` are whole lines, which come after `skipped` others.

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::patch;
-use crate::analysis::report::{Proposal, Rule};
+use crate::analysis::report::{Edit, Proposal, Rule};
 
 /// No service shows the diff of lines this long.
 const LONGEST_BYTES: usize = 100_000;
@@ -19,8 +19,11 @@ pub(crate) struct Suggestion<'a> {
 
 impl<'a> Suggestion<'a> {
     pub fn of(proposal: &'a Proposal) -> Option<Self> {
-        let rule = &proposal.rule;
-        if !proposal.is_stored_as_shown() || !patch::is_within(proposal, LONGEST_BYTES) {
+        let rule = proposal.rule();
+        if proposal.edits.len() > 1
+            || !proposal.is_stored_as_shown()
+            || !patch::is_within(proposal, LONGEST_BYTES)
+        {
             return None;
         }
         let text = rule.source.as_str();
@@ -31,29 +34,33 @@ impl<'a> Suggestion<'a> {
         Some(Self {
             lines: rule.position.line..=rule.region().end().line,
             old,
-            new: format!("{before}{}{after}", proposal.replacement).replace("\r\n", "\n"),
+            new: format!("{before}{}{after}", proposal.replacement()).replace("\r\n", "\n"),
         })
     }
 }
 
 impl Proposal {
+    pub(super) fn is_stored_as_shown(&self) -> bool {
+        self.edits.iter().all(Edit::is_stored_as_shown)
+    }
+}
+
+impl Edit {
     /// Whether its file's stored bytes are the decoded text, and stay so.
     pub(super) fn is_plain_utf8(&self) -> bool {
-        let (stored, shown) = (self.rule.source.bytes(), self.rule.source.as_str().as_bytes());
+        let (stored, shown) = (self.old.source.bytes(), self.old.source.as_str().as_bytes());
         (std::ptr::eq(stored, shown) || stored == shown) && self.spellings.are_utf8()
     }
 
     /// Review tools read and write UTF-8, and count a byte-order mark as part of the first line.
     /// Anywhere else they would edit the wrong bytes.
-    pub(super) fn is_stored_as_shown(&self) -> bool {
-        let (stored, shown) = (self.rule.source.bytes(), self.rule.source.as_str().as_bytes());
+    fn is_stored_as_shown(&self) -> bool {
+        let (stored, shown) = (self.old.source.bytes(), self.old.source.as_str().as_bytes());
         match stored.strip_prefix("\u{feff}".as_bytes()) {
             Some(rest) => {
-                self.rule.position.line > 1
-                    && rest.len() == shown.len()
-                    && self.spellings.are_utf8()
+                self.old.position.line > 1 && rest.len() == shown.len() && self.spellings.are_utf8()
             }
-            None => self.is_plain_utf8(),
+            None => self.is_plain_utf8() && !self.creates_file,
         }
     }
 }

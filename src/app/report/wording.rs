@@ -2,13 +2,15 @@
 //! is escaped: that is each format's job.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 use super::escape::shell_words;
 use super::outline::DataWarning;
+pub(crate) use super::reason::reason;
 use super::{Hints, Outline};
-use crate::analysis::repair::ProposalKind;
+use crate::analysis::repair::{Hazard, Safety};
 use crate::analysis::report::{
-    Cause, Change, Conflict, ConflictKind, Fate, Proposal, Rule, Scope, Status,
+    Cause, Change, Failure, FailureKind, Fate, Finding, Proposal, ProposalKind, Scope, Status,
 };
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::{Id, Verdict};
@@ -75,19 +77,16 @@ pub(crate) fn code(text: &str) -> String {
     format!("`{}`", one_line(text, LITERAL_CHARACTERS))
 }
 
-pub(crate) fn place(rule: &Rule) -> String {
-    format!("{}:{}", rule.file, rule.position.line)
-}
-
 pub(crate) fn diagnostic_place(diagnostic: &Diagnostic) -> Option<String> {
     let numbers = [diagnostic.line, diagnostic.column].into_iter().flatten();
     let file = diagnostic.file.as_ref()?.to_string();
     Some(numbers.fold(file, |place, number| format!("{place}:{number}")))
 }
 
-fn list(items: &[String], suffix: &str, separator: &str) -> String {
+fn list(items: &[impl Display], suffix: &str, separator: &str) -> String {
     let shown = items.iter().take(LIST_ITEMS);
-    let mut parts: Vec<_> = shown.map(|item| one_line(item, LITERAL_CHARACTERS) + suffix).collect();
+    let mut parts: Vec<_> =
+        shown.map(|item| one_line(&item.to_string(), LITERAL_CHARACTERS) + suffix).collect();
     if items.len() > LIST_ITEMS {
         parts.push(format!("… and {} more", items.len() - LIST_ITEMS));
     }
@@ -95,11 +94,11 @@ fn list(items: &[String], suffix: &str, separator: &str) -> String {
 }
 
 /// An input as clingo reads it: `bird(x). penguin(x).`
-pub(crate) fn facts(input: &[String]) -> String {
+pub(crate) fn facts(input: &[impl Display]) -> String {
     if input.is_empty() { "the empty input".into() } else { list(input, ".", " ") }
 }
 
-pub(crate) fn literals(literals: &[String]) -> String {
+pub(crate) fn literals(literals: &[impl Display]) -> String {
     if literals.is_empty() { "nothing".into() } else { list(literals, "", ", ") }
 }
 
@@ -113,12 +112,12 @@ pub(crate) fn verdict(verdict: Verdict) -> &'static str {
 }
 
 /// How loudly a conflict is reported.
-pub(crate) fn level(conflict: &Conflict) -> Level {
+pub(crate) fn level(conflict: &Finding) -> Level {
     if conflict.blocks {
         Level::Error
     } else if conflict.status == Status::New
         && conflict.allowed.is_none()
-        && conflict.verdict != Verdict::Refuted
+        && conflict.verdict() != Verdict::Refuted
     {
         Level::Warning
     } else {
@@ -126,16 +125,38 @@ pub(crate) fn level(conflict: &Conflict) -> Level {
     }
 }
 
-/// The two heads: `` `flies(X)` and `-flies(X)` ``.
-pub(crate) fn heads(conflict: &Conflict) -> String {
-    let [first, second] = conflict.rules.each_ref().map(|rule| code(rule.head_text()));
-    format!("{first} and {second}")
+pub(crate) fn noun(finding: &Finding) -> &'static str {
+    if finding.conflict().is_some() { "conflict" } else { "failure" }
 }
 
-pub(crate) fn headline(conflict: &Conflict, scope: Scope) -> String {
+/// A conflict's two heads: `` `flies(X)` and `-flies(X)` ``.
+pub(crate) fn heads(conflict: &Finding) -> String {
+    conflict.rules().iter().map(|rule| code(rule.head_text())).collect::<Vec<_>>().join(" and ")
+}
+
+/// `for D = back and T = 2`, for the statement of a failure's core with this index.
+pub(crate) fn values(failure: &Failure, statement: usize) -> Option<String> {
+    let own = failure.values.iter().filter(|(at, values)| *at == statement && !values.is_empty());
+    let instances = own.map(|(_, values)| {
+        let values = values.iter().map(|(name, value)| format!("{name} = {}", value.named(&[])));
+        format!("for {}", values.collect::<Vec<_>>().join(", "))
+    });
+    let instances: Vec<_> = instances.collect();
+    (!instances.is_empty()).then(|| list(&instances, "", " and "))
+}
+
+pub(crate) fn headline(conflict: &Finding, scope: Scope) -> String {
+    if let Some(failure) = conflict.failure() {
+        let instance = failure.instance.as_ref().map_or("the program".into(), |p| code(p.as_str()));
+        return match failure.kind {
+            FailureKind::Unsatisfiable => format!("{instance} has no answer set"),
+            FailureKind::Expectation(_) => format!("{instance} does not get what it expects"),
+            FailureKind::Violation => "an input that was fine has no answer set".into(),
+        };
+    }
     let heads = heads(conflict);
     let brought = scope == Scope::Change && conflict.status == Status::New;
-    let claim = match (conflict.verdict, brought) {
+    let claim = match (conflict.verdict(), brought) {
         _ if conflict.status == Status::Resolved => return format!("{heads} no longer conflict"),
         (Verdict::Refuted, _) => return format!("{heads} never both follow from these rules"),
         (Verdict::Possible, true) => format!("this change may let {heads} both follow"),
@@ -143,18 +164,19 @@ pub(crate) fn headline(conflict: &Conflict, scope: Scope) -> String {
         (_, true) => format!("this change lets {heads} both follow"),
         (_, false) => format!("{heads} can both follow"),
     };
-    let choices = if conflict.verdict == Verdict::Prunes { " under some choices" } else { "" };
-    let forbidden = match conflict.kind {
-        ConflictKind::Constraint => ", which a constraint forbids",
-        ConflictKind::Complementary => "",
-    };
+    let choices = if conflict.verdict() == Verdict::Prunes { " under some choices" } else { "" };
+    let forbidden = conflict.constraint().map_or("", |_| ", which a constraint forbids");
     let existing = if conflict.status == Status::Existing { " (existing)" } else { "" };
     format!("{claim}{choices}{forbidden}{existing}")
 }
 
 /// What the witness shows; the facts follow after a colon.
-pub(crate) fn witness_label(conflict: &Conflict) -> &'static str {
-    if conflict.verdict == Verdict::Confirmed { "no answer set for" } else { "both rules fire for" }
+pub(crate) fn witness_label(conflict: &Finding) -> &'static str {
+    if conflict.verdict() == Verdict::Confirmed {
+        "no answer set for"
+    } else {
+        "both rules fire for"
+    }
 }
 
 pub(crate) fn cause(cause: &Cause) -> String {
@@ -167,14 +189,16 @@ pub(crate) fn cause(cause: &Cause) -> String {
 }
 
 /// The line for `rulewarden.toml` that rules the witness out.
-pub(crate) fn assume_line(conflict: &Conflict) -> Option<String> {
+pub(crate) fn assume_line(conflict: &Finding) -> Option<String> {
     // JSON's escapes are TOML's too.
-    let quoted = conflict.assume.iter().map(|text| serde_json::Value::from(&**text).to_string());
+    let quoted = super::json::assume(conflict)
+        .iter()
+        .map(|text| serde_json::Value::from(&**text).to_string());
     let quoted: Vec<_> = quoted.collect();
     (!quoted.is_empty()).then(|| format!("assume = [{}]", quoted.join(", ")))
 }
 
-pub(crate) fn allowed(conflict: &Conflict) -> Option<String> {
+pub(crate) fn allowed(conflict: &Finding) -> Option<String> {
     conflict.allowed.as_deref().map(|reason| match reason {
         "" => "allowed by a comment".into(),
         reason => format!("allowed by a comment: {}", one_line(reason, 500)),
@@ -186,14 +210,14 @@ pub(crate) fn allow_comment(id: Id) -> String {
 }
 
 /// The witness, the verdict and what else is known of a conflict, a sentence each.
-pub(crate) fn details(conflict: &Conflict) -> Vec<String> {
+pub(crate) fn details(conflict: &Finding) -> Vec<String> {
     let mut details = Vec::new();
     if let Some(witness) = &conflict.witness {
         let input =
             if witness.is_empty() { facts(witness) } else { format!("`{}`", facts(witness)) };
         details.push(capitalised(&format!("{}: {input}", witness_label(conflict))));
     }
-    details.push(capitalised(&format!("{}: {}", verdict(conflict.verdict), conflict.reason)));
+    details.push(capitalised(&format!("{}: {}", verdict(conflict.verdict()), reason(conflict))));
     details.extend(conflict.causes.iter().take(CAUSES_SHOWN).map(|edit| sentence(&cause(edit))));
     details.extend(assume_line(conflict).map(|line| {
         format!("If no real input is like that, say so in `rulewarden.toml`: `{line}`")
@@ -215,6 +239,7 @@ pub(crate) fn data_warning(warning: &DataWarning<'_>) -> String {
 /// What a proposal does to its rule.
 pub(crate) fn action(proposal: &Proposal) -> String {
     match proposal.extensions.as_slice() {
+        _ if proposal.kind == ProposalKind::Revert => "take the edit back".into(),
         [] => "remove the rule".into(),
         [added] if proposal.kind == ProposalKind::Defer => {
             format!("make the rule a default, with {}", code(&literals(added)))
@@ -225,14 +250,14 @@ pub(crate) fn action(proposal: &Proposal) -> String {
 }
 
 /// What a proposal does about one of its conflicts.
-pub(crate) fn proposal_title(proposal: &Proposal, conflict: &Conflict) -> String {
-    let winner = code(conflict.adversary_of(&proposal.rule).head_text());
+pub(crate) fn proposal_title(proposal: &Proposal, conflict: &Finding) -> String {
+    let winner = code(conflict.adversary_of(proposal.rule()).head_text());
     format!("let {winner} win: {}", action(proposal))
 }
 
 /// What follows from a conflict's witness with the proposal, as a clause.
-pub(crate) fn conclusion(proposal: &Proposal, conflict: &Conflict) -> Option<String> {
-    let (left, own) = (proposal.conclusions_in(conflict)?, conflict.literal_of(&proposal.rule));
+pub(crate) fn conclusion(proposal: &Proposal, conflict: &Finding) -> Option<String> {
+    let (left, own) = (proposal.conclusions_in(conflict)?, &conflict.literal_of(proposal.rule())?);
     Some(match left {
         [] => "neither of the two follows".into(),
         _ if left.contains(own) => format!(
@@ -245,25 +270,32 @@ pub(crate) fn conclusion(proposal: &Proposal, conflict: &Conflict) -> Option<Str
 
 /// What a proposal costs: `effect 0, keeps every other answer`.
 pub(crate) fn merits(proposal: &Proposal) -> String {
-    let answers = match proposal.lossless {
+    let answers = match proposal.lossless() {
         // That is no merit in a rule that, say, never fires.
-        Some(true) if proposal.safe == Some(false) => "",
+        Some(true) if proposal.safe() == Some(false) => "",
         Some(true) => ", keeps every other answer",
         Some(false) => ", changes other answers",
         None => ", may change other answers",
     };
-    let safety = match (proposal.safe, &proposal.hazard) {
-        (Some(true), _) => String::new(),
-        (_, Some(hazard)) => format!(", unsafe: {}", one_line(hazard, 500)),
-        (Some(false), None) => ", unsafe".into(),
-        (None, None) => ", not proved safe".into(),
+    let safety = match proposal.safety {
+        Safety::Safe => String::new(),
+        Safety::Unsafe(found) => format!(", unsafe: {}", hazard(found)),
+        Safety::Undecided => ", not proved safe".into(),
     };
     format!("effect {}{answers}{safety}", proposal.effect)
 }
 
+pub(crate) fn hazard(hazard: Hazard) -> &'static str {
+    match hazard {
+        Hazard::NeverFires => "the rule could never fire again",
+        Hazard::OddLoop => "it closes an odd loop",
+        Hazard::NewConflict => "it brings a new conflict",
+    }
+}
+
 /// A proposal in a line: where, what, and at what cost.
 pub(crate) fn proposal_summary(proposal: &Proposal) -> String {
-    format!("at {}, {} ({})", place(&proposal.rule), action(proposal), merits(proposal))
+    format!("at {}, {} ({})", proposal.rule().place(), action(proposal), merits(proposal))
 }
 
 pub(crate) fn fix_command(id: Id, hints: &Hints) -> String {
@@ -283,7 +315,7 @@ fn command(start: &str, hints: &Hints) -> String {
 /// The outcome in one line, with no full stop.
 pub(crate) fn summary(outline: &Outline<'_>) -> String {
     let report = outline.report;
-    let live = |keep: fn(&Conflict) -> bool| outline.live.iter().filter(|c| keep(c)).count();
+    let live = |keep: fn(&Finding) -> bool| outline.live.iter().filter(|c| keep(c)).count();
     let blocking = live(|conflict| conflict.blocks);
     let passing = live(|conflict| !conflict.blocks && conflict.status == Status::New);
     let errors = report.diagnostics.iter().filter(|found| found.level == Level::Error).count();
@@ -297,7 +329,7 @@ pub(crate) fn summary(outline: &Outline<'_>) -> String {
         (0, 1) => format!("1 {noun} in {files}, which does not block"),
         (0, _) => format!("{passing} {noun}s in {files}, none of which blocks"),
         (1, _) => format!("1 {noun} blocks"),
-        _ if report.is_cut_short && blocking == report.conflicts.len() => {
+        _ if report.is_cut_short && blocking == report.findings.len() => {
             format!("at least {blocking} {noun}s block")
         }
         _ => format!("{blocking} {noun}s block"),

@@ -29,10 +29,10 @@ pub(crate) fn notes(report: &Report, version: &Version) -> Vec<Diagnostic> {
     let fingerprint = |rule: &Rule| Fingerprint::of(rule.source.as_str(), STATEMENTS_FOR_A_NOTE);
     let mut seen = BTreeSet::new();
     let new = report
-        .conflicts
+        .findings
         .iter()
-        .filter(|found| found.status == Status::New && found.verdict != Verdict::Refuted);
-    new.map(|conflict| &conflict.rules)
+        .filter(|found| found.status == Status::New && found.verdict() != Verdict::Refuted);
+    new.filter_map(|conflict| conflict.pair())
         .filter(|[a, b]| seen.insert((&a.file, &b.file)) && !belong_together(&a.file, &b.file))
         .take(PAIRS_FOR_NOTES)
         .filter(|[a, b]| {

@@ -24,7 +24,7 @@ pub(super) fn print(draft: &Draft, report: &Report) -> Result<(), Fatal> {
     for proposal in draft.steps().iter().flat_map(|step| &step.repair.proposals) {
         lines.push(format!("would apply {}: {}", proposal.id, wording::proposal_summary(proposal)));
     }
-    let blocking: Vec<_> = report.conflicts.iter().filter(|conflict| conflict.blocks).collect();
+    let blocking: Vec<_> = report.findings.iter().filter(|conflict| conflict.blocks).collect();
     for conflict in blocking.iter().take(CONFLICTS_SHOWN) {
         let why = conflict.held_back.as_ref().map_or(String::new(), |why| format!(": {why}"));
         lines.push(format!("would leave {}, {}{why}", conflict.id, wording::heads(conflict)));

@@ -139,7 +139,7 @@ impl Args {
             );
             let message = format!("nothing is applied with `auto = \"off\"`, the default; {how}");
             report.diagnostics.push(Diagnostic::general(Level::Note, message));
-            for conflict in report.conflicts.iter_mut().filter(|conflict| conflict.blocks) {
+            for conflict in report.findings.iter_mut().filter(|conflict| conflict.blocks) {
                 conflict.held_back =
                     Some("`auto = \"off\"` leaves every repair to a person".into());
             }

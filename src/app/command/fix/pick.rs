@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::Base;
 use crate::analysis::policy::{Index, Place, Repair};
-use crate::analysis::repair::ProposalKind;
-use crate::analysis::report::{Proposal, Report};
+use crate::analysis::repair::Loss;
+use crate::analysis::report::{Edit, Proposal, ProposalKind, Report};
 use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
 use crate::app::host::repairs::{Draft, Reviewed, independent};
@@ -34,7 +34,7 @@ pub(super) fn apply(base: &mut Base, ids: &[Id]) -> Result<Draft, Fatal> {
             errors.push(unknown(id, &state.report));
         }
         for proposal in found {
-            let origin = state.draft.origin(&proposal.rule);
+            let origin = state.draft.origin(proposal.rule());
             pending.entry(origin).or_insert_with(Vec::new).push(proposal);
         }
     }
@@ -49,7 +49,7 @@ pub(super) fn apply(base: &mut Base, ids: &[Id]) -> Result<Draft, Fatal> {
         let repairs = pending.values().map(|proposals| together(proposals, &index));
         let round = independent(repairs.collect::<Result<_, _>>()?, state.draft.version());
         pending.retain(|_, proposals| {
-            !round.iter().any(|repair| proposals.iter().any(|other| other.rule.is(&repair.rule)))
+            !round.iter().any(|repair| proposals.iter().any(|other| other.rule().is(&repair.rule)))
         });
         let checked = state.with(&round, |version| base.check(version, &USUAL, Detail::Nowhere));
         state = checked.map_err(|why| {
@@ -87,8 +87,8 @@ fn find_again(
     earlier: &Proposal,
 ) -> Result<Proposal, Fatal> {
     let still_holds = |now: &Proposal| {
-        state.draft.origin(&now.rule) == *origin
-            && (now.safe != Some(false) || earlier.safe == Some(false))
+        state.draft.origin(now.rule()) == *origin
+            && (now.safe() != Some(false) || earlier.safe() == Some(false))
     };
     find(base, state, earlier.id).into_iter().find(still_holds).ok_or_else(|| {
         Fatal::new(format!(
@@ -116,18 +116,22 @@ fn staged(base: &mut Base) -> Option<Version> {
 
 /// A proposal for the staged text, if the work tree still has its rule and all of its conflicts.
 fn carried(proposal: &Proposal, state: &Reviewed) -> Option<Proposal> {
-    let file = &proposal.rule.file;
+    let file = &proposal.rule().file;
     let member = state.draft.version().member(file)?;
-    let edit = proposal.edit().carried(&proposal.rule.source, &member.file.text)?;
-    let mut rules = state.report.conflicts.iter().flat_map(|conflict| &conflict.rules);
-    let rule = rules.find(|rule| rule.file == *file && rule.span == edit.span)?;
+    let [edit] = proposal.edits.as_slice() else { return None };
+    let edit = edit.carried(&member.file.text)?;
+    let mut rules = state.report.findings.iter().flat_map(|conflict| conflict.rules());
+    let rule = rules.find(|rule| rule.file == *file && rule.span == edit.old.span)?;
     let index = Index::of(&state.report);
     let is_open = |id: &Id| index.conflicts(rule).iter().any(|conflict| conflict.id == *id);
     proposal.resolves.iter().all(is_open).then(|| Proposal {
-        rule: rule.clone(),
-        replacement: edit.replacement,
+        edits: vec![Edit { old: rule.clone(), ..edit }],
         // That was worked out for other rules than these.
-        lossless: proposal.lossless.filter(|lossless| !lossless),
+        loss: if proposal.lossless() == Some(true) {
+            Loss::Undecided
+        } else {
+            proposal.loss.clone()
+        },
         ..proposal.clone()
     })
 }
@@ -138,7 +142,7 @@ fn together(proposals: &[Proposal], index: &Index<'_>) -> Result<Repair, Fatal> 
     let are_extensions = proposals.iter().all(|proposal| proposal.kind == ProposalKind::Extension);
     let repair =
         proposals.first().filter(|_| are_extensions || proposals.len() == 1).and_then(|first| {
-            let mut conflicts = index.conflicts(&first.rule).to_vec();
+            let mut conflicts = index.conflicts(first.rule()).to_vec();
             conflicts
                 .retain(|conflict| proposals.iter().all(|p| p.resolves.contains(&conflict.id)));
             Repair::of(&proposals, &conflicts)
@@ -160,7 +164,7 @@ fn unknown(id: Id, report: &Report) -> Diagnostic {
              `rulewarden explain {id}` compares them",
             named(offered)
         )
-    } else if report.conflicts.iter().any(|conflict| conflict.id == id) {
+    } else if report.findings.iter().any(|conflict| conflict.id == id) {
         format!("{id} is a conflict, and it has no safe proposal; edit one of its rules")
     } else {
         format!(

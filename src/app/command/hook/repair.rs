@@ -76,7 +76,7 @@ pub(super) fn apply(
 /// no unstaged edits.
 fn as_on_disk(host: &Host, staged: &Version, report: &Report) -> (Version, BTreeSet<RelPath>) {
     let root = host.workspace.root();
-    let rules = report.conflicts.iter().flat_map(|conflict| &conflict.rules);
+    let rules = report.findings.iter().flat_map(|conflict| conflict.rules());
     let named: BTreeSet<_> = rules.map(|rule| &rule.file).collect();
     let (links, mut version) = (Draft::new(root, staged), staged.clone());
     let members = version.members.iter_mut().filter(|member| named.contains(&member.path));

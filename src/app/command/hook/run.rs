@@ -56,7 +56,7 @@ impl Args {
 
     fn announce(&self, report: &Report, host: &Host) -> Result<Exit, Fatal> {
         let format = self.flags.output.format;
-        if format == Format::Text && report.conflicts.is_empty() && report.diagnostics.is_empty() {
+        if format == Format::Text && report.findings.is_empty() && report.diagnostics.is_empty() {
             return Ok(Exit::Clear);
         }
         let exit = output::print_report(report, format, &host.hints(&[]))?;

@@ -25,8 +25,8 @@ pub(super) struct Tally {
 
 impl Tally {
     pub fn of(report: &Report) -> Self {
-        let blocking = report.conflicts.iter().filter(|conflict| conflict.blocks);
-        let undecided = blocking.clone().filter(|conflict| conflict.verdict == Verdict::Possible);
+        let blocking = report.findings.iter().filter(|conflict| conflict.blocks);
+        let undecided = blocking.clone().filter(|conflict| conflict.verdict() == Verdict::Possible);
         Self { blocking: blocking.count(), undecided: undecided.count() }
     }
 

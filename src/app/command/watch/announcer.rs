@@ -40,7 +40,7 @@ impl Announcer {
         };
         print(text.strip_suffix('\n').unwrap_or(&text))?;
         if let Some(exec) = &self.exec
-            && report.conflicts.iter().any(|conflict| conflict.status != Status::Existing)
+            && report.findings.iter().any(|conflict| conflict.status != Status::Existing)
         {
             exec.send(report::json_line(report));
         }

@@ -21,14 +21,14 @@ pub(super) fn followed(open: &[OpenConflict]) -> Vec<Followed> {
 /// What is open after a review that followed what was open before.
 pub(super) fn after(before: &[OpenConflict], report: &Report) -> Vec<OpenConflict> {
     let mut seen = FxHashSet::default();
-    let live = report.conflicts.iter().filter(|conflict| conflict.is_live());
-    let open = live.filter(|conflict| seen.insert(conflict.id)).map(|conflict| OpenConflict {
-        id: conflict.id.to_string(),
-        rules: conflict.rules.each_ref().map(|rule| rule.text.clone()),
+    let live = report.findings.iter().filter(|conflict| conflict.is_live());
+    let open = live.filter(|conflict| seen.insert(conflict.id)).filter_map(|conflict| {
+        let rules = conflict.pair()?.each_ref().map(|rule| rule.text.clone());
+        Some(OpenConflict { id: conflict.id.to_string(), rules })
     });
     let mut open: Vec<_> = open.collect();
     if report.is_cut_short {
-        let listed: FxHashSet<_> = report.conflicts.iter().map(|c| c.id.to_string()).collect();
+        let listed: FxHashSet<_> = report.findings.iter().map(|c| c.id.to_string()).collect();
         open.extend(before.iter().filter(|conflict| !listed.contains(&conflict.id)).cloned());
     }
     open
@@ -36,8 +36,8 @@ pub(super) fn after(before: &[OpenConflict], report: &Report) -> Vec<OpenConflic
 
 /// Takes out what earlier reports have said.
 pub(super) fn keep_news(report: &mut Report) {
-    report.conflicts.retain(|conflict| conflict.status != Status::Existing);
-    let live = report.conflicts.iter().filter(|conflict| conflict.is_live());
+    report.findings.retain(|conflict| conflict.status != Status::Existing);
+    let live = report.findings.iter().filter(|conflict| conflict.is_live());
     let listed: FxHashSet<_> = live.map(|conflict| conflict.id).collect();
     report.proposals.retain(|proposal| proposal.resolves.iter().any(|id| listed.contains(id)));
 }
@@ -71,7 +71,7 @@ impl Patches {
     /// Makes the folder hold the report's proposals, and names the patches in it.
     pub fn publish(&mut self, report: &mut Report, files: &Files<'_>, store: &Store) {
         let mut written = Report {
-            conflicts: report.conflicts.clone(),
+            findings: report.findings.clone(),
             proposals: report.proposals.iter().filter_map(|found| as_seen(found, files)).collect(),
             ..Report::empty(Scope::Change)
         };
@@ -126,5 +126,5 @@ fn ids(report: &Report) -> impl Iterator<Item = Id> {
 /// The proposal for its file as that is on disk, where a last good version was reviewed instead.
 /// `None` if the rule itself is being edited.
 fn as_seen(proposal: &Proposal, files: &Files<'_>) -> Option<Proposal> {
-    proposal.carried(&files.seen.member(&proposal.rule.file)?.file.text)
+    proposal.carried(|edit| Some(files.seen.member(&edit.old.file)?.file.text.clone()))
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::files::{Files, StandIns};
 use super::last_good::LastGood;
-use crate::analysis::report::{Conflict, Fate, Report, Status};
+use crate::analysis::report::{Fate, Finding, Report, Status};
 use crate::app::host::baseline::manifest::{Name, Repair};
 use crate::app::host::baseline::{Baseline, Edition, Intent, Store};
 use crate::app::host::repairs::{self, Authority, Draft, Reach, Repaired, SaveError, Saved, Terms};
@@ -76,7 +76,7 @@ fn intended(draft: &Draft) -> Vec<Repair> {
     let repairs = draft.steps().iter().flat_map(|step| {
         step.repair.proposals.iter().map(|proposal| Repair {
             proposal: proposal.id.to_string(),
-            file: Name::of(&proposal.rule.file),
+            file: Name::of(&proposal.rule().file),
             replacement: step.repair.replacement.clone(),
         })
     });
@@ -94,13 +94,13 @@ impl Attempt {
                 let brought: Vec<_> = steps.flat_map(|step| &step.repair.conflicts).collect();
                 let ids: FxHashSet<_> = brought.iter().map(|conflict| conflict.id).collect();
                 report
-                    .conflicts
+                    .findings
                     .retain(|found| found.status != Status::Resolved || !ids.contains(&found.id));
                 repaired.annotate(report);
                 patches.name_patches(&repaired.draft, report);
                 // Every conflict is `new` once and `resolved` once; these are both at a time.
-                let as_new = |found: &Conflict| Conflict { blocks: false, ..found.clone() };
-                report.conflicts.splice(..0, brought.into_iter().map(as_new));
+                let as_new = |found: &Finding| Finding { blocks: false, ..found.clone() };
+                report.findings.splice(..0, brought.into_iter().map(as_new));
                 return;
             }
             Self::Raced(path) => format!("`{path}` was saved again each time"),
@@ -127,7 +127,7 @@ pub(super) fn mark_made(report: &mut Report, made: &FxHashSet<&str>) {
     report.proposals.retain(|proposal| made.contains(proposal.id.to_string().as_str()));
     for proposal in &mut report.proposals {
         proposal.fate = Fate::Applied;
-        let conflicts = report.conflicts.iter_mut();
+        let conflicts = report.findings.iter_mut();
         conflicts.filter(|c| proposal.resolves.contains(&c.id)).for_each(|c| c.blocks = false);
     }
     let message = "the daemon was stopped after it had repaired this change, and before its report";

@@ -60,10 +60,9 @@ impl<'a> Reviewer<'a> {
         let mut report = files.host.review(&check, &self.args.contents, Detail::Nowhere);
         report.scope = Scope::Change;
         report.diagnostics.extend(note);
-        for conflict in &mut report.conflicts {
+        for conflict in &mut report.findings {
             (conflict.status, conflict.blocks) = (Status::Existing, false);
-            let rules = conflict.rules.iter_mut().chain(&mut conflict.constraint);
-            rules.for_each(|rule| rule.age = Age::Old);
+            conflict.statements.iter_mut().for_each(|rule| rule.age = Age::Old);
         }
         // Following an old base's every conflict would slow each save down.
         let open = if self.args.contents.all {

@@ -69,7 +69,7 @@ impl Repaired {
 
     /// Says in a report on the version of `reviewed` which conflicts the policy does not repair.
     pub fn explain(&self, reviewed: &Draft, report: &mut Report) {
-        for conflict in report.conflicts.iter_mut().filter(|conflict| conflict.blocks) {
+        for conflict in report.findings.iter_mut().filter(|conflict| conflict.blocks) {
             conflict.held_back = self.held_back.get(&reviewed.lineage(conflict)).cloned();
         }
     }
@@ -110,7 +110,7 @@ fn run(draft: Draft, host: &Host, change: &Change, terms: Terms<'_>) -> Repaired
     let mut round_size = usize::MAX;
     loop {
         let Reviewed { draft, report } = &mut state;
-        for rule in report.conflicts.iter_mut().flat_map(|conflict| &mut conflict.rules) {
+        for rule in report.findings.iter_mut().flat_map(|conflict| &mut conflict.statements) {
             rule.age = *ages.entry(draft.origin(rule)).or_insert(rule.age);
         }
         let repairs = policy::decide(report, policy, |rule| {
@@ -139,7 +139,7 @@ fn run(draft: Draft, host: &Host, change: &Change, terms: Terms<'_>) -> Repaired
 
     let Reviewed { draft, report } = state;
     let held_back = report
-        .conflicts
+        .findings
         .iter()
         .filter_map(|conflict| Some((draft.lineage(conflict), conflict.held_back.clone()?)))
         .collect();
@@ -155,8 +155,8 @@ fn ages(host: &Host, change: &Change) -> FxHashMap<Place, Age> {
     let report = host.with_options(&contents, |options| {
         review::review(&change.new, &change.parents, Options { depth: Depth::Syntactic, ..options })
     });
-    let live = report.conflicts.iter().filter(|conflict| conflict.is_live());
-    live.flat_map(|conflict| &conflict.rules).map(|rule| (Place::of(rule), rule.age)).collect()
+    let live = report.findings.iter().filter(|conflict| conflict.is_live());
+    live.flat_map(|conflict| conflict.rules()).map(|rule| (Place::of(rule), rule.age)).collect()
 }
 
 fn obstacle(rule: &Rule, draft: &Draft, terms: Terms<'_>) -> Option<String> {

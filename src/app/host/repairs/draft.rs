@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::analysis::policy::{Place, Repair};
-use crate::analysis::report::{Conflict, Fate, Report, Rule, Status};
+use crate::analysis::report::{Fate, Finding, Report, Rule, Status};
 use crate::app::report::patch;
 use crate::app::source::{Miss, Snapshot};
 use crate::program::{File, RelPath, Version};
@@ -48,7 +48,7 @@ pub(crate) struct Step {
 /// Names a conflict by where its statements stood before any repair. Unlike an id, that stays the
 /// same when one of them is edited.
 #[derive(PartialEq, Eq, Hash)]
-pub(crate) struct Lineage([Place; 2], Option<Place>);
+pub(crate) struct Lineage(Vec<Place>);
 
 impl Draft {
     /// `root` must be absolute, and free of symlinks.
@@ -172,9 +172,8 @@ impl Draft {
         Place { file: rule.file.clone(), offset }
     }
 
-    pub fn lineage(&self, conflict: &Conflict) -> Lineage {
-        let rules = conflict.rules.each_ref().map(|rule| self.origin(rule));
-        Lineage(rules, conflict.constraint.as_ref().map(|rule| self.origin(rule)))
+    pub fn lineage(&self, conflict: &Finding) -> Lineage {
+        Lineage(conflict.statements.iter().map(|rule| self.origin(rule)).collect())
     }
 
     /// All repairs as one patch.
@@ -201,11 +200,11 @@ impl Draft {
         let mut applied: Vec<_> = repairs().flat_map(|repair| repair.proposals.clone()).collect();
         applied.iter_mut().for_each(|proposal| proposal.fate = Fate::Applied);
         report.proposals.splice(..0, applied);
-        let resolved = repairs().flat_map(|repair| &repair.conflicts).map(|conflict| Conflict {
+        let resolved = repairs().flat_map(|repair| &repair.conflicts).map(|conflict| Finding {
             status: Status::Resolved,
             blocks: false,
             ..conflict.clone()
         });
-        report.conflicts.extend(resolved);
+        report.findings.extend(resolved);
     }
 }

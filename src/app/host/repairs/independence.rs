@@ -42,7 +42,7 @@ pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Re
         if is_apart {
             upstream.extend(body());
             downstream.extend(heads());
-            opposed.extend(repair.conflicts.iter().flat_map(|c| &c.rules).map(Place::of));
+            opposed.extend(repair.conflicts.iter().flat_map(|c| c.rules()).map(Place::of));
         }
         is_apart
     });

@@ -130,7 +130,7 @@ fn record(
 }
 
 fn describe(Step { repair, .. }: &Step) -> Vec<String> {
-    let mut lines = vec![format!("rulewarden edited {}", wording::place(&repair.rule))];
+    let mut lines = vec![format!("rulewarden edited {}", repair.rule.place())];
     lines.extend(repair.proposals.iter().map(|proposal| {
         let (action, merits) = (wording::action(proposal), wording::merits(proposal));
         format!("Proposal {}: {action} ({merits})", proposal.id)

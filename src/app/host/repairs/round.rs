@@ -28,14 +28,14 @@ impl Reviewed {
         let meant = repairs.iter().flat_map(|repair| &repair.conflicts);
         let meant: FxHashSet<_> = meant.map(|conflict| self.draft.lineage(conflict)).collect();
         let mut blocked = FxHashMap::default();
-        for conflict in &self.report.conflicts {
+        for conflict in &self.report.findings {
             *blocked.entry(self.draft.lineage(conflict)).or_default() |= conflict.blocks;
         }
         // Whoever picks an unsafe proposal was told that it may bring a conflict.
         let mut proposals = repairs.iter().flat_map(|repair| &repair.proposals);
-        let is_warned = proposals.any(|proposal| proposal.safe == Some(false));
+        let is_warned = proposals.any(|proposal| proposal.safe() == Some(false));
 
-        for conflict in after.report.conflicts.iter().filter(|conflict| conflict.is_live()) {
+        for conflict in after.report.findings.iter().filter(|conflict| conflict.is_live()) {
             let lineage = after.draft.lineage(conflict);
             if meant.contains(&lineage) {
                 return Err(format!("{} would still conflict", wording::heads(conflict)));

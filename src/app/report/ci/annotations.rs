@@ -1,6 +1,6 @@
 //! GitHub Actions' workflow commands.
 
-use super::{Finding, findings};
+use super::{Alert, findings};
 use crate::analysis::report::Report;
 use crate::app::report::Outline;
 use crate::app::report::escape::visible;
@@ -12,7 +12,7 @@ pub(crate) fn annotations(report: &Report) -> String {
     commands + &format!("rulewarden: {}\n", wording::summary(&Outline::of(report)))
 }
 
-fn command(finding: &Finding<'_>) -> String {
+fn command(finding: &Alert<'_>) -> String {
     let mut properties = Vec::new();
     if let Some(region) = finding.region {
         let (start, end) = (region.start, region.end());

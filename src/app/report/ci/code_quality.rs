@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Finding, findings};
+use super::{Alert, findings};
 use crate::analysis::report::Report;
 use crate::program::diagnostic::Level;
 
@@ -10,7 +10,7 @@ pub(in crate::app::report) fn code_quality(report: &Report) -> Vec<Value> {
     findings(report).iter().filter_map(entry).collect()
 }
 
-fn entry(finding: &Finding<'_>) -> Option<Value> {
+fn entry(finding: &Alert<'_>) -> Option<Value> {
     let (path, begin, end) = match finding.region {
         Some(region) => (region.file.as_str(), region.start.line, region.end().line),
         // Every entry needs a place, and an error must not go unseen for want of one.

@@ -15,8 +15,8 @@ pub(super) use sarif::sarif;
 use super::Outline;
 use super::escape::visible;
 use super::outline::Region;
-use super::wording::{self, capitalised, code, place, sentence};
-use crate::analysis::report::{Conflict, Proposal, Report, Rule};
+use super::wording::{self, capitalised, code, sentence};
+use crate::analysis::report::{Finding, Proposal, Report, Rule};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::{Id, Verdict};
 use crate::syntax::text::Position;
@@ -49,14 +49,14 @@ impl Check {
     }
 }
 
-struct Finding<'a> {
+struct Alert<'a> {
     check: Check,
     level: Level,
     /// Sentences, with clingo text between backticks.
     message: Vec<String>,
     /// `None` for what concerns the whole run. Its text is empty where only a start is known.
     region: Option<Region<'a>>,
-    conflict: Option<&'a Conflict>,
+    conflict: Option<&'a Finding>,
     /// Best first, and none that is unsafe.
     fixes: Vec<&'a Proposal>,
     /// Unique in the report, and the same after lines have moved.
@@ -64,25 +64,25 @@ struct Finding<'a> {
 }
 
 /// Live conflicts and diagnostics, the worst first.
-fn findings(report: &Report) -> Vec<Finding<'_>> {
+fn findings(report: &Report) -> Vec<Alert<'_>> {
     let outline = Outline::of(report);
-    let mut findings: Vec<_> = report.diagnostics.iter().map(Finding::of_diagnostic).collect();
-    findings.extend(outline.live.iter().map(|conflict| Finding::of_conflict(conflict, &outline)));
-    findings.extend(outline.data_warnings.iter().map(|warning| Finding {
+    let mut findings: Vec<_> = report.diagnostics.iter().map(Alert::of_diagnostic).collect();
+    findings.extend(outline.live.iter().map(|conflict| Alert::of_conflict(conflict, &outline)));
+    findings.extend(outline.data_warnings.iter().map(|warning| Alert {
         check: Check::Data,
         level: Level::Warning,
         message: vec![sentence(&wording::data_warning(warning))],
         region: Some(warning.rule.region()),
-        ..Finding::of_conflict(warning.example, &outline)
+        ..Alert::of_conflict(warning.example, &outline)
     }));
-    findings.extend(report.left_out.iter().map(|text| Finding::plain(Level::Note, text, None)));
+    findings.extend(report.left_out.iter().map(|text| Alert::plain(Level::Note, text, None)));
 
     let mut copies = FxHashMap::<String, usize>::default();
     let (mut given, mut repeated) = (FxHashSet::default(), 0);
     for finding in &mut findings {
         finding.fixes.retain(|fix| {
             given.insert(fix.id) || {
-                repeated += fix.replacement.len();
+                repeated += fix.replacement().len();
                 repeated <= REPEATED_FIX_BYTES
             }
         });
@@ -96,24 +96,24 @@ fn findings(report: &Report) -> Vec<Finding<'_>> {
     findings
 }
 
-impl<'a> Finding<'a> {
-    fn of_conflict(conflict: &'a Conflict, outline: &Outline<'a>) -> Self {
+impl<'a> Alert<'a> {
+    fn of_conflict(conflict: &'a Finding, outline: &Outline<'a>) -> Self {
         let mut finding = Self {
-            check: match conflict.verdict {
+            check: match conflict.verdict() {
                 Verdict::Confirmed => Check::Confirmed,
                 Verdict::Prunes => Check::Prunes,
                 Verdict::Possible | Verdict::Refuted => Check::Possible,
             },
             level: wording::level(conflict),
             message: vec![capitalised(&wording::headline(conflict, outline.report.scope)) + "."],
-            region: Some(conflict.anchor()),
+            region: conflict.anchor(),
             conflict: Some(conflict),
             fixes: outline.proposals(conflict),
             fingerprint: conflict.id.to_string(),
         };
-        finding.fixes.retain(|proposal| proposal.safe != Some(false));
+        finding.fixes.retain(|proposal| proposal.safe() != Some(false));
         for (label, rule) in finding.related() {
-            finding.message.push(format!("{label}, at {}: {}", place(rule), code(&rule.text)));
+            finding.message.push(format!("{label}, at {}: {}", rule.place(), code(&rule.text)));
         }
         finding.message.extend(wording::details(conflict));
         finding.message.extend(
@@ -149,11 +149,11 @@ impl<'a> Finding<'a> {
     fn related(&self) -> Vec<(&'static str, &'a Rule)> {
         let Some(conflict) = self.conflict else { return Vec::new() };
         let elsewhere = |rule: &&Rule| Some(rule.region()) != self.region;
-        let rules: Vec<_> = conflict.rules.iter().filter(elsewhere).collect();
+        let rules: Vec<_> = conflict.rules().iter().filter(elsewhere).collect();
         let labels: &[_] =
             if rules.len() == 1 { &["The other rule"] } else { &["One rule", "The other"] };
         let constraint =
-            conflict.constraint.iter().filter(elsewhere).map(|c| ("The constraint", c));
+            conflict.constraint().into_iter().filter(elsewhere).map(|c| ("The constraint", c));
         labels.iter().copied().zip(rules).chain(constraint).collect()
     }
 

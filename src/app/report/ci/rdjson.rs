@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Finding, findings};
+use super::{Alert, findings};
 use crate::analysis::report::{Report, Rule};
 use crate::app::report::markdown::escape::prose;
 use crate::program::diagnostic::Level;
@@ -12,7 +12,7 @@ pub(in crate::app::report) fn rdjson(report: &Report) -> Value {
     json!({ "source": { "name": "rulewarden" }, "diagnostics": diagnostics })
 }
 
-fn diagnostic(finding: &Finding<'_>) -> Value {
+fn diagnostic(finding: &Alert<'_>) -> Value {
     // reviewdog posts the message as Markdown.
     let message: Vec<_> = finding.message.iter().map(|sentence| prose(sentence)).collect();
     let mut diagnostic = json!({
@@ -25,7 +25,7 @@ fn diagnostic(finding: &Finding<'_>) -> Value {
         "code": { "value": finding.check.name() },
     });
     let Some(region) = finding.region else { return diagnostic };
-    let mut statements = finding.conflict.iter().flat_map(|c| c.rules.iter().chain(&c.constraint));
+    let mut statements = finding.conflict.iter().flat_map(|c| c.statements.iter());
     diagnostic["location"] = match statements.find(|rule| rule.region() == region) {
         Some(rule) => location(rule),
         // Without the line's text, a column cannot be turned into bytes.
@@ -39,10 +39,10 @@ fn diagnostic(finding: &Finding<'_>) -> Value {
         // A suggestion names no file, and reviewdog places its comment by the first one's lines.
         let fixes = finding.fixes.iter();
         diagnostic["suggestions"] = fixes
-            .filter(|fix| fix.rule.file == *region.file && fix.is_stored_as_shown())
-            .min_by_key(|fix| fix.rule.region() != region)
+            .filter(|fix| fix.rule().file == *region.file && fix.is_stored_as_shown())
+            .min_by_key(|fix| fix.rule().region() != region)
             .into_iter()
-            .map(|fix| json!({ "range": range(&fix.rule), "text": fix.replacement }))
+            .map(|fix| json!({ "range": range(fix.rule()), "text": fix.replacement() }))
             .collect();
     }
     diagnostic

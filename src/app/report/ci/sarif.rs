@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Check, Finding, findings};
+use super::{Alert, Check, findings};
 use crate::analysis::report::{Proposal, Report, Scope, Status};
 use crate::app::report::escape::{percent_encoded, visible};
 use crate::app::report::outline::Region;
@@ -74,7 +74,7 @@ fn descriptor(check: Check) -> Value {
     })
 }
 
-fn result(finding: &Finding<'_>, scope: Scope) -> Option<Value> {
+fn result(finding: &Alert<'_>, scope: Scope) -> Option<Value> {
     let mut result = json!({
         "ruleId": finding.check.name(),
         "level": level(finding.level),
@@ -101,14 +101,14 @@ fn result(finding: &Finding<'_>, scope: Scope) -> Option<Value> {
 
 fn fix(proposal: &Proposal) -> Value {
     let summary = format!("Proposal {}: {}", proposal.id, wording::proposal_summary(proposal));
-    let rule = proposal.rule.region();
+    let rule = proposal.rule().region();
     json!({
         "description": message(&visible(&sentence(&summary))),
         "artifactChanges": [{
             "artifactLocation": artifact(rule),
             "replacements": [{
                 "deletedRegion": extent(rule),
-                "insertedContent": { "text": proposal.replacement },
+                "insertedContent": { "text": proposal.replacement() },
             }],
         }],
     })

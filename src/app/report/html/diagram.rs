@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use crate::analysis::report::{Conflict, Rule, Step};
+use crate::analysis::report::{Finding, Rule, Step};
 use crate::app::report::english;
 use crate::app::report::escape::visible;
 use crate::app::report::wording::{clip, count};
@@ -62,10 +62,13 @@ struct Node {
 }
 
 impl Diagram {
-    pub fn of(conflict: &Conflict) -> Self {
+    pub fn of(conflict: &Finding) -> Option<Self> {
+        let pair = conflict.pair()?;
+        let chain = |side: usize| conflict.chains.get(side).map_or(&[][..], Vec::as_slice);
+        let trees = [0, 1].map(|side| tree(&pair[side], chain(side), side));
         let lanes = [0, 1].map(|side| {
             let mut lane = Self::empty();
-            lane.place(&tree(conflict, side), side * (LANE_WIDTH + LANE_GAP), 0);
+            lane.place(&trees[side], side * (LANE_WIDTH + LANE_GAP), 0);
             lane
         });
         // Both conclusions sit on one line, so the shorter lane is laid out again, further down.
@@ -73,12 +76,12 @@ impl Diagram {
         let mut diagram = Self::empty();
         for (side, lane) in lanes.iter().enumerate() {
             diagram.height = bottom - lane.height;
-            diagram.place(&tree(conflict, side), side * (LANE_WIDTH + LANE_GAP), 0);
+            diagram.place(&trees[side], side * (LANE_WIDTH + LANE_GAP), 0);
         }
         let (left, right) = (LANE_WIDTH / 2, diagram.width - LANE_WIDTH / 2);
         diagram.clash = format!("M{left} {}v22H{right}v-22", bottom - ROW_GAP);
         diagram.height = bottom - ROW_GAP + CLASH_HEIGHT;
-        diagram
+        Some(diagram)
     }
 
     fn empty() -> Self {
@@ -103,8 +106,7 @@ impl Diagram {
     }
 }
 
-fn tree(conflict: &Conflict, side: usize) -> Node {
-    let (rule, chain) = (&conflict.rules[side], &conflict.chains[side]);
+fn tree(rule: &Rule, chain: &[Step], side: usize) -> Node {
     let (literal, premises) = match chain.last() {
         Some(last) => (last.literal.as_str(), last.premises.iter().map(String::as_str).collect()),
         None => (rule.head_text(), english::body(&rule.text)),

@@ -12,8 +12,10 @@ use super::english::{self, clause, opening, series};
 use super::escape::{visible, visible_lines, without_commands};
 use super::wording::{self, Segment, clip, count, sentence};
 use super::{Hints, Outline, patch};
-use crate::analysis::repair::ProposalKind;
-use crate::analysis::report::{Age, Conflict, Fate, Proposal, Report, Rule, Scope, Status};
+use crate::analysis::repair::Safety;
+use crate::analysis::report::{
+    Age, Fate, Finding, Proposal, ProposalKind, Report, Rule, Scope, Status,
+};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Verdict;
 
@@ -44,10 +46,10 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
         context! { place => wording::diagnostic_place(diagnostic).map(|place| visible(&place)),
         text => prose(&diagnostic.message) }
     };
-    let pair = |conflict: &&Conflict| {
+    let pair = |conflict: &&Finding| {
         let reason =
-            prose(if conflict.verdict == Verdict::Refuted { &conflict.reason } else { "" });
-        context! { place => place(&conflict.rules[0]), title => title(conflict), text => reason }
+            (conflict.verdict() == Verdict::Refuted).then(|| prose(&wording::reason(conflict)));
+        context! { place => conflict.rules().first().map(place), title => title(conflict), text => reason.unwrap_or_default() }
     };
     let values = context! {
         style => Value::from_safe_string(include_str!("page.css").into()),
@@ -81,13 +83,13 @@ struct Page<'a> {
 }
 
 impl Page<'_> {
-    fn conflict(&mut self, conflict: &Conflict) -> Value {
+    fn conflict(&mut self, conflict: &Finding) -> Value {
         let scope = self.outline.report.scope;
         let named = ["Rule A", "Rule B", "The restriction"].into_iter();
-        let rules = named.zip(conflict.rules.iter().chain(&conflict.constraint));
+        let rules = named.zip(conflict.statements.iter());
         let (best, others) = self.outline.choices(conflict);
         let shown = others.iter().take(FURTHER_PROPOSALS_SHOWN);
-        let mut notes = vec![conflict.reason.clone()];
+        let mut notes = vec![wording::reason(conflict)];
         let causes = conflict.causes.iter().take(wording::CAUSES_SHOWN).map(wording::cause);
         notes.extend(causes.chain(wording::allowed(conflict)).map(|note| sentence(&note)));
         notes.extend(
@@ -115,14 +117,18 @@ impl Page<'_> {
         }
     }
 
-    fn proposal(&mut self, proposal: &Proposal, conflict: &Conflict) -> Value {
+    fn proposal(&mut self, proposal: &Proposal, conflict: &Finding) -> Value {
         let (yields, wins) =
-            if proposal.rule.is(&conflict.rules[0]) { ("A", "B") } else { ("B", "A") };
+            if conflict.rules().first().is_some_and(|first| first.is(proposal.rule())) {
+                ("A", "B")
+            } else {
+                ("B", "A")
+            };
         let copies = proposal.extensions.iter().take(CLAUSES_SHOWN);
         let cases = copies.map(|added| {
             visible(&series(added.iter().take(CLAUSES_SHOWN).map(|l| clause(l)), "and"))
         });
-        let changed = proposal.changed_answer.as_ref().map(|[before, after]| {
+        let changed = proposal.changed_answer().map(|[before, after]| {
             let only = |these: &[String], those: &[String]| {
                 let those: rustc_hash::FxHashSet<_> = those.iter().collect();
                 clauses(&these.iter().filter(|l| !those.contains(l)).cloned().collect::<Vec<_>>())
@@ -135,15 +141,15 @@ impl Page<'_> {
             wins,
             cases => cases.collect::<Vec<_>>(),
             defers => proposal.kind == ProposalKind::Defer,
-            safe => proposal.safe,
-            hazard => proposal.hazard.as_deref().map(prose),
-            lossless => proposal.lossless,
+            safe => proposal.safe(),
+            hazard => if let Safety::Unsafe(hazard) = proposal.safety { Some(prose(wording::hazard(hazard))) } else { None },
+            lossless => proposal.lossless(),
             outcome => conclusion(proposal, conflict),
-            changed_input => proposal.changed_input.as_deref().map(clauses),
+            changed_input => proposal.changed_input().map(clauses),
             changed,
             effect => proposal.effect,
             also => proposal.resolves.len().saturating_sub(1),
-            replacement => source(&proposal.replacement),
+            replacement => source(proposal.replacement()),
             applied => proposal.fate == Fate::Applied,
             would_apply => proposal.fate == Fate::WouldApply,
             command => visible(&wording::fix_command(proposal.id, self.hints)),
@@ -152,8 +158,8 @@ impl Page<'_> {
     }
 
     fn patch(&mut self, proposal: &Proposal) -> Option<Value> {
-        if !proposal.is_plain_utf8() {
-            self.converted = self.converted.saturating_add(proposal.rule.source.bytes().len());
+        if !proposal.edits.iter().all(|edit| edit.is_plain_utf8()) {
+            self.converted = self.converted.saturating_add(proposal.rule().source.bytes().len());
         }
         let is_affordable =
             self.converted <= CONVERTED_BYTES && patch::is_within(proposal, PATCH_BYTES);
@@ -162,12 +168,12 @@ impl Page<'_> {
     }
 }
 
-fn title(conflict: &Conflict) -> Vec<String> {
-    conflict.rules.iter().map(|rule| visible(&clause(rule.head_text()))).collect()
+fn title(conflict: &Finding) -> Vec<String> {
+    conflict.rules().iter().map(|rule| visible(&clause(rule.head_text()))).collect()
 }
 
-fn standing(conflict: &Conflict, scope: Scope) -> Vec<&'static str> {
-    let verdict = match conflict.verdict {
+fn standing(conflict: &Finding, scope: Scope) -> Vec<&'static str> {
+    let verdict = match conflict.verdict() {
         Verdict::Confirmed => "Confirmed",
         Verdict::Prunes => "Only under some choices",
         Verdict::Possible | Verdict::Refuted => "Not ruled out",
@@ -180,8 +186,8 @@ fn standing(conflict: &Conflict, scope: Scope) -> Vec<&'static str> {
     [verdict].into_iter().chain(age).chain(conflict.allowed.as_ref().map(|_| "Accepted")).collect()
 }
 
-fn outcome(conflict: &Conflict) -> &'static str {
-    match (conflict.verdict, &conflict.witness) {
+fn outcome(conflict: &Finding) -> &'static str {
+    match (conflict.verdict(), &conflict.witness) {
         (Verdict::Confirmed, _) => {
             "Both rules apply, and the rule base then gives no answer at all."
         }
@@ -193,8 +199,8 @@ fn outcome(conflict: &Conflict) -> &'static str {
     }
 }
 
-fn conclusion(proposal: &Proposal, conflict: &Conflict) -> Option<String> {
-    let (left, own) = (proposal.conclusions_in(conflict)?, conflict.literal_of(&proposal.rule));
+fn conclusion(proposal: &Proposal, conflict: &Finding) -> Option<String> {
+    let (left, own) = (proposal.conclusions_in(conflict)?, &conflict.literal_of(proposal.rule())?);
     if left.contains(own) {
         let own = visible(&clause(own));
         return Some(format!(
@@ -228,9 +234,11 @@ fn source(text: &str) -> String {
     visible_lines(&clip(text, TEXT_CHARACTERS))
 }
 
-fn clauses(literals: &[String]) -> Vec<String> {
-    let shown =
-        literals.iter().take(CLAUSES_SHOWN).map(|literal| visible(&opening(&clause(literal))));
+fn clauses(literals: &[impl ToString]) -> Vec<String> {
+    let shown = literals
+        .iter()
+        .take(CLAUSES_SHOWN)
+        .map(|literal| visible(&opening(&clause(&literal.to_string()))));
     let rest = literals.len().saturating_sub(CLAUSES_SHOWN);
     shown.chain((rest > 0).then(|| format!("… and {rest} more"))).collect()
 }

@@ -5,9 +5,9 @@ pub(crate) mod escape;
 use rustc_hash::FxHashSet;
 
 use self::escape::{block, code, fenced, inert, prose};
-use super::wording::{self, capitalised, clip, count, place, sentence};
+use super::wording::{self, capitalised, clip, count, sentence};
 use super::{Hints, Outline, Suggestion, patch};
-use crate::analysis::report::{Age, Conflict, Fate, Proposal, Report, Rule, Scope};
+use crate::analysis::report::{Age, Fate, Finding, Proposal, Report, Rule, Scope};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Id;
 
@@ -54,12 +54,12 @@ impl Document<'_> {
         out + &lists
     }
 
-    fn section(&self, conflict: &Conflict, patched: &mut FxHashSet<Id>) -> String {
+    fn section(&self, conflict: &Finding, patched: &mut FxHashSet<Id>) -> String {
         let scope = self.outline.report.scope;
         let mut out = format!("\n### {}\n\n", headline(conflict, scope));
         let standing = if conflict.blocks { "blocks" } else { "does not block" };
         out += &format!("Conflict `{}` {standing}.\n\n", conflict.id);
-        for rule in conflict.rules.iter().chain(&conflict.constraint) {
+        for rule in conflict.statements.iter() {
             out += &quoted_rule(rule, scope);
         }
         out += &details(conflict);
@@ -72,7 +72,7 @@ impl Document<'_> {
             } else if proposal.fate == Fate::WouldApply {
                 "It would be applied.\n".into()
             } else if self.inline.contains(&proposal.id) {
-                format!("It is a suggestion on {}.\n", code(&place(&proposal.rule)))
+                format!("It is a suggestion on {}.\n", code(&proposal.rule().place()))
             } else if patched.insert(proposal.id) {
                 self.edit(proposal)
             } else {
@@ -104,8 +104,8 @@ impl Document<'_> {
                 )
             }
             _ => {
-                let rule = block("prolog", &clip(&proposal.replacement, RULE_CHARACTERS));
-                let place = code(&place(&proposal.rule));
+                let rule = block("prolog", &clip(proposal.replacement(), RULE_CHARACTERS));
+                let place = code(&proposal.rule().place());
                 format!("The rule at {place} becomes:\n\n{rule}\nApply it with {command}.\n")
             }
         }
@@ -116,9 +116,10 @@ impl Document<'_> {
         let (outline, report) = (self.outline, self.outline.report);
         let mut diagnostics: Vec<_> = report.diagnostics.iter().collect();
         diagnostics.sort_by_key(|diagnostic| diagnostic.level);
-        let pair = |conflict: &Conflict| {
-            let [first, second] = conflict.rules.each_ref().map(|rule| code(&place(rule)));
-            format!("`{}` {} ({first}, {second})", conflict.id, prose(&wording::heads(conflict)))
+        let pair = |conflict: &Finding| {
+            let places: Vec<_> = conflict.rules().iter().map(|rule| code(&rule.place())).collect();
+            let heads = prose(&wording::heads(conflict));
+            format!("`{}` {heads} ({})", conflict.id, places.join(", "))
         };
         let each = limit / 5;
         [
@@ -126,13 +127,13 @@ impl Document<'_> {
             list("Warnings about data", &outline.data_warnings, each, |warning| {
                 format!(
                     "{}: {}",
-                    code(&place(warning.rule)),
+                    code(&warning.rule.place()),
                     prose(&wording::data_warning(warning))
                 )
             }),
             list("Resolved", &outline.resolved, each, |conflict| pair(conflict)),
             list("Refuted", &outline.refuted, each, |c| {
-                format!("{}: {}", pair(c), prose(&c.reason))
+                format!("{}: {}", pair(c), prose(&wording::reason(c)))
             }),
             list("Left out", &report.left_out, each, |sentence| prose(sentence)),
         ]
@@ -165,17 +166,17 @@ fn diagnostic(diagnostic: &Diagnostic) -> String {
     format!("{level}{}: {}", place.unwrap_or_default(), prose(&diagnostic.message))
 }
 
-fn headline(conflict: &Conflict, scope: Scope) -> String {
+fn headline(conflict: &Finding, scope: Scope) -> String {
     prose(&capitalised(&wording::headline(conflict, scope)))
 }
 
 fn quoted_rule(rule: &Rule, scope: Scope) -> String {
     let age = if scope == Scope::Change && rule.age == Age::New { " (new)" } else { "" };
     let text = block("prolog", &clip(&rule.text, RULE_CHARACTERS));
-    format!("{}{age}\n\n{text}\n", code(&place(rule)))
+    format!("{}{age}\n\n{text}\n", code(&rule.place()))
 }
 
-fn details(conflict: &Conflict) -> String {
+fn details(conflict: &Finding) -> String {
     let mut details = wording::details(conflict);
     if conflict.blocks {
         let comment = wording::allow_comment(conflict.id);
@@ -184,10 +185,10 @@ fn details(conflict: &Conflict) -> String {
     details.iter().map(|detail| format!("- {}\n", prose(detail))).collect()
 }
 
-fn proposal_line(proposal: &Proposal, conflict: &Conflict) -> String {
+fn proposal_line(proposal: &Proposal, conflict: &Finding) -> String {
     let (title, merits) = (wording::proposal_title(proposal, conflict), wording::merits(proposal));
     let mut text = sentence(&format!("{title} ({merits})"));
-    match proposal.changed_input.as_deref() {
+    match proposal.changed_input() {
         None => {}
         Some([]) => text += " It changes the answer for the empty input.",
         Some(input) => text += &format!(" It changes the answer for `{}`", wording::facts(input)),
@@ -196,9 +197,9 @@ fn proposal_line(proposal: &Proposal, conflict: &Conflict) -> String {
 }
 
 /// The comment for one line: the conflict, and the rules that are not on that line.
-pub(crate) fn remark(conflict: &Conflict, scope: Scope, shown: Option<&Rule>) -> String {
+pub(crate) fn remark(conflict: &Finding, scope: Scope, shown: Option<&Rule>) -> String {
     let mut out = format!("**Conflict `{}`.** {}.\n\n", conflict.id, headline(conflict, scope));
-    let rules = conflict.rules.iter().chain(&conflict.constraint);
+    let rules = conflict.statements.iter();
     for rule in rules.filter(|rule| !shown.is_some_and(|shown| shown.is(rule))) {
         out += &quoted_rule(rule, scope);
     }
@@ -208,7 +209,7 @@ pub(crate) fn remark(conflict: &Conflict, scope: Scope, shown: Option<&Rule>) ->
 /// What follows a [`remark`] to offer a proposal. `info` is the service's word for the fence.
 pub(crate) fn offer(
     proposal: &Proposal,
-    conflict: &Conflict,
+    conflict: &Finding,
     info: &str,
     edit: &Suggestion<'_>,
 ) -> String {

@@ -149,8 +149,8 @@ pub(super) fn place(diagnostic: &Diagnostic) -> Option<Element<'static>> {
 
 /// The rule as the proposal leaves it, unless that is too long to read.
 pub(super) fn edit(proposal: &Proposal) -> Option<Snippet<'static, Patch<'static>>> {
-    let window = Window::around(&proposal.rule);
-    let replacement = &proposal.replacement;
+    let window = Window::around(proposal.rule());
+    let replacement = proposal.replacement();
     let readable = window.starts_a_line()
         && window.holds_whole_rule()
         && replacement.len() <= 4 * RULE_BYTES
@@ -158,7 +158,7 @@ pub(super) fn edit(proposal: &Proposal) -> Option<Snippet<'static, Patch<'static
     if !readable {
         return None;
     }
-    let span = window.locate(proposal.rule.span.range());
+    let span = window.locate(proposal.rule().span.range());
     let source = window.until(window.range.end);
     let (old, new) = (source.get(span.clone())?, visible_lines(replacement));
     let patch = match insertion(old, &new) {

@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{BOLD, MESSAGE_CHARACTERS};
-use crate::analysis::report::{Conflict, Proposal, Report, Rule, Scope, Step};
+use crate::analysis::report::{Finding, Proposal, Report, Rule, Scope, Step};
 use crate::app::report::escape::{
     shell_words, visible, visible_char, visible_lines, without_commands,
 };
-use crate::app::report::wording::{self, clip, code, count, place};
+use crate::app::report::wording::{self, clip, code, count};
 use crate::app::report::{Hints, Outline};
 use crate::program::diagnostic::Level;
 use crate::program::vocabulary::Verdict;
@@ -22,7 +22,7 @@ pub(crate) fn explain(report: &Report, hints: &Hints) -> String {
     let mut faults = report.diagnostics.clone();
     faults.retain(|found| found.level != Level::Note);
     let mut page = Page(super::diagnostics(&faults));
-    let pairs = with_copies(&report.conflicts);
+    let pairs = with_copies(&report.findings);
     for (conflict, copies) in pairs.iter().take(CONFLICTS_SHOWN) {
         page.conflict(conflict, copies, report.scope);
         let mut shown = FxHashSet::default();
@@ -39,10 +39,10 @@ pub(crate) fn explain(report: &Report, hints: &Hints) -> String {
 }
 
 /// Each pair once, with those of its copies that have the same verdict.
-fn with_copies(conflicts: &[Conflict]) -> Vec<(&Conflict, Vec<&Conflict>)> {
+fn with_copies(conflicts: &[Finding]) -> Vec<(&Finding, Vec<&Finding>)> {
     let (mut pairs, mut places) = (Vec::<(_, Vec<_>)>::new(), FxHashMap::default());
     for conflict in conflicts {
-        let place = *places.entry((conflict.id, conflict.verdict)).or_insert(pairs.len());
+        let place = *places.entry((conflict.id, conflict.verdict())).or_insert(pairs.len());
         match pairs.get_mut(place) {
             Some((_, copies)) => copies.push(conflict),
             None => pairs.push((conflict, Vec::new())),
@@ -68,26 +68,31 @@ impl Page {
     }
 
     fn rule(&mut self, rule: &Rule) {
-        self.line(2, &visible(&place(rule)));
+        self.line(2, &visible(&rule.place()));
         self.line(4, &rule.text);
     }
 
-    fn conflict(&mut self, conflict: &Conflict, copies: &[&Conflict], scope: Scope) {
+    fn conflict(&mut self, conflict: &Finding, copies: &[&Finding], scope: Scope) {
         self.heading(&format!("Conflict {}: {}", conflict.id, wording::headline(conflict, scope)));
-        for rule in conflict.rules.iter().chain(&conflict.constraint) {
+        for rule in conflict.statements.iter() {
             self.rule(rule);
         }
         if !copies.is_empty() {
             self.heading("The same two rules also conflict at");
             for copy in copies.iter().take(STEPS_SHOWN) {
-                self.line(2, &visible(&copy.rules.each_ref().map(place).join(" and ")));
+                self.line(
+                    2,
+                    &visible(
+                        &copy.rules().iter().map(Rule::place).collect::<Vec<_>>().join(" and "),
+                    ),
+                );
             }
             if copies.len() > STEPS_SHOWN {
                 self.line(2, &format!("... and {} more", copies.len() - STEPS_SHOWN));
             }
         }
-        self.heading(&format!("Verdict: {}", wording::verdict(conflict.verdict)));
-        self.line(2, &conflict.reason);
+        self.heading(&format!("Verdict: {}", wording::verdict(conflict.verdict())));
+        self.line(2, &wording::reason(conflict));
         let causes = conflict.causes.iter().take(STEPS_SHOWN).map(wording::cause);
         for clause in causes.chain(wording::allowed(conflict)) {
             self.line(2, &format!("It is {clause}"));
@@ -95,22 +100,21 @@ impl Page {
         if let Some(why) = &conflict.held_back {
             self.line(2, &format!("The policy did not repair it: {why}"));
         }
-        if !conflict.proof.is_empty() {
+        let refuted = conflict.conflict().filter(|_| conflict.verdict() == Verdict::Refuted);
+        if let Some(proof) = refuted.map(|found| &found.cited).filter(|proof| !proof.is_empty()) {
             self.heading("The proof uses");
-            conflict.proof.iter().take(STEPS_SHOWN).for_each(|rule| self.rule(rule));
-            if conflict.proof.len() > STEPS_SHOWN {
-                self.line(2, &format!("... and {} more", conflict.proof.len() - STEPS_SHOWN));
+            proof.iter().take(STEPS_SHOWN).for_each(|rule| self.rule(rule));
+            if proof.len() > STEPS_SHOWN {
+                self.line(2, &format!("... and {} more", proof.len() - STEPS_SHOWN));
             }
         }
         self.witness(conflict);
-        for (literal, chain) in conflict.clash.iter().zip(&conflict.chains) {
-            self.chain(literal, chain);
-        }
+        conflict.chains.iter().for_each(|chain| self.chain(chain));
     }
 
-    fn witness(&mut self, conflict: &Conflict) {
+    fn witness(&mut self, conflict: &Finding) {
         let Some(witness) = &conflict.witness else { return };
-        self.heading(match conflict.verdict {
+        self.heading(match conflict.verdict() {
             Verdict::Confirmed => "The input that leaves no answer set",
             _ => "An input on which both rules fire",
         });
@@ -125,11 +129,9 @@ impl Page {
         }
     }
 
-    fn chain(&mut self, literal: &str, chain: &[Step]) {
-        if chain.is_empty() {
-            return;
-        }
-        self.heading(&format!("How {} follows", code(literal)));
+    fn chain(&mut self, chain: &[Step]) {
+        let Some(last) = chain.last() else { return };
+        self.heading(&format!("How {} follows", code(&last.literal)));
         let skipped = chain.len().saturating_sub(STEPS_SHOWN);
         if skipped > 0 {
             self.line(2, "... after earlier steps that are left out here:");
@@ -140,7 +142,7 @@ impl Page {
                 self.line(2, &format!("{literal} is given."));
                 continue;
             };
-            let place = visible(&place(rule));
+            let place = visible(&rule.place());
             if step.premises.is_empty() {
                 self.line(2, &format!("{literal} is stated at {place}."));
             } else {
@@ -151,36 +153,36 @@ impl Page {
         }
     }
 
-    fn proposal(&mut self, proposal: &Proposal, conflict: &Conflict, hints: &Hints) {
+    fn proposal(&mut self, proposal: &Proposal, conflict: &Finding, hints: &Hints) {
         let title = wording::proposal_title(proposal, conflict);
         self.heading(&format!("Proposal {}: {title}", proposal.id));
-        self.line(2, &format!("The rule at {} becomes:", visible(&place(&proposal.rule))));
-        self.line(4, &proposal.replacement);
+        self.line(2, &format!("The rule at {} becomes:", visible(&proposal.rule().place())));
+        self.line(4, proposal.replacement());
         self.line(2, &wording::sentence(&wording::merits(proposal)));
         if let Some(outcome) = wording::conclusion(proposal, conflict) {
             self.line(2, &format!("On the input above, {outcome}."));
         }
-        if let Some(input) = &proposal.changed_input {
+        if let Some(input) = proposal.changed_input() {
             self.line(2, &format!("It changes the answer for: {}", wording::facts(input)));
         }
-        if let Some([before, after]) = &proposal.changed_answer {
+        if let Some([before, after]) = proposal.changed_answer() {
             self.line(4, &format!("before: {}", wording::literals(before)));
             self.line(4, &format!("after:  {}", wording::literals(after)));
         }
-        if proposal.safe != Some(false) {
+        if proposal.safe() != Some(false) {
             let command = wording::fix_command(proposal.id, hints);
             self.line(2, &format!("Apply it with: {command}"));
         }
     }
 
-    fn acceptance(&mut self, conflict: &Conflict) {
+    fn acceptance(&mut self, conflict: &Finding) {
         if conflict.blocks {
             self.heading("To accept the conflict, add this comment to a rule file");
             self.line(2, &wording::allow_comment(conflict.id));
         }
     }
 
-    fn reproduction(&mut self, conflict: &Conflict, hints: &Hints) {
+    fn reproduction(&mut self, conflict: &Finding, hints: &Hints) {
         let Some(program) = &conflict.reproduction else { return };
         let lines = program.lines().count();
         if lines > PROGRAM_LINES {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::excerpt::{self, Mark};
 use super::{MESSAGE_CHARACTERS, proposal_summary, title};
-use crate::analysis::report::{Age, Conflict, ConflictKind, Proposal, Rule, Scope};
+use crate::analysis::report::{Age, Finding, Proposal, Rule, Scope};
 use crate::app::report::escape::{visible, visible_lines};
 use crate::app::report::outline::DataWarning;
 use crate::app::report::wording::{self, CAUSES_SHOWN, clip, count};
@@ -19,12 +19,12 @@ fn note(text: &str) -> Message<'static> {
     Kind::NOTE.no_name().message(visible_lines(&clip(text, MESSAGE_CHARACTERS)))
 }
 
-pub(super) fn conflict(conflict: &Conflict, scope: Scope) -> Group<'static> {
+pub(super) fn conflict(conflict: &Finding, scope: Scope) -> Group<'static> {
     let mut notes = Vec::new();
     if let Some(witness) = &conflict.witness {
         notes.push(format!("{}: {}", wording::witness_label(conflict), wording::facts(witness)));
     }
-    notes.push(format!("{}: {}", wording::verdict(conflict.verdict), conflict.reason));
+    notes.push(format!("{}: {}", wording::verdict(conflict.verdict()), wording::reason(conflict)));
     notes.extend(conflict.causes.iter().take(CAUSES_SHOWN).map(wording::cause));
     if conflict.causes.len() > CAUSES_SHOWN {
         notes.push(format!("and by {}", count(conflict.causes.len() - CAUSES_SHOWN, "more edit")));
@@ -35,7 +35,7 @@ pub(super) fn conflict(conflict: &Conflict, scope: Scope) -> Group<'static> {
     notes.extend(conflict.held_back.iter().map(|why| format!("not repaired by the policy: {why}")));
     notes.extend(wording::allowed(conflict));
     // The reason of an undecided conflict says this already.
-    if conflict.blocks && conflict.verdict != Verdict::Possible {
+    if conflict.blocks && conflict.verdict() != Verdict::Possible {
         let comment = wording::allow_comment(conflict.id);
         notes.push(format!("to accept it, add the comment: {comment}"));
     }
@@ -45,29 +45,24 @@ pub(super) fn conflict(conflict: &Conflict, scope: Scope) -> Group<'static> {
         .elements(notes.iter().map(|text| note(text)))
 }
 
-fn marks(conflict: &Conflict, scope: Scope) -> Vec<Mark<'_>> {
-    let [primary, other] = conflict.primary_first();
-    let mark = |rule, kind, label: &str| {
-        let is_new = |rule: &Rule| scope == Scope::Change && rule.age == Age::New;
+fn marks<'a>(conflict: &'a Finding, scope: Scope) -> Vec<Mark<'a>> {
+    let mark = |rule: &'a Rule| {
+        let is = |other: Option<&Rule>| other.is_some_and(|other| std::ptr::eq(other, rule));
+        let is_primary = is(conflict.primary());
+        let label = match conflict.constraint() {
+            _ if conflict.failure().is_some() => "part of the core",
+            None if is_primary => "derives the opposite",
+            constraint if is(constraint) => "forbids the two together",
+            _ => "derived here",
+        };
+        let is_new = scope == Scope::Change && rule.age == Age::New;
         Mark {
             rule,
-            kind,
-            label: if is_new(rule) { format!("new, and {label}") } else { label.into() },
+            kind: if is_primary { AnnotationKind::Primary } else { AnnotationKind::Context },
+            label: if is_new { format!("new, and {label}") } else { label.into() },
         }
     };
-    let label = match conflict.kind {
-        ConflictKind::Complementary => "derives the opposite",
-        ConflictKind::Constraint => "derived here",
-    };
-    let mut marks = vec![
-        mark(primary, AnnotationKind::Primary, label),
-        mark(other, AnnotationKind::Context, "derived here"),
-    ];
-    let constraint = conflict.constraint.iter();
-    marks.extend(
-        constraint.map(|rule| mark(rule, AnnotationKind::Context, "forbids the two together")),
-    );
-    marks
+    conflict.statements.iter().map(mark).collect()
 }
 
 pub(super) fn data_warning(warning: &DataWarning<'_>) -> Group<'static> {
@@ -89,7 +84,7 @@ pub(super) fn data_warning(warning: &DataWarning<'_>) -> Group<'static> {
 /// The best proposal for each rule in full, and the next ones in a line each. Those in `shown`
 /// were printed under an earlier conflict.
 pub(super) fn repairs(
-    conflict: &Conflict,
+    conflict: &Finding,
     outline: &Outline<'_>,
     hints: &Hints,
     shown: &mut FxHashSet<Id>,
@@ -125,19 +120,21 @@ fn help(id: Id, text: &str) -> annotate_snippets::Title<'static> {
     Kind::HELP.secondary_title(visible(text)).id(id.to_string())
 }
 
-pub(super) fn proposal(proposal: &Proposal, conflict: &Conflict) -> Group<'static> {
+pub(super) fn proposal(proposal: &Proposal, conflict: &Finding) -> Group<'static> {
     let (action, merits) = (wording::proposal_title(proposal, conflict), wording::merits(proposal));
     let mut group = Group::with_title(help(proposal.id, &format!("{action} ({merits})")));
     group = match excerpt::edit(proposal) {
-        Some(snippet) if conflict.rules[0].file == conflict.rules[1].file => group.element(snippet),
-        Some(snippet) => group.element(snippet.path(visible(proposal.rule.file.as_str()))),
-        None => group.element(excerpt::origin(&proposal.rule)),
+        Some(snippet) if conflict.rules().iter().all(|rule| rule.file == proposal.rule().file) => {
+            group.element(snippet)
+        }
+        Some(snippet) => group.element(snippet.path(visible(proposal.rule().file.as_str()))),
+        None => group.element(excerpt::origin(proposal.rule())),
     };
     if proposal.resolves.len() > 1 {
         let others = count(proposal.resolves.len() - 1, "other conflict");
         group = group.element(note(&format!("also resolves {others}")));
     }
-    let changed = proposal.changed_input.iter();
+    let changed = proposal.changed_input();
     group.elements(
         changed.map(|input| note(&format!("changes the answer for: {}", wording::facts(input)))),
     )

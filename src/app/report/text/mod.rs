@@ -14,7 +14,7 @@ pub(crate) use explain::explain;
 use super::escape::{visible, visible_lines, without_commands};
 use super::wording::{self, clip, count};
 use super::{Hints, Outline};
-use crate::analysis::report::{Conflict, Proposal, Report, Scope};
+use crate::analysis::report::{Finding, Proposal, Report, Rule, Scope};
 use crate::program::diagnostic::{Diagnostic, Level};
 
 const CONFLICTS_IN_FULL: usize = 30;
@@ -42,7 +42,7 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
     blocks.extend(warnings.map(|warning| draw(&[finding::data_warning(warning)])));
     blocks.push(not_shown(outline.data_warnings.len(), ENTRIES_SHOWN, "warning"));
     blocks.push(lines(&outline.refuted, "refuted pair", |conflict| {
-        let reason = visible(&clip(&conflict.reason, MESSAGE_CHARACTERS));
+        let reason = visible(&clip(&wording::reason(conflict), MESSAGE_CHARACTERS));
         format!("{}\n  {reason}", settled("refuted", conflict))
     }));
     blocks.push(lines(&outline.resolved, "resolved conflict", |c| settled("resolved", c)));
@@ -114,18 +114,17 @@ fn not_shown(total: usize, shown: usize, noun: &str) -> String {
     }
 }
 
-fn places(conflict: &Conflict) -> String {
-    let [first, second] = conflict.rules.each_ref().map(wording::place);
-    format!("({first}, {second})")
+fn places(conflict: &Finding) -> String {
+    format!("({})", conflict.rules().iter().map(Rule::place).collect::<Vec<_>>().join(", "))
 }
 
-fn brief(conflict: &Conflict, scope: Scope) -> String {
+fn brief(conflict: &Finding, scope: Scope) -> String {
     let (name, style) = style(wording::level(conflict));
     let text = visible(&format!("{} {}", wording::headline(conflict, scope), places(conflict)));
     format!("{style}{name}[{}]{style:#}: {text}", conflict.id)
 }
 
-fn settled(how: &str, conflict: &Conflict) -> String {
+fn settled(how: &str, conflict: &Finding) -> String {
     let text = visible(&format!("{} {}", wording::heads(conflict), places(conflict)));
     format!("{GOOD}{how}[{}]{GOOD:#}: {text}", conflict.id)
 }

@@ -1,12 +1,12 @@
 //! Repairs whose text a person gives: an edited rule, or an `allow` comment.
 
 use crate::analysis::policy::Repair;
-use crate::analysis::report::{Conflict, Rule};
+use crate::analysis::report::{Finding, Rule};
 use crate::app::report::escape::visible;
 use crate::syntax::{self, ast::StatementKind};
 
 /// The rule replaced by `text`. The error says what is wrong with that.
-pub(super) fn edited(conflict: &Conflict, rule: &Rule, text: &str) -> Result<Repair, String> {
+pub(super) fn edited(conflict: &Finding, rule: &Rule, text: &str) -> Result<Repair, String> {
     let text = text.trim();
     for statement in syntax::statements(text) {
         let StatementKind::Rule(rule) = statement.map_err(|error| error.message)?.kind else {
@@ -26,7 +26,7 @@ pub(super) fn edited(conflict: &Conflict, rule: &Rule, text: &str) -> Result<Rep
 }
 
 /// The rule with a comment that allows the conflict.
-pub(super) fn allowed(conflict: &Conflict, rule: &Rule, reason: &str) -> Repair {
+pub(super) fn allowed(conflict: &Finding, rule: &Rule, reason: &str) -> Repair {
     let comment = format!("% rulewarden: allow {} {}", conflict.id, visible(reason));
     let (_, text, _) = around(rule);
     // A `protect` comment is best left next to its rule.

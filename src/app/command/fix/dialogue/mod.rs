@@ -25,7 +25,11 @@ pub(super) fn run(mut base: Base, contents: &Contents, dry_run: bool) -> Result<
     let mut skipped = FxHashSet::default();
     for number in 1.. {
         let mut open = Outline::of(&state.report).live;
-        open.retain(|conflict| conflict.allowed.is_none() && !skipped.contains(&conflict.id));
+        open.retain(|conflict| {
+            conflict.pair().is_some()
+                && conflict.allowed.is_none()
+                && !skipped.contains(&conflict.id)
+        });
         let Some(&conflict) = open.first() else { break };
         heading(&format!("Conflict {number} of {} ({})", number + open.len() - 1, conflict.id))?;
         match (Question { base: &base, contents, state: &state, conflict }).ask()? {

@@ -3,14 +3,13 @@
 use super::by_hand;
 use super::prompt::{self, Answer, heading, option, say};
 use crate::analysis::policy::{Index, Repair};
-use crate::analysis::repair::ProposalKind;
-use crate::analysis::report::{Bar, Conflict, Proposal, Rule, Scope};
+use crate::analysis::report::{Bar, Finding, Proposal, ProposalKind, Rule, Scope};
 use crate::analysis::review::Detail;
 use crate::app::command::fix::Base;
 use crate::app::fatal::Fatal;
 use crate::app::host::Contents;
 use crate::app::host::repairs::Reviewed;
-use crate::app::report::wording::{self, code, count, place};
+use crate::app::report::wording::{self, code, count};
 use crate::app::report::{self};
 use crate::program::vocabulary::Verdict;
 
@@ -18,7 +17,7 @@ pub(super) struct Question<'a> {
     pub base: &'a Base,
     pub contents: &'a Contents,
     pub state: &'a Reviewed,
-    pub conflict: &'a Conflict,
+    pub conflict: &'a Finding,
 }
 
 pub(super) enum Decision {
@@ -41,8 +40,8 @@ impl Question<'_> {
                 ["edit a rule yourself", "allow the conflict, with a reason", "skip it", "quit"];
             let decision = match prompt::choose(2, &keys)? {
                 Answer::Numbers(numbers) => match numbers[..] {
-                    [0] => self.offer(&self.conflict.rules[1])?,
-                    [1] => self.offer(&self.conflict.rules[0])?,
+                    [0] => self.offer(&self.conflict.rules()[1])?,
+                    [1] => self.offer(&self.conflict.rules()[0])?,
                     _ => say(0, "Only one rule can win.").map(|()| None)?,
                 },
                 Answer::Key('e') => self.edit_either()?,
@@ -59,23 +58,27 @@ impl Question<'_> {
     fn present(&self) -> Result<(), Fatal> {
         let conflict = self.conflict;
         say(2, &wording::sentence(&wording::headline(conflict, Scope::Check)))?;
-        if let Some(constraint) = &conflict.constraint {
+        if let Some(constraint) = conflict.constraint() {
             say(
                 2,
-                &format!("The constraint is {}, at {}.", code(&constraint.text), place(constraint)),
+                &format!(
+                    "The constraint is {}, at {}.",
+                    code(&constraint.text),
+                    constraint.place()
+                ),
             )?;
         }
         if let Some(witness) = &conflict.witness {
             say(
                 2,
-                match conflict.verdict {
+                match conflict.verdict() {
                     Verdict::Confirmed => "For this input, the rules give no answer at all:",
                     _ => "For this input, both rules apply:",
                 },
             )?;
             say(6, &wording::facts(witness))?;
         }
-        say(2, &conflict.reason)?;
+        say(2, &wording::reason(conflict))?;
         if let Some(line) = wording::assume_line(conflict) {
             say(2, "If no real input is like that, skip this, and say so in rulewarden.toml:")?;
             say(6, &line)?;
@@ -84,8 +87,8 @@ impl Question<'_> {
     }
 
     fn list_rules(&self) -> Result<(), Fatal> {
-        for (number, rule) in (1..).zip(&self.conflict.rules) {
-            option(number, &format!("{}  ({})", wording::one_line(&rule.text, 400), place(rule)))?;
+        for (number, rule) in (1..).zip(self.conflict.rules()) {
+            option(number, &format!("{}  ({})", wording::one_line(&rule.text, 400), rule.place()))?;
             report::in_words(&rule.text).iter().try_for_each(|sentence| say(5, sentence))?;
         }
         Ok(())
@@ -99,7 +102,7 @@ impl Question<'_> {
         let index = Index::of(&self.state.report);
         let conflicts = index.conflicts(rule);
 
-        heading(&format!("Then the rule at {} must give way.", place(rule)))?;
+        heading(&format!("Then the rule at {} must give way.", rule.place()))?;
         let bar = report.barred.iter().find(|(barred, _)| barred.is(rule)).map(|(_, bar)| *bar);
         self.caveats(rule, bar, conflicts, proposals.is_empty())?;
         (1..).zip(&proposals).try_for_each(|(number, proposal)| self.show(number, proposal))?;
@@ -136,7 +139,7 @@ impl Question<'_> {
         &self,
         rule: &Rule,
         bar: Option<Bar>,
-        conflicts: &[&Conflict],
+        conflicts: &[&Finding],
         is_stuck: bool,
     ) -> Result<(), Fatal> {
         match bar {
@@ -165,20 +168,20 @@ impl Question<'_> {
         )?;
         let lines = others
             .iter()
-            .map(|other| format!("{}  ({})\n", wording::one_line(&other.text, 400), place(other)));
+            .map(|other| format!("{}  ({})\n", wording::one_line(&other.text, 400), other.place()));
         say(6, &lines.collect::<String>())
     }
 
     fn show(&self, number: usize, proposal: &Proposal) -> Result<(), Fatal> {
         option(number, &format!("{} ({})", wording::action(proposal), wording::merits(proposal)))?;
-        say(7, &proposal.replacement)?;
+        say(7, proposal.replacement())?;
         if let Some(conclusion) = wording::conclusion(proposal, self.conflict) {
             say(5, &format!("For the input above, {conclusion}."))?;
         }
-        if let Some(input) = &proposal.changed_input {
+        if let Some(input) = proposal.changed_input() {
             say(5, &format!("It also changes the answer for: {}", wording::facts(input)))?;
         }
-        if let Some([before, after]) = &proposal.changed_answer {
+        if let Some([before, after]) = proposal.changed_answer() {
             say(7, &format!("before: {}", wording::literals(before)))?;
             say(7, &format!("after:  {}", wording::literals(after)))?;
         }
@@ -190,7 +193,7 @@ impl Question<'_> {
         self.list_rules()?;
         match prompt::choose(2, &["back"])? {
             Answer::Numbers(numbers) if numbers.len() == 1 => {
-                self.edit(&self.conflict.rules[numbers[0]])
+                self.edit(&self.conflict.rules()[numbers[0]])
             }
             Answer::Key('q') => Ok(Some(Decision::Quit)),
             _ => Ok(None),
@@ -229,7 +232,8 @@ impl Question<'_> {
         let Some(reason) = prompt::line("Reason")?.filter(|reason| !reason.is_empty()) else {
             return Ok(None);
         };
-        let [primary, other] = self.conflict.primary_first();
+        let Some(primary) = self.conflict.primary() else { return Ok(None) };
+        let other = self.conflict.adversary_of(primary);
         let with_comment = |rule| self.check(by_hand::allowed(self.conflict, rule, &reason));
         match with_comment(primary).or_else(|_| with_comment(other)) {
             Ok(decision) => Ok(Some(decision)),

@@ -1,0 +1,74 @@
+//! What a review found, and what would mend it. It is all data: `app::report` words it.
+
+mod finding;
+mod proposal;
+mod rule;
+
+pub(crate) use finding::{
+    Cause, Change, Conflict, Failure, FailureKind, Finding, Kind, Status, Step, Unmet, listed,
+};
+pub(crate) use proposal::{Edit, Fate, Proposal, ProposalKind};
+pub(crate) use rule::{Age, Rule};
+
+use crate::program::diagnostic::{Diagnostic, Level};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Report {
+    /// Conflicts come with the most affected rules first.
+    pub findings: Vec<Finding>,
+    /// Grouped by rule, and best first within a rule.
+    pub proposals: Vec<Proposal>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// What the report does not list, a sentence each.
+    pub left_out: Vec<String>,
+    /// Whether conflicts are missing, which then show once others are gone.
+    pub is_cut_short: bool,
+    pub scope: Scope,
+    /// How many rule files were read.
+    pub files: usize,
+    /// The rules of listed conflicts that the policy may never make yield.
+    pub barred: Vec<(Rule, Bar)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bar {
+    Fact,
+    /// By a `protect` comment, or by the policy's `protect`.
+    Protected,
+    /// It has no proposal that would ever let it fire again.
+    NeverFires,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// One version: every finding is `new`.
+    Check,
+    Change,
+}
+
+impl Report {
+    pub fn empty(scope: Scope) -> Self {
+        Self {
+            findings: Vec::new(),
+            proposals: Vec::new(),
+            diagnostics: Vec::new(),
+            left_out: Vec::new(),
+            is_cut_short: false,
+            scope,
+            files: 0,
+            barred: Vec::new(),
+        }
+    }
+
+    pub fn conflicts(&self) -> impl Iterator<Item = &Finding> + Clone {
+        self.findings.iter().filter(|finding| finding.conflict().is_some())
+    }
+
+    pub fn blocks(&self) -> bool {
+        self.findings.iter().any(|finding| finding.blocks)
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.level == Level::Error)
+    }
+}

@@ -1,0 +1,75 @@
+//! A statement, as a report points at it.
+
+use std::sync::Arc;
+
+use crate::program::{Program, RelPath, RuleId};
+use crate::syntax::span::Span;
+use crate::syntax::text::{Position, Text};
+
+/// A rule, or any other stretch of a file, and its place. Those of a resolved finding lie in the
+/// old version.
+#[derive(Clone, Debug, serde::Serialize)]
+pub(crate) struct Rule {
+    pub file: RelPath,
+    #[serde(flatten)]
+    pub position: Position,
+    pub text: String,
+    pub affected_rules: usize,
+    #[serde(skip)]
+    pub age: Age,
+    /// The text that `span` and `head` point into. For an `assume` line it is that line alone.
+    #[serde(skip)]
+    pub source: Arc<Text>,
+    #[serde(skip)]
+    pub span: Span,
+    /// Empty where there is no head.
+    #[serde(skip)]
+    pub head: Span,
+}
+
+/// Whether the old version has the rule. With no old version, every rule is new.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Age {
+    Old,
+    New,
+}
+
+impl Rule {
+    pub fn of(program: &Program, rule: RuleId) -> Self {
+        let (source, span) = (program.source(rule), program.entry(rule).span);
+        let head = program.tree(rule).head_span;
+        Self {
+            position: program.position(rule),
+            head: Span { start: span.start + head.start, end: span.start + head.end },
+            ..Self::at(&source.path, &source.file.text, span)
+        }
+    }
+
+    /// What is no rule: a directive, a comment or, with an empty span, a place to insert at.
+    pub fn at(file: &RelPath, source: &Arc<Text>, span: Span) -> Self {
+        Self {
+            file: file.clone(),
+            position: source.position(span.start),
+            text: span.of(source.as_str()).to_owned(),
+            affected_rules: 0,
+            age: Age::Old,
+            source: Arc::clone(source),
+            span,
+            head: Span { start: span.start, end: span.start },
+        }
+    }
+
+    /// Whether both name the same place.
+    pub fn is(&self, other: &Self) -> bool {
+        self.position == other.position && self.file == other.file
+    }
+
+    /// `kb.lp:7`
+    pub fn place(&self) -> String {
+        format!("{}:{}", self.file, self.position.line)
+    }
+
+    pub fn head_text(&self) -> &str {
+        self.head.of(self.source.as_str())
+    }
+}
