@@ -72,6 +72,7 @@ pub(crate) struct Program {
     pub(super) definers: IndexMap<Key, Definers, FxBuildHasher>,
     constraints: Vec<RuleId>,
     guesses: Vec<RuleId>,
+    demands: OnceLock<Vec<RuleId>>,
     /// By unsigned key.
     touching: FxHashMap<Key, RuleList>,
     readers: OnceLock<FxHashMap<Key, RuleList>>,
@@ -127,7 +128,7 @@ impl Program {
                 definers.table |= entry.kind == Kind::Fact && entry.tabular;
             }
         }
-        let (readers, read, graph, glanced, clauses) = Default::default();
+        let (demands, readers, read, graph, glanced, clauses) = Default::default();
         Self {
             context,
             sources,
@@ -135,6 +136,7 @@ impl Program {
             definers,
             constraints,
             guesses,
+            demands,
             touching,
             readers,
             read,
@@ -280,6 +282,19 @@ impl Program {
 
     pub fn constraints(&self) -> &[RuleId] {
         &self.constraints
+    }
+
+    /// The constraints that say which inputs are valid, and may reject the empty one.
+    pub fn demands(&self) -> &[RuleId] {
+        let demands = |&constraint: &RuleId| {
+            let is_guarded = |used: &Use| used.usage() == Usage::Guarded;
+            self.uses(constraint).iter().any(is_guarded)
+                && self.uses(constraint).iter().all(|used| {
+                    !self.is_derived(used.key())
+                        && (is_guarded(used) || !self.definers(used.key()).is_empty())
+                })
+        };
+        self.demands.get_or_init(|| self.constraints.iter().copied().filter(demands).collect())
     }
 
     /// The choices and disjunctions.

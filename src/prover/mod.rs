@@ -1,13 +1,22 @@
 //! Is there a valid input on which these rules make this goal hold?
+//!
+//! A [`Recipe`] gives a [`Slice`]: the rules, and what may be assumed of them. A [`Problem`] adds
+//! the goal and the fuel, and is answered by a proof, a counterexample or unknown.
 
+mod answer;
 pub(crate) mod assume;
-pub(crate) mod budget;
 pub(crate) mod embedded;
+mod fuel;
+pub(crate) mod limits;
+mod print;
+mod problem;
 pub(crate) mod slice;
 pub(crate) mod solver;
 pub(crate) mod table;
 
-pub(crate) use budget::{Allowance, Budget, Exhausted, Patience};
-pub(crate) use embedded::{Answer, Ground, Model, Question, Strictness};
-pub(crate) use slice::{Reading, Recipe, Rule, Slice, Standing};
+pub(crate) use answer::{Answer, Doubt, Proof, Unknown, Witness};
+pub(crate) use embedded::{Baseline, Model};
+pub(crate) use fuel::{Fuel, OutOfFuel};
+pub(crate) use problem::{Goal, Problem, Strictness};
+pub(crate) use slice::{Premises, Recipe, Rule, Slice, Trust};
 pub(crate) use solver::{Manner, Models, Solver, SolverFailure};

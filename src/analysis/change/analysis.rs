@@ -7,11 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sifting::{Sieve, Sifted};
 use crate::analysis::conflict::{Candidates, Form, Pair, Selection, conflict_id, overlaps};
-use crate::analysis::verdict::{Judgement, Obstacle, Triage, general_side, helpers, judge, triage};
+use crate::analysis::verdict::{
+    Judgement, Obstacle, Triage, Work, general_side, helpers, judge, triage,
+};
 use crate::program::threads::{self, lock};
 use crate::program::vocabulary::{Id, Verdict};
 use crate::program::{Program, RuleId};
-use crate::prover::{Allowance, Solver};
+use crate::prover::Solver;
 
 /// How many conflicts a report lists.
 pub(crate) const MAX_LISTED: usize = 10_000;
@@ -26,7 +28,7 @@ const FIRST_BATCH: usize = 8;
 #[derive(Clone, Copy)]
 pub(crate) enum Effort<'a> {
     Syntactic,
-    Embedded(Allowance<'a>),
+    Embedded,
     Full(&'a dyn Solver),
 }
 
@@ -45,11 +47,11 @@ pub(crate) struct Analysis<'a> {
     allowed: &'a FxHashMap<Id, String>,
     judged: Mutex<FxHashMap<Pair, Judgement>>,
     forms: Mutex<FxHashMap<RuleId, Arc<Form>>>,
-    questions: AtomicUsize,
+    work: Work,
     /// How many pairs went through the tiers.
     opened: AtomicUsize,
-    /// How many programs share the steps of a review.
-    sharers: usize,
+    /// A search ends after the batch that takes the work past so many steps.
+    enough: usize,
     unfinished: AtomicBool,
     thinned: AtomicBool,
 }
@@ -67,7 +69,7 @@ impl<'a> Analysis<'a> {
         block: &'a [Verdict],
         allowed: &'a FxHashMap<Id, String>,
     ) -> Self {
-        let (judged, forms, questions, opened, unfinished, thinned) = Default::default();
+        let (judged, forms, work, opened, unfinished, thinned) = Default::default();
         Self {
             program,
             effort,
@@ -75,16 +77,16 @@ impl<'a> Analysis<'a> {
             allowed,
             judged,
             forms,
-            questions,
+            work,
             opened,
-            sharers: 1,
+            enough: usize::MAX,
             unfinished,
             thinned,
         }
     }
 
-    pub fn one_of(self, programs: usize) -> Self {
-        Self { sharers: programs.max(1), ..self }
+    pub fn within(self, steps: usize) -> Self {
+        Self { enough: steps, ..self }
     }
 
     /// Hands the selected pairs' findings to `take`, in batches, until it answers false.
@@ -104,12 +106,10 @@ impl<'a> Analysis<'a> {
         with_refuted: bool,
         mut take: impl FnMut(Vec<Finding>) -> bool,
     ) {
-        let allowance = |questions| self.allowance(questions);
-        let sieve =
-            Sieve { program: self.program, allowance: &allowance, solver: self.effort.solver() };
+        let sieve = Sieve { program: self.program, solver: self.effort.solver() };
         let sifted = match self.effort {
             Effort::Syntactic => Sifted::whole(candidates.blocks()),
-            Effort::Embedded(_) | Effort::Full(_) => sieve.sift(candidates.blocks()),
+            Effort::Embedded | Effort::Full(_) => sieve.sift(candidates.blocks()),
         };
         self.thinned.fetch_or(sifted.thinned, Ordering::Relaxed);
         let mut seen = FxHashSet::default();
@@ -123,12 +123,13 @@ impl<'a> Analysis<'a> {
         let (mut tested, judged_before) = (0, self.opened.load(Ordering::Relaxed));
         while pairs.peek().is_some() {
             if tested >= MAX_TESTED
+                || self.work.steps() > self.enough
                 || self.opened.load(Ordering::Relaxed) - judged_before >= MAX_JUDGED
             {
                 return self.unfinished.store(true, Ordering::Relaxed);
             }
             let size = match self.effort {
-                Effort::Embedded(_) => tested.clamp(FIRST_BATCH, BATCH),
+                Effort::Embedded => tested.clamp(FIRST_BATCH, BATCH),
                 Effort::Syntactic | Effort::Full(_) => BATCH,
             };
             let batch: Vec<Pair> = pairs.by_ref().take(size).collect();
@@ -169,7 +170,7 @@ impl<'a> Analysis<'a> {
 
     /// Whether a search gave up with pairs left over.
     pub fn is_unfinished(&self) -> bool {
-        self.unfinished.load(Ordering::Relaxed)
+        self.unfinished.load(Ordering::Relaxed) || self.work.is_too_much()
     }
 
     /// The findings of those pairs that conflict.
@@ -203,23 +204,13 @@ impl<'a> Analysis<'a> {
         let judgements = if syntactic {
             vec![Judgement::Possible(Obstacle::NotSought); open.len()]
         } else {
-            judge(program, &open, |questions| self.allowance(questions), self.effort.solver())
+            judge(program, &open, &self.work, self.effort.solver())
         };
         let pairs = open.iter().map(|(pair, _)| *pair);
         lock(&self.judged).extend(pairs.clone().zip(judgements.iter().cloned()));
         findings.extend(pairs.zip(judgements).map(|(pair, judgement)| Finding { pair, judgement }));
         findings.sort_by_key(|finding| finding.pair);
         findings
-    }
-
-    /// The share of each of so many further questions.
-    pub fn allowance(&self, questions: usize) -> Allowance<'a> {
-        let total = self.questions.fetch_add(questions, Ordering::Relaxed) + questions;
-        if let Effort::Embedded(allowance) = self.effort {
-            allowance.split(total)
-        } else {
-            Allowance::one_of(total * self.sharers)
-        }
     }
 
     pub fn form(&self, rule: RuleId) -> Arc<Form> {

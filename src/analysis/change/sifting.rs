@@ -6,7 +6,7 @@ use super::MAX_LISTED;
 use crate::analysis::conflict::{Block, Pair};
 use crate::analysis::verdict::{CROWD, Triage, families, general_side, suspects, triage};
 use crate::program::{Kind, Program, RuleId, threads};
-use crate::prover::{Allowance, Solver};
+use crate::prover::Solver;
 
 /// In a product of so many pairs of rules, one proof is sought for many.
 const LARGE: usize = 5_000;
@@ -41,8 +41,7 @@ struct Facing<'b> {
 
 pub(super) struct Sieve<'a> {
     pub program: &'a Program,
-    /// The share of each of so many further questions.
-    pub allowance: &'a dyn Fn(usize) -> Allowance<'a>,
+
     pub solver: Option<&'a dyn Solver>,
 }
 
@@ -89,7 +88,7 @@ impl Sieve<'_> {
             }
             sifted.open.extend(rest.into_iter().map(|sides| Cow::Owned(block.part(sides))));
         }
-        let (allowance, solver) = ((self.allowance)(facings.len() * CROWD), self.solver);
+        let solver = self.solver;
         let each = MAX_LISTED.div_ceil(facings.len().max(1));
         let kept = threads::map(&facings, 2, |&Facing { block, rule, facts }| {
             // Where a glance settles a pair, that is quicker than evaluating all the facts.
@@ -99,7 +98,7 @@ impl Sieve<'_> {
             let any_open = facts.iter().step_by(facts.len().div_ceil(GLANCES)).any(is_open);
             let (first, rest) =
                 facts.split_at(if any_open { facts.len().min(each) } else { facts.len() });
-            let suspects = suspects(program, (rule, block.constraint), rest, allowance, solver);
+            let suspects = suspects(program, (rule, block.constraint), rest, solver);
             block.part([[&suspects, first].concat(), vec![rule]])
         });
         sifted.thinned = kept.iter().zip(&facings).any(|(kept, all)| kept.size() < all.facts.len());
@@ -118,14 +117,9 @@ impl Sieve<'_> {
         if large.is_empty() {
             return;
         }
-        let (program, allowance) = (self.program, (self.allowance)(large.len()));
+        let program = self.program;
         let parted = threads::map(&large, 2, |&at| {
-            families(
-                program,
-                &sifted.open[at].sides,
-                sifted.open[at].constraint,
-                &allowance.budget(),
-            )
+            families(program, &sifted.open[at].sides, sifted.open[at].constraint)
         });
         for (at, products) in large.into_iter().zip(parted) {
             if products.iter().all(|product| product.proof.is_none()) {

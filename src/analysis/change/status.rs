@@ -7,10 +7,9 @@ use rustc_hash::FxHashSet;
 use super::counterparts::{Counterparts, Likeness};
 use super::{Analysis, Edits, Effort, Finding};
 use crate::analysis::conflict::Pair;
-use crate::analysis::verdict::{Clash, Comparison, Judgement, Limits, Widening, widenings};
+use crate::analysis::verdict::{Clash, Comparison, Cone, Judgement, Widening, widenings};
 use crate::program::logic::Key;
 use crate::program::{Kind, Program, RuleId};
-use crate::prover::Allowance;
 
 /// What the old version had to say of a live conflict.
 #[derive(Clone, Debug)]
@@ -105,12 +104,11 @@ impl<'a> Transition<'a> {
                 .map(Key::unsigned)
                 .collect();
         let differs = |key: Key| differing.as_ref().is_none_or(|keys| keys.contains(&key));
-        let allowance = self.new.allowance(open.len());
+
         let edited = |pair: Pair| {
             let through_new =
                 pair.constraint.is_some_and(|constraint| edits[1].contains(&constraint));
-            through_new
-                || self.bears_on(pair, allowance, |key| differs(key) || constrained.contains(&key))
+            through_new || self.bears_on(pair, |key| differs(key) || constrained.contains(&key))
         };
         let open: Vec<usize> = open
             .into_iter()
@@ -122,12 +120,9 @@ impl<'a> Transition<'a> {
         let pairs: Vec<Pair> = open.iter().map(|&at| findings[at].pair).collect();
         let comparison =
             Comparison { new: self.new.program, old: self.old.program, differs: &differs };
-        for (at, widening) in open.into_iter().zip(widenings(
-            &comparison,
-            &pairs,
-            allowance,
-            self.new.effort.solver(),
-        )) {
+        for (at, widening) in
+            open.into_iter().zip(widenings(&comparison, &pairs, self.new.effort.solver()))
+        {
             match widening {
                 Widening::No => {}
                 Widening::Yes(clash) => news[at] = Novelty::Widened(clash),
@@ -138,9 +133,8 @@ impl<'a> Transition<'a> {
     }
 
     /// Whether the pair's slice has a predicate that passes the test.
-    fn bears_on(&self, pair: Pair, allowance: Allowance<'_>, test: impl Fn(Key) -> bool) -> bool {
-        Limits::of_pair(self.new.program, pair, &allowance.budget())
-            .map_or(true, |limits| limits.predicates().any(test))
+    fn bears_on(&self, pair: Pair, test: impl Fn(Key) -> bool) -> bool {
+        Cone::of_pair(self.new.program, pair).predicates().any(test)
     }
 
     fn at_first_sight(&self, finding: &Finding, before: &[Finding]) -> Novelty {

@@ -2,7 +2,7 @@
 
 use super::{Pair, opposed_literals};
 use crate::program::logic::{
-    Absent, Atom, Claim, Clause, Key, Literal, Name, Substitution, Term, is_possible,
+    Absent, Atom, Clause, Key, Literal, Name, Substitution, Term, TheoryLiteral, is_possible,
 };
 use crate::program::{Program, RuleId};
 use crate::syntax::ast::{Naf, Relation};
@@ -175,12 +175,12 @@ pub(crate) fn contradictory(literals: &[Literal], consistent: impl Fn(Key) -> bo
         sorted.sort_by_key(|(key, _)| *key);
     }
     for literal in literals {
-        let own = Claim::of(literal);
+        let own = TheoryLiteral::of(literal);
         calculates |= !own.is_empty();
         claims.extend(own);
         let Literal::Atom(naf, atom) = literal else { continue };
         for term in atom.arguments.iter().filter(|term| term.calculates()) {
-            claims.push(Claim::Defined(term.clone()));
+            claims.push(TheoryLiteral::Defined(term.clone()));
             calculates = true;
         }
         if *naf == Naf::Not {
@@ -210,11 +210,10 @@ pub(crate) fn contradictory(literals: &[Literal], consistent: impl Fn(Key) -> bo
             if excluded.arguments == atom.arguments {
                 return true;
             }
-            claims.push(Claim::differ(&atom.arguments, &excluded.arguments));
+            claims.push(TheoryLiteral::differ(&atom.arguments, &excluded.arguments));
         }
     }
-    let certain =
-        |claim: &Claim| matches!(claim, Claim::Differ(pairs) if pairs.iter().all(|[a, b]| a == b));
+    let certain = |claim: &TheoryLiteral| matches!(claim, TheoryLiteral::Differ(pairs) if pairs.iter().all(|[a, b]| a == b));
     claims.iter().any(certain) || calculates && !is_possible(&claims)
 }
 
@@ -228,7 +227,7 @@ fn subject(literal: &Literal) -> Option<Key> {
 }
 
 /// What must hold for `atom` not to be an instance of `not p(X,_)`.
-fn escapes(absent: &Absent, atom: &Atom) -> Option<Claim> {
+fn escapes(absent: &Absent, atom: &Atom) -> Option<TheoryLiteral> {
     let [Literal::Atom(Naf::Plain, pattern)] = &*absent.literals else { return None };
     let (mut bindings, mut rest) = (Substitution::default(), Vec::new());
     let local = |variable| absent.locals.contains(&variable);
@@ -236,7 +235,7 @@ fn escapes(absent: &Absent, atom: &Atom) -> Option<Claim> {
         pattern.key() == atom.key() && bindings.unify_arguments(atom, pattern, &local, &mut rest);
     let all_bound = absent.locals.iter().all(|local| bindings.get(*local).is_some());
     (matches && all_bound).then(|| {
-        Claim::Differ(
+        TheoryLiteral::Differ(
             rest.iter().map(|pair| pair.each_ref().map(|term| bindings.term(term))).collect(),
         )
     })

@@ -4,15 +4,15 @@ use std::cell::{Cell, OnceCell};
 
 use rustc_hash::FxHashMap;
 
-use super::RuleConflicts;
 use super::lossless::{Loss, Versions};
 use super::safety::{self, Hazard, Safety};
+use super::{RuleConflicts, split};
 use crate::analysis::change::{Analysis, Effort};
 use crate::analysis::conflict::{Candidates, Pair, Selection, overlaps};
 use crate::analysis::verdict::{Judgement, Obstacle};
 use crate::program::logic::{Clause, Head, Key, Literal};
 use crate::program::{Program, RuleId};
-use crate::prover::{Allowance, Patience};
+use crate::prover::Fuel;
 use crate::syntax::unsafe_variables;
 
 /// What reading one rule of the surroundings again costs, in steps.
@@ -34,7 +34,7 @@ pub(super) struct Assessor<'d> {
     dispute: &'d RuleConflicts<'d>,
     /// All that any of the proposals reads.
     reads: &'d [Key],
-    allowance: Allowance<'d>,
+    steps: usize,
     surroundings: OnceCell<Option<Surroundings>>,
     /// Whether nothing could be decided of some proposal. Later extensions then get fewer steps.
     stalled: Cell<bool>,
@@ -82,13 +82,13 @@ pub(super) fn in_every_program(
     assessors: &[Assessor<'_>],
     edit: &Edit<'_>,
     exact: &[bool],
-    patience: &Patience,
+    patience: &Fuel,
 ) -> (Safety, Loss) {
     let (mut safety, mut loss) = (Safety::Safe, Loss::None);
     for (at, (assessor, &exact)) in assessors.iter().zip(exact).enumerate() {
         // Covers and deferrals are few, and the likeliest to be shown safe and lossless.
         let is_promising = exact && safety == Safety::Safe;
-        let rigour = if is_promising || !patience.is_spent() {
+        let rigour = if is_promising || patience.left() > 0 {
             Some(Rigour::Search)
         } else if at == 0 {
             Some(Rigour::Firing)
@@ -96,10 +96,11 @@ pub(super) fn in_every_program(
             (exact && matches!(loss, Loss::None)).then_some(Rigour::Shape)
         };
         let assess = |rigour| {
-            patience.unless_answered(
-                || assessor.assess(&Edit { exact, ..*edit }, rigour),
-                |(safety, loss)| *safety != Safety::Undecided && !matches!(loss, Loss::Undecided),
-            )
+            let (safety, loss) = assessor.assess(&Edit { exact, ..*edit }, rigour);
+            if safety == Safety::Undecided || matches!(loss, Loss::Undecided) {
+                _ = patience.spend(assessor.steps);
+            }
+            (safety, loss)
         };
         let (own_safety, own_loss) = rigour.map_or((Safety::Undecided, Loss::Undecided), assess);
         safety = safety.max(own_safety);
@@ -111,13 +112,12 @@ pub(super) fn in_every_program(
 }
 
 impl<'d> Assessor<'d> {
-    pub fn new(dispute: &'d RuleConflicts<'d>, reads: &'d [Key], allowance: Allowance<'d>) -> Self {
+    pub fn new(dispute: &'d RuleConflicts<'d>, reads: &'d [Key], steps: usize) -> Self {
         let RuleConflicts { program, rule, .. } = dispute;
         let enough = STEPS_WITH_VARIABLES + STEPS_PER_RULE * program.rules().len();
         let is_ground = program.clauses(*rule).iter().all(Clause::is_closed);
-        let allowance =
-            if is_ground { allowance } else { allowance.split(allowance.steps() / enough) };
-        Self { dispute, reads, allowance, surroundings: OnceCell::new(), stalled: Cell::new(false) }
+        let steps = if is_ground { steps } else { split(steps, steps / enough) };
+        Self { dispute, reads, steps, surroundings: OnceCell::new(), stalled: Cell::new(false) }
     }
 
     /// Whether the text is rules that clingo takes, and that have none of the conflicts.
@@ -147,8 +147,7 @@ impl<'d> Assessor<'d> {
         };
         let pairs: Vec<Pair> = copies(&after).flat_map(against).collect();
         let none = FxHashMap::default();
-        let analysis =
-            Analysis::new(&after, Effort::Embedded(self.allowance.pooled(pairs.len())), &[], &none);
+        let analysis = Analysis::new(&after, Effort::Embedded, &[], &none);
         // A proof that leans on a part being loaded, or on a constant's value, will do here.
         let gone = |judgement: &Judgement| {
             matches!(judgement, Judgement::Refuted(_) | Judgement::Possible(Obstacle::Doubt(_)))
@@ -159,7 +158,7 @@ impl<'d> Assessor<'d> {
     fn surroundings(&self) -> Option<&Surroundings> {
         let RuleConflicts { program, rule, .. } = self.dispute;
         let find = || {
-            let limit = MAX_SURROUNDINGS.min(self.allowance.steps() / STEPS_PER_RULE);
+            let limit = MAX_SURROUNDINGS.min(self.steps / STEPS_PER_RULE);
             let rules =
                 program.around(program.heads(*rule).chain(self.reads.iter().copied()), limit)?;
             let excerpt = program.restricted(&rules);
@@ -186,8 +185,8 @@ impl<'d> Assessor<'d> {
         self.surroundings.get_or_init(find).as_ref()
     }
 
-    fn effort(&self, edit: &Edit<'_>) -> Allowance<'d> {
-        if self.stalled.get() && !edit.exact { self.allowance.split(8) } else { self.allowance }
+    fn effort(&self, edit: &Edit<'_>) -> usize {
+        if self.stalled.get() && !edit.exact { split(self.steps, 8) } else { self.steps }
     }
 
     fn firing(&self, edit: &Edit<'_>, feedback: Option<&Program>) -> Safety {
@@ -233,14 +232,9 @@ impl<'d> Assessor<'d> {
             return (safety.max(Safety::Undecided), loss);
         }
         if feedback && safety != Safety::Unsafe(Hazard::NeverFires) {
-            safety = safety.max(safety::odd_loop(self.dispute, edit, after, self.allowance));
+            safety = safety.max(safety::odd_loop(self.dispute, edit, after, self.steps));
         }
-        let is_settled = match safety {
-            Safety::Safe => false,
-            Safety::Undecided => self.allowance.is_out_of_patience(),
-            Safety::Unsafe(_) => true,
-        };
-        if is_read && !is_settled {
+        if is_read && !matches!(safety, Safety::Unsafe(_)) {
             // Behind an even loop the embedded tier is no longer exact.
             let is_ground =
                 || after.rules().all(|rule| after.clauses(rule).iter().all(Clause::is_closed));
@@ -261,7 +255,7 @@ impl<'d> Assessor<'d> {
             clashes: &around.clashes,
             looping: unstratified.then_some(&looping),
         };
-        let loss = versions.loss(&self.effort(edit).budget());
+        let loss = versions.loss(self.effort(edit));
         if safety == Safety::Undecided && matches!(loss, Loss::Undecided) {
             self.stalled.set(true);
         }

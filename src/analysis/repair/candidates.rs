@@ -39,9 +39,9 @@ pub(super) fn all(
     request: Request,
 ) -> (Vec<Candidate>, bool) {
     let search = |usable: &dyn Fn(&Condition) -> bool| {
-        let budget = request.allowance.pooled(8).budget();
+        let fuel = request.shared_fuel();
         let wanted = wanted(request, adversaries.len());
-        extension::best(yielder, adversaries, affected, wanted, usable, &budget)
+        extension::best(yielder, adversaries, affected, wanted, usable, &fuel)
     };
     let can_hold = |condition: &Condition| yielder.can_hold(condition);
     let (mut extensions, mut more) = match request.breadth {
@@ -75,7 +75,7 @@ fn wanted(request: Request, adversaries: usize) -> usize {
     let spare = match request.breadth {
         Breadth::Paper => 0,
         _ if request.limit == Some(0) => MIN_SPARE,
-        _ => share(request.allowance.steps() / STEPS_PER_SPARE).clamp(MIN_SPARE, MAX_SPARE),
+        _ => share(request.steps / STEPS_PER_SPARE).clamp(MIN_SPARE, MAX_SPARE),
     };
     let limit = request.limit.filter(|_| request.only.is_none());
     limit.map_or(most, |limit| limit.saturating_add(spare).min(most))
@@ -87,15 +87,15 @@ fn cover(
     adversaries: &[Adversary],
     request: Request,
 ) -> Option<Candidate> {
-    let budget = || request.allowance.pooled(8).budget();
-    let copies = cover::fewest(yielder, adversaries, &budget())?;
+    let fuel = || request.shared_fuel();
+    let copies = cover::fewest(yielder, adversaries, &fuel())?;
     let texts = |copies: &Copies| spelling::sorted(copies.iter().map(|copy| spelling::texts(copy)));
     // A program that lacks some of the adversaries would get another cover.
     let is_exact = |dispute: &RuleConflicts<'_>| {
         disputes.len() == 1 || {
             let mut yielder = Yielder::spread(dispute.program, dispute.rule);
             let adversaries = adversary::of(dispute, &mut yielder);
-            let own = cover::fewest(&yielder, &adversaries, &budget());
+            let own = cover::fewest(&yielder, &adversaries, &fuel());
             own.is_some_and(|own| texts(&own) == texts(&copies))
         }
     };

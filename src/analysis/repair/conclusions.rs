@@ -4,7 +4,7 @@ use crate::analysis::conflict::Pair;
 use crate::analysis::verdict::Clash;
 use crate::program::logic::Atom;
 use crate::program::{Program, RuleId};
-use crate::prover::{Budget, Model, Reading, Recipe, Slice, Standing};
+use crate::prover::{Fuel, Model, Premises, Recipe};
 
 /// Which of the two literals of a clash still follow from its input, with the proposal.
 pub(crate) fn conclusions(
@@ -13,7 +13,7 @@ pub(crate) fn conclusions(
     replacement: &str,
     pair: Pair,
     clash: &Clash,
-    budget: &Budget,
+    fuel: &Fuel,
 ) -> Option<Vec<String>> {
     let heads = pair
         .rules
@@ -22,16 +22,9 @@ pub(crate) fn conclusions(
         .flat_map(|key| program.definers(key));
     let rules = program.grounds_of(&heads.copied().chain(pair.members()).collect::<Vec<_>>());
     let after = program.rewritten(&rules, rule, replacement);
-    let recipe = Recipe {
-        predicates: Vec::new(),
-        rules: after.rules().collect(),
-        standing: &|_, _| Some(Standing::Certain),
-        consistent: &|_| false,
-        is_input: &|key| program.is_input(key),
-        apart: &|_| false,
-    };
-    let slice = Slice::new(&after, &recipe, [].into_iter(), budget).ok()?;
-    let model = Model::of(&slice, Reading::Loaded, &slice.as_input(&clash.input), budget).ok()?;
+    let recipe = Recipe::new(&after, after.rules().collect());
+    let slice = Recipe { consistent: &|_| false, inputs: program, ..recipe }.slice([]);
+    let model = Model::of(&slice, Premises::Loaded, &slice.as_input(&clash.input), fuel).ok()?;
     let mut following = Vec::new();
     for literal in &clash.literals {
         following.extend(model.decides(&Atom::from_relaxed(literal)?)?.then(|| literal.clone()));

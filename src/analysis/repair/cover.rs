@@ -7,7 +7,7 @@ use super::Copies;
 use super::adversary::{Adversary, Factor};
 use super::yielder::Yielder;
 use crate::program::logic::Literal;
-use crate::prover::{Budget, Exhausted};
+use crate::prover::{Fuel, OutOfFuel};
 
 const MAX_COPIES: usize = 16;
 /// The product may grow past the limit on the way, but not by more than this.
@@ -20,18 +20,18 @@ type Copy<'a> = Vec<&'a Factor>;
 
 struct Cover<'a> {
     yielder: &'a Yielder<'a>,
-    budget: &'a Budget,
+    fuel: &'a Fuel,
 }
 
 pub(super) fn fewest(
     yielder: &Yielder<'_>,
     adversaries: &[Adversary],
-    budget: &Budget,
+    fuel: &Fuel,
 ) -> Option<Copies> {
     let mut adversaries: Vec<&[Factor]> =
         adversaries.iter().map(|adversary| adversary.factors.as_deref()).collect::<Option<_>>()?;
     adversaries.sort_by_key(|factors| factors.len());
-    let copies = Cover { yielder, budget }.copies(&adversaries).ok()?;
+    let copies = Cover { yielder, fuel }.copies(&adversaries).ok()?;
     let usable =
         (1..=MAX_COPIES).contains(&copies.len()) && copies.iter().all(|copy| !copy.is_empty());
     usable.then(|| {
@@ -51,19 +51,19 @@ fn denies(copy: &[&Factor], factor: &Factor) -> bool {
 }
 
 impl<'a> Cover<'a> {
-    fn impossible(&self, literals: &[&Literal]) -> Result<bool, Exhausted> {
+    fn impossible(&self, literals: &[&Literal]) -> Result<bool, OutOfFuel> {
         let size = literals.len() + self.yielder.body.len();
-        self.budget.spend(2 + size + size * size / 32)?;
+        self.fuel.spend(2 + size + size * size / 32)?;
         Ok(self.yielder.excludes(literals.iter().copied()))
     }
 
-    fn keeps_out(&self, copy: &[&Factor], adversary: &[Factor]) -> Result<bool, Exhausted> {
+    fn keeps_out(&self, copy: &[&Factor], adversary: &[Factor]) -> Result<bool, OutOfFuel> {
         let fires = adversary.iter().flat_map(|factor| &factor.literals);
         Ok(adversary.iter().any(|factor| denies(copy, factor))
             || self.impossible(&denials(copy).into_iter().chain(fires).collect::<Vec<_>>())?)
     }
 
-    fn copies(&self, adversaries: &[&'a [Factor]]) -> Result<Vec<Copy<'a>>, Exhausted> {
+    fn copies(&self, adversaries: &[&'a [Factor]]) -> Result<Vec<Copy<'a>>, OutOfFuel> {
         let mut copies: Vec<Copy<'a>> = vec![Vec::new()];
         for adversary in adversaries {
             let mut next = Vec::new();
@@ -78,7 +78,7 @@ impl<'a> Cover<'a> {
             }
             copies = self.without_subsumed(next)?;
             if copies.len() > MAX_CANDIDATES {
-                return Err(Exhausted);
+                return Err(OutOfFuel);
             }
         }
         let shortened = copies.into_iter().map(|copy| self.shortened(copy, adversaries));
@@ -86,7 +86,7 @@ impl<'a> Cover<'a> {
         self.thinned(copies)
     }
 
-    fn thinned(&self, mut copies: Vec<Copy<'a>>) -> Result<Vec<Copy<'a>>, Exhausted> {
+    fn thinned(&self, mut copies: Vec<Copy<'a>>) -> Result<Vec<Copy<'a>>, OutOfFuel> {
         // Those that no set can do without go to the end, where they count as kept.
         let mut open = copies.len();
         for at in (0..open).rev() {
@@ -109,11 +109,11 @@ impl<'a> Cover<'a> {
         open: usize,
         best: &mut Option<Vec<Copy<'a>>>,
         trials: &mut usize,
-    ) -> Result<(), Exhausted> {
+    ) -> Result<(), OutOfFuel> {
         if best.as_ref().is_some_and(|best| copies.len() - open >= best.len()) {
             return Ok(());
         }
-        *trials = trials.checked_sub(1).ok_or(Exhausted)?;
+        *trials = trials.checked_sub(1).ok_or(OutOfFuel)?;
         let Some(at) = open.checked_sub(1) else {
             *best = Some(copies.clone());
             return Ok(());
@@ -127,8 +127,8 @@ impl<'a> Cover<'a> {
     }
 
     /// Shortest first.
-    fn without_subsumed(&self, mut copies: Vec<Copy<'a>>) -> Result<Vec<Copy<'a>>, Exhausted> {
-        self.budget.spend(copies.len() * copies.len() / 4)?;
+    fn without_subsumed(&self, mut copies: Vec<Copy<'a>>) -> Result<Vec<Copy<'a>>, OutOfFuel> {
+        self.fuel.spend(copies.len() * copies.len() / 4)?;
         copies.sort_by_key(Vec::len);
         let mut kept: Vec<Copy<'a>> = Vec::new();
         for copy in copies {
@@ -143,7 +143,7 @@ impl<'a> Cover<'a> {
         &self,
         mut copy: Copy<'a>,
         adversaries: &[&[Factor]],
-    ) -> Result<Copy<'a>, Exhausted> {
+    ) -> Result<Copy<'a>, OutOfFuel> {
         for at in (0..copy.len()).rev() {
             let factor = copy.remove(at);
             for adversary in adversaries {
@@ -161,8 +161,8 @@ impl<'a> Cover<'a> {
         &self,
         literals: &mut Vec<&'a Literal>,
         copies: &[Copy<'a>],
-    ) -> Result<bool, Exhausted> {
-        self.budget.spend(copies.len())?;
+    ) -> Result<bool, OutOfFuel> {
+        self.fuel.spend(copies.len())?;
         let among = |some: &[Literal], literals: &[&Literal]| {
             some.iter().all(|one| literals.contains(&one))
         };

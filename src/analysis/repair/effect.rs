@@ -5,7 +5,7 @@ use super::yielder::Yielder;
 use crate::analysis::conflict::contradictory;
 use crate::program::logic::{Literal, Substitution};
 use crate::program::{Program, RuleId};
-use crate::prover::{Budget, Exhausted};
+use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Relation;
 
 /// The rules that read the head's atom, and whose bodies can hold together with the rule's.
@@ -20,16 +20,16 @@ pub(super) struct Affected {
 }
 
 /// Their number, and whether it is exact; if not, it is too high.
-pub(crate) fn affected_rules(program: &Program, rule: RuleId, budget: &Budget) -> (usize, bool) {
+pub(crate) fn affected_rules(program: &Program, rule: RuleId, fuel: &Fuel) -> (usize, bool) {
     if program.heads(rule).all(|key| program.readers(key).is_empty()) {
         return (0, true);
     }
-    let affected = Affected::of(&Yielder::new(program, rule), budget);
+    let affected = Affected::of(&Yielder::new(program, rule), fuel);
     (affected.counts.len() + affected.unexamined, affected.unexamined == 0)
 }
 
 impl Affected {
-    pub fn of(yielder: &Yielder<'_>, budget: &Budget) -> Self {
+    pub fn of(yielder: &Yielder<'_>, fuel: &Fuel) -> Self {
         let program = yielder.program;
         let mut affected = Self::default();
         let mut keys: Vec<_> = program.heads(yielder.rule).collect();
@@ -37,7 +37,7 @@ impl Affected {
         let readers = keys.iter().map(|&key| program.readers(key));
         let mut left: usize = readers.clone().map(<[RuleId]>::len).sum();
         for &reader in readers.flatten() {
-            let Ok(readings) = readings(yielder, reader, budget) else { break };
+            let Ok(readings) = readings(yielder, reader, fuel) else { break };
             left -= 1;
             if !readings.is_empty() {
                 affected.counts.push(readings.len());
@@ -77,8 +77,8 @@ impl Affected {
 fn readings(
     yielder: &Yielder<'_>,
     reader: RuleId,
-    budget: &Budget,
-) -> Result<Vec<Vec<Literal>>, Exhausted> {
+    fuel: &Fuel,
+) -> Result<Vec<Vec<Literal>>, OutOfFuel> {
     // Far above the variables that proposals bring in.
     const BASE: u32 = 1 << 22;
     let mut readings = Vec::new();
@@ -89,11 +89,11 @@ fn readings(
             continue;
         };
         for clause in yielder.program.clauses(reader).iter() {
-            budget.spend(2)?;
+            fuel.spend(2)?;
             for atom in clause.reads().into_iter().filter(|atom| {
                 atom.key().unsigned() == head.key().unsigned() && atom.may_meet(&head)
             }) {
-                budget.spend(10 + 4 * (own.body.len() + clause.body.len()))?;
+                fuel.spend(10 + 4 * (own.body.len() + clause.body.len()))?;
                 let (mut bindings, mut rest) = (Substitution::default(), Vec::new());
                 if !bindings.unify_arguments(
                     &head,

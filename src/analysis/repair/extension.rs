@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::adversary::{Adversary, Condition};
 use super::effect::Affected;
 use super::yielder::Yielder;
-use crate::prover::{Budget, Exhausted};
+use crate::prover::{Fuel, OutOfFuel};
 
 struct Candidate<'a> {
     condition: &'a Condition,
@@ -41,7 +41,7 @@ struct Search<'a> {
     /// Cheapest first, and no more than `wanted`.
     found: Vec<(Cost, Vec<usize>)>,
     wanted: usize,
-    budget: &'a Budget,
+    fuel: &'a Fuel,
 }
 
 /// At most `wanted` extensions made of `usable` literals, and whether there may be more.
@@ -51,7 +51,7 @@ pub(super) fn best(
     affected: &Affected,
     wanted: usize,
     usable: &dyn Fn(&Condition) -> bool,
-    budget: &Budget,
+    fuel: &Fuel,
 ) -> (Vec<Vec<Condition>>, bool) {
     let (mut candidates, mut options): (Vec<Candidate<'_>>, Vec<Vec<usize>>) = Default::default();
     let (mut numbers, mut subjects) = (FxHashMap::default(), FxHashMap::default());
@@ -61,7 +61,7 @@ pub(super) fn best(
             let number = *numbers.entry(&condition.texts).or_insert_with(|| {
                 let next = subjects.len();
                 let subject = *subjects.entry(&condition.subject).or_insert(next);
-                let cuts = if budget.spend(affected.readings.len() * 8).is_ok() {
+                let cuts = if fuel.spend(affected.readings.len() * 8).is_ok() {
                     affected.cut_off(&condition.literals)
                 } else {
                     Vec::new()
@@ -97,7 +97,7 @@ pub(super) fn best(
         effect: 0,
         found: Vec::new(),
         wanted: wanted + 1,
-        budget,
+        fuel,
     };
     let more = !adversaries.is_empty() && search.extend().is_err() || search.found.len() > wanted;
     let conditions = |(_, chosen): &(Cost, Vec<usize>)| {
@@ -147,8 +147,8 @@ impl Search<'_> {
         self.chosen.iter().filter(|&&number| self.candidates[number].demanding).count()
     }
 
-    fn extend(&mut self) -> Result<(), Exhausted> {
-        self.budget.spend(1 + self.options.len() / 16)?;
+    fn extend(&mut self) -> Result<(), OutOfFuel> {
+        self.fuel.spend(1 + self.options.len() / 16)?;
         let open: Vec<usize> =
             (0..self.options.len()).filter(|&adversary| self.prevented[adversary] == 0).collect();
         let worst =
@@ -194,7 +194,7 @@ impl Search<'_> {
         outcome
     }
 
-    fn keep(&mut self) -> Result<(), Exhausted> {
+    fn keep(&mut self) -> Result<(), OutOfFuel> {
         let mut chosen = self.chosen.clone();
         chosen.sort();
         // Comparisons can exclude one another without sharing an atom.
@@ -207,7 +207,7 @@ impl Search<'_> {
                 .insert(self.found.partition_point(|(other, _)| *other <= cost), (cost, chosen));
             self.found.truncate(self.wanted);
         }
-        self.budget.spend(self.chosen.len() * (2 + self.chosen.len() / 64))
+        self.fuel.spend(self.chosen.len() * (2 + self.chosen.len() / 64))
     }
 
     fn take(&mut self, number: usize) {

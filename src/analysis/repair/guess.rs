@@ -10,7 +10,7 @@ use crate::program::logic::{
     Atom, Clause, Head, Key, Layer, Literal, Name, Predicate, Term, Variable,
 };
 use crate::program::{Program, RuleId};
-use crate::prover::{Rule, Slice, Standing};
+use crate::prover::{Rule, Slice, Trust};
 use crate::syntax::ast::{self, AggregateFunction, Naf, Relation};
 
 /// No predicate of a program starts like these.
@@ -74,7 +74,7 @@ impl Guesses {
 
     fn add(slice: &mut Slice, head: Head, body: Vec<Literal>, atom: &Atom) {
         let clause = Clause::new(head, body, vec![Name::default(); atom.arguments.len()]);
-        slice.add(Rule::invented(clause, Standing::Certain));
+        slice.add(Rule::invented(clause, Trust::Certain));
     }
 
     /// Any guess will do that agrees with what follows in this layer.

@@ -7,7 +7,7 @@ use crate::analysis::conflict::opposed_literals;
 use crate::program::logic::{Atom, Clause, Head, Key, Layer, Literal};
 use crate::program::{Kind, Program, RuleId};
 use crate::prover::{
-    Answer, Budget, Exhausted, Model, Question, Reading, Recipe, Rule, Slice, Standing, Strictness,
+    Answer, Fuel, Goal, Model, Premises, Problem, Recipe, Rule, Slice, Strictness, Trust, Unknown,
 };
 use crate::syntax::ast::Naf;
 
@@ -68,7 +68,7 @@ enum Change {
 }
 
 impl Versions<'_> {
-    pub fn loss(&self, budget: &Budget) -> Loss {
+    pub fn loss(&self, steps: usize) -> Loss {
         let above = self.before.above(self.before.heads(self.rule));
         let constrained = above.iter().any(|&key| !self.before.constraints_on(key).is_empty());
         let deciding: &[(Inputs, Change)] = match (self.looping, constrained) {
@@ -81,8 +81,7 @@ impl Versions<'_> {
             (None, false) => &[(Inputs::Relaxed, Change::Head)],
         };
         let search = |(inputs, change): (Inputs, Change)| {
-            let loss = budget.with_half(|budget| self.search(inputs, change, &above, budget));
-            loss.unwrap_or(Loss::Undecided)
+            self.search(inputs, change, &above, steps / 2).unwrap_or(Loss::Undecided)
         };
         // This search only finds the more telling input; the others cover it.
         if let found @ Loss::Some { .. } = search((Inputs::Sound, Change::Head)) {
@@ -105,27 +104,25 @@ impl Versions<'_> {
         inputs: Inputs,
         constrained: bool,
         above: &FxHashSet<Key>,
-        budget: &Budget,
-    ) -> Result<Slice, Exhausted> {
+    ) -> Slice {
         let sound = inputs == Inputs::Sound && constrained;
-        let standing = |rule: RuleId, clause: &Clause| {
+        let trust = |rule: RuleId, clause: &Clause| {
             let constraint = program.kind(rule) == Kind::Constraint;
             let kept = !constraint
                 || constrained && (sound || opposed_literals(program, clause).is_empty());
             let loaded =
                 program.source(rule).comes_with(self.before.source(self.rule), &program.context);
-            kept.then_some(if loaded { Standing::Certain } else { Standing::Elsewhere })
+            kept.then_some(if loaded { Trust::Certain } else { Trust::Elsewhere })
         };
         let recipe = Recipe {
-            predicates: Vec::new(),
+            program,
             rules: program.rules().collect(),
-            standing: &standing,
+            trust: &trust,
             consistent: &|key| sound || self.before.is_input_alone(key),
-            is_input: &|key| self.before.is_input(key),
-            apart: &|key| above.contains(&key),
+            inputs: self.before,
         };
         // A dropped constraint's conditions are still read by the clashes.
-        Slice::new(program, &recipe, self.clashes.iter(), budget)
+        recipe.apart(&|key| above.contains(&key), self.clashes)
     }
 
     fn search(
@@ -133,14 +130,12 @@ impl Versions<'_> {
         inputs: Inputs,
         change: Change,
         above: &FxHashSet<Key>,
-        budget: &Budget,
-    ) -> Result<Loss, Exhausted> {
-        let mut slice =
-            self.slice(self.before, inputs, inputs != Inputs::RelaxedAfter, above, budget)?;
-        let mut after =
-            self.slice(self.after, inputs, inputs == Inputs::RelaxedAfter, above, budget)?;
+        steps: usize,
+    ) -> Option<Loss> {
+        let mut slice = self.slice(self.before, inputs, inputs != Inputs::RelaxedAfter, above);
+        let mut after = self.slice(self.after, inputs, inputs == Inputs::RelaxedAfter, above);
         let guesses = match self.looping.filter(|_| change != Change::Head) {
-            Some(looping) => Some(Guesses::cut(&mut after, looping).ok_or(Exhausted)?),
+            Some(looping) => Some(Guesses::cut(&mut after, looping)?),
             None => None,
         };
         slice.set_beside(&after, &|key| above.contains(&key));
@@ -149,54 +144,41 @@ impl Versions<'_> {
             (Change::Gained, Some(guesses)) => guesses.confirm(&mut slice, Layer::Other),
             _ => {}
         }
-        let read = |key: Key| {
-            let differs = key.layer() == Layer::Own && above.contains(&key.unsigned());
-            if differs && change == Change::Gained { key.in_layer(Layer::Other) } else { key }
-        };
+        let differs = |key: Key| change == Change::Gained && above.contains(&key);
         self.clashes
             .iter()
-            .for_each(|clash| slice.add(Rule::invented(clash.clone(), Standing::Certain)));
-        let mut constants = slice.constants(self.before, [].into_iter());
-        constants.extend(after.constants(self.after, [].into_iter()));
-        let mut loss = Loss::None;
-        for clause in self.before.clauses(self.rule).iter() {
-            let Head::Derived(head) = &clause.head else { continue };
-            let mut goal = clause.map_keys(&read).body;
-            goal.push(Literal::Atom(Naf::Not, head.in_layer(Layer::Other)));
-            let question = Question {
-                slice: &slice,
-                goal: &goal,
-                names: &clause.names,
-                heads: &[],
-                constants: &constants,
-                strictness: Strictness::AnswerSet,
-                baselines: &[],
-            };
-            match question.answer(budget) {
-                Answer::Witness(witness) => {
-                    let is_fact =
-                        |atom: &&Atom| atom.key().layer() != Layer::Part && !is_guess(atom);
-                    let input = Atom::texts(witness.input.iter().filter(is_fact).cloned());
-                    let answers = (change != Change::Lost)
-                        .then(|| answers(&slice, &witness.input, witness.reading, above, budget));
-                    return Ok(Loss::Some { input, answers: answers.flatten() });
-                }
-                Answer::Refuted(_) | Answer::Broken(_) => {}
-                Answer::Doubtful(_) | Answer::Open(_) | Answer::Exhausted => loss = Loss::Undecided,
+            .for_each(|clash| slice.add(Rule::invented(clash.clone(), Trust::Certain)));
+        let goal = |clause: &Clause| {
+            let Head::Derived(head) = &clause.head else { return None };
+            let mut goal = Goal::of(clause).in_second(&differs);
+            goal.literals.push(Literal::Atom(Naf::Not, head.in_layer(Layer::Other)));
+            Some(goal)
+        };
+        let goals = self.before.clauses(self.rule).iter().filter_map(goal).collect();
+        let (strictness, fuel) = (Strictness::AnswerSet, Fuel::new(steps));
+        Some(match (Problem { strictness, fuel, ..Problem::new(&slice, goals) }).solve() {
+            Answer::Counterexample(witness) => {
+                let is_fact = |atom: &&Atom| atom.key().layer() != Layer::Part && !is_guess(atom);
+                let input = Atom::texts(witness.input.iter().filter(is_fact).cloned());
+                let answers = (change != Change::Lost).then(|| {
+                    answers(&slice, &witness.input, witness.premises, above, &Fuel::new(steps))
+                });
+                Loss::Some { input, answers: answers.flatten() }
             }
-        }
-        Ok(loss)
+            Answer::Proof(_) | Answer::Unknown(Unknown::Broken(_)) => Loss::None,
+            Answer::Unknown(_) => Loss::Undecided,
+        })
     }
 }
 
 fn answers(
     slice: &Slice,
     input: &[Atom],
-    reading: Reading,
+    premises: Premises,
     above: &FxHashSet<Key>,
-    budget: &Budget,
+    fuel: &Fuel,
 ) -> Option<[Vec<String>; 2]> {
-    let model = Model::of(slice, reading, input, budget).ok()?;
+    let model = Model::of(slice, premises, input, fuel).ok()?;
     let answer = |layer: Layer| {
         let concluded = model.conclusions().filter(|atom| {
             atom.key().layer() == layer && above.contains(&atom.key().in_own_layer().unsigned())

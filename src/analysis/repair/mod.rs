@@ -35,13 +35,23 @@ use crate::analysis::report::ProposalKind;
 use crate::program::logic::{Atom, Key, Literal};
 use crate::program::vocabulary::Id;
 use crate::program::{Program, RuleId};
-use crate::prover::{Allowance, Patience, Solver};
+use crate::prover::limits::FULL_FUEL;
+use crate::prover::{Fuel, Solver};
 
 const MANY_ADVERSARIES: usize = 100;
 /// Translating an adversary takes time quadratic in the two bodies, and in the two rules' pools.
 const MAX_LITERALS: usize = 2_000;
 const MAX_POOLED_LITERALS: usize = 20_000;
 const MAX_OVERLAPS: usize = 250_000;
+
+/// The steps for one of so many questions about proposals, which are a few seconds' worth in all.
+pub(crate) fn share_of_steps(questions: usize) -> usize {
+    split(40_000_000, questions).min(FULL_FUEL)
+}
+
+pub(crate) fn split(steps: usize, questions: usize) -> usize {
+    (steps / questions.max(1)).max(2_000)
+}
 
 /// A rule's live conflicts in one program that loads it.
 pub(crate) struct RuleConflicts<'p> {
@@ -60,7 +70,8 @@ pub(crate) struct Request {
     /// Stands for the rule in its proposals' ids.
     pub rule: Id,
     pub only: Option<Id>,
-    pub allowance: Allowance<'static>,
+    /// What each question about a proposal may take.
+    pub steps: usize,
     /// How many rules get proposals in this report.
     pub rules: usize,
 }
@@ -124,21 +135,19 @@ pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request) -> Repai
     let mut yielder = Yielder::spread(program, *rule);
     let adversaries: Vec<Adversary> =
         disputes.iter().flat_map(|dispute| adversary::of(dispute, &mut yielder)).collect();
-    let affected = Affected::of(&yielder, &request.allowance.pooled(8).budget());
+    let affected = Affected::of(&yielder, &request.shared_fuel());
     let (candidates, mut more) =
         candidates::all(disputes, &yielder, &adversaries, &affected, request);
     // Another program's adversaries can bring in predicates that have nothing to do with the rule.
     let foreign: Vec<Key> = (candidates.iter().filter(|_| disputes.len() > 1))
         .flat_map(|candidate| candidate.reads(&yielder))
         .collect();
-    let patience = Patience::one_of(request.rules);
-    let assessors: Vec<Assessor<'_>> = disputes
-        .iter()
-        .map(|dispute| Assessor::new(dispute, &foreign, request.allowance.trying(&patience)))
-        .collect();
+    let patience = Fuel::new(FULL_FUEL / request.rules.max(1));
+    let assessors: Vec<Assessor<'_>> =
+        disputes.iter().map(|dispute| Assessor::new(dispute, &foreign, request.steps)).collect();
 
     let (mut repairs, mut seen) = (Vec::<Repair>::new(), FxHashSet::default());
-    let checking = request.allowance.pooled(8).budget();
+    let checking = request.shared_fuel();
     for candidate in candidates {
         if candidate.kind == ProposalKind::Extension && request.is_settled_by(&repairs) {
             more = true;
@@ -191,6 +200,11 @@ pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request) -> Repai
 }
 
 impl Request {
+    /// For work that the rule's proposals share.
+    fn shared_fuel(&self) -> Fuel {
+        Fuel::new((8 * self.steps).min(FULL_FUEL))
+    }
+
     /// Whether these are enough, and leave no hope that a further extension is shown lossless.
     fn is_settled_by(&self, repairs: &[Repair]) -> bool {
         let open = |repair: &Repair| {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::analysis::conflict::contradictory;
 use crate::program::Program;
 use crate::program::logic::{Atom, Clause, Literal};
-use crate::prover::Budget;
+use crate::prover::Fuel;
 use crate::syntax::ast::Naf;
 
 /// An atom that the rule depends on.
@@ -33,7 +33,7 @@ fn visit(literal: &Literal, odd: bool, found: &mut impl FnMut(&Atom, bool)) {
 }
 
 /// `added` is a copy of the rule with only the added literals in its body. `None` if undecided.
-pub(super) fn closes_odd_loop(program: &Program, added: &Clause, budget: &Budget) -> Option<bool> {
+pub(super) fn closes_odd_loop(program: &Program, added: &Clause, fuel: &Fuel) -> Option<bool> {
     let head = added.head_atom()?;
     let mut open = VecDeque::new();
     let mut start = |atom: &Atom, odd: bool, vague: bool| {
@@ -62,7 +62,7 @@ pub(super) fn closes_odd_loop(program: &Program, added: &Clause, budget: &Budget
             .filter(|_| program.graph().on_one_cycle(head.key(), at.atom.key()))
         {
             for (index, clause) in program.clauses(rule).iter().enumerate() {
-                budget.spend(2 + at.equations.len()).ok()?;
+                fuel.spend(2 + at.equations.len()).ok()?;
                 let Some(next) = clause
                     .head_atom()
                     .filter(|next| next.key() == at.atom.key() && next.may_meet(&at.atom))

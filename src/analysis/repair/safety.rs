@@ -7,12 +7,10 @@ use super::odd_loop::closes_odd_loop;
 use super::{RuleConflicts, guess};
 use crate::analysis::change::{Analysis, Effort, Novelty, Transition};
 use crate::analysis::conflict::Pair;
-use crate::analysis::verdict::Limits;
+use crate::analysis::verdict::Cone;
 use crate::program::logic::{Atom, Clause, Head, Key, Literal};
 use crate::program::{Program, RuleId};
-use crate::prover::{
-    Allowance, Answer, Budget, Ground, Question, Slice, Solver, Standing, Strictness,
-};
+use crate::prover::{Answer, Doubt, Fuel, Goal, Problem, Recipe, Slice, Solver, Unknown};
 
 /// Ordered from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,50 +34,33 @@ struct Firing<'a> {
     program: &'a Program,
     /// The rules of `program` that stand for those asked about.
     anchors: Vec<RuleId>,
-    budget: Budget,
+    steps: usize,
 }
 
 fn reads(clauses: &[Clause]) -> Vec<Key> {
     clauses.iter().flat_map(Clause::reads).map(Atom::key).collect()
 }
 
-fn is_entangled(ground: &Ground) -> bool {
-    matches!(ground, Ground::Rule(_, Standing::Entangled))
-}
-
 impl Firing<'_> {
-    fn limits(&self, clauses: &[Clause]) -> Option<Limits<'_>> {
-        Limits::new(self.program, self.anchors.clone(), reads(clauses), &self.budget).ok()
+    fn cone(&self, clauses: &[Clause]) -> Cone<'_> {
+        Cone::new(self.program, self.anchors.clone(), reads(clauses))
     }
 
     /// Whether one of the clauses can fire, in their slice as `prepare` leaves it.
     fn any(&self, clauses: &[Clause], prepare: impl Fn(&mut Slice) -> Option<()>) -> Option<bool> {
-        let mut slice = (self.limits(clauses)?)
-            .slice_with_inputs_of(self.original, clauses.iter(), &|_| false, &self.budget)
-            .ok()?;
+        // A proposal must not turn a predicate into an input by reading it.
+        let make = |recipe: Recipe<'_>| Recipe { inputs: self.original, ..recipe }.slice(clauses);
+        let mut slice = self.cone(clauses).with_recipe(make);
         prepare(&mut slice)?;
-        let constants = slice.constants(self.program, clauses.iter());
-        let mut fires = Some(false);
-        for clause in clauses {
-            let question = Question {
-                slice: &slice,
-                goal: &clause.body,
-                names: &clause.names,
-                heads: &[],
-                constants: &constants,
-                strictness: Strictness::Clash,
-                baselines: &[],
-            };
-            match self.budget.with_half(|budget| question.answer(budget)) {
-                Answer::Witness(_) => return Some(true),
-                Answer::Refuted(_) => {}
-                // Whatever breaks such a constraint, there is no answer set to fire in.
-                Answer::Doubtful(proof)
-                    if !slice.incomplete && proof.doubts.iter().all(is_entangled) => {}
-                _ => fires = None,
+        let problem = Problem::new(&slice, clauses.iter().map(Goal::of).collect());
+        match (Problem { fuel: Fuel::new(self.steps / 2), ..problem }).solve() {
+            Answer::Counterexample(_) => Some(true),
+            // Whatever breaks such a constraint, there is no answer set to fire in.
+            Answer::Proof(_) | Answer::Unknown(Unknown::Doubtful(Doubt::Entangled(_))) => {
+                Some(false)
             }
+            Answer::Unknown(_) => None,
         }
-        fires
     }
 
     /// The rule is known to give `head` on some input. Then so does a copy whose further literals
@@ -95,12 +76,9 @@ impl Firing<'_> {
         added.iter().all(is_fixed).then_some(())?;
         added.extend(pattern.equations(head));
         let added = [Clause::new(Head::False, added, copy.names.clone())];
-        let mut theirs: Vec<Key> = self.limits(&added)?.predicates().collect();
+        let mut theirs: Vec<Key> = self.cone(&added).predicates().collect();
         theirs.sort();
-        self.limits(own)?
-            .predicates()
-            .all(|key| theirs.binary_search(&key).is_err())
-            .then_some(())?;
+        self.cone(own).predicates().all(|key| theirs.binary_search(&key).is_err()).then_some(())?;
         self.any(&added, |_| Some(()))
     }
 }
@@ -111,7 +89,7 @@ pub(super) fn firing(
     dispute: &RuleConflicts<'_>,
     edit: &Edit<'_>,
     feedback: Option<&Program>,
-    allowance: Allowance<'_>,
+    steps: usize,
 ) -> Safety {
     let (original, own) = (dispute.program, dispute.program.clauses(dispute.rule));
     let alone = original.rewritten(&[], dispute.rule, edit.replacement);
@@ -121,7 +99,7 @@ pub(super) fn firing(
         original,
         program: after.unwrap_or(original),
         anchors: after.map_or(vec![dispute.rule], |after| copies(after).collect()),
-        budget: allowance.budget(),
+        steps,
     };
     let plainly = |_: &mut Slice| Some(());
     let independently = || {
@@ -174,14 +152,14 @@ pub(super) fn odd_loop(
     dispute: &RuleConflicts<'_>,
     edit: &Edit<'_>,
     after: &Program,
-    allowance: Allowance<'_>,
+    steps: usize,
 ) -> Safety {
-    let (own, budget) = (dispute.program.clauses(dispute.rule), allowance.budget());
+    let (own, fuel) = (dispute.program.clauses(dispute.rule), Fuel::new(steps));
     let closes = |copy: &Clause| {
         let mut added = copy.clone();
         added.body.retain(|literal| !own.iter().any(|own| own.body.contains(literal)));
         added.aggregated.retain(|atom| edit.reads.contains(&atom.key()));
-        match closes_odd_loop(after, &added, &budget) {
+        match closes_odd_loop(after, &added, &fuel) {
             Some(true) => Safety::Unsafe(Hazard::OddLoop),
             Some(false) => Safety::Safe,
             None => Safety::Undecided,
@@ -195,17 +173,18 @@ pub(super) fn odd_loop(
 pub(super) fn new_conflicts(
     versions: [&Program; 2],
     solver: Option<&dyn Solver>,
-    allowance: Allowance<'_>,
+    steps: usize,
 ) -> Safety {
-    match (review(versions, Effort::Embedded(allowance.pooled(4))), solver) {
-        (Safety::Undecided, Some(solver)) => review(versions, Effort::Full(solver)),
+    match (review(versions, Effort::Embedded, steps), solver) {
+        (Safety::Undecided, Some(solver)) => review(versions, Effort::Full(solver), usize::MAX),
         (safety, _) => safety,
     }
 }
 
-fn review(versions: [&Program; 2], effort: Effort<'_>) -> Safety {
+fn review(versions: [&Program; 2], effort: Effort<'_>, steps: usize) -> Safety {
     let none = FxHashMap::default();
-    let [old, new] = versions.map(|program| Analysis::new(program, effort, &[], &none));
+    let [old, new] = versions
+        .map(|program| Analysis::new(program, effort, &[], &none).within(steps.saturating_mul(4)));
     let transition = Transition::new(&old, &new);
     let [_, touched] = transition.edits.touched();
     let mut safety = Safety::Safe;
@@ -222,11 +201,7 @@ fn review(versions: [&Program; 2], effort: Effort<'_>) -> Safety {
                 _ => Safety::Unsafe(Hazard::NewConflict),
             });
         }
-        match (safety, effort) {
-            (Safety::Unsafe(_), _) => false,
-            (Safety::Undecided, Effort::Embedded(allowance)) => !allowance.is_out_of_patience(),
-            _ => true,
-        }
+        !matches!(safety, Safety::Unsafe(_))
     });
     if new.is_unfinished() { safety.max(Safety::Undecided) } else { safety }
 }

@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::listing::Entry;
 use super::{Detail, Options, Side, proposals};
 use crate::analysis::change::{Analysis, Transition};
-use crate::analysis::repair::affected_rules;
+use crate::analysis::repair::{affected_rules, share_of_steps};
 use crate::analysis::report::{Age, Conflict, Finding, Kind, Report, Rule, Status, Step, listed};
-use crate::analysis::verdict::{Derivation, Doubt, Judgement, Obstacle, account, reproduction};
+use crate::analysis::verdict::{Derivation, Doubt, Judgement, Obstacle, derivations, reproduction};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::logic::Layer;
 use crate::program::{RuleId, threads};
-use crate::prover::{Allowance, SolverFailure};
+use crate::prover::{Fuel, SolverFailure};
 
 /// So many conflicts are told step by step, where all are asked for.
 const MAX_DETAILED: usize = 500;
@@ -42,9 +42,9 @@ fn rules<'a>(
         );
     }
     let wanted: Vec<(Place, (&Analysis<'a>, Status))> = wanted.into_iter().collect();
-    let allowance = Allowance::one_of(wanted.len());
+    let steps = share_of_steps(wanted.len());
     let counts = threads::map(&wanted, 64, |((_, rule), (analysis, _))| {
-        affected_rules(analysis.program, *rule, &allowance.budget())
+        affected_rules(analysis.program, *rule, &Fuel::new(steps))
     });
     if counts.iter().any(|(_, exact)| !exact) {
         report.left_out.push("Some numbers of affected rules are upper bounds, since too many rules read those heads.".to_owned());
@@ -114,7 +114,7 @@ pub(super) fn fill<'a>(
         let statements = entry.finding.pair.members().map(|own| rule(entry, own).clone());
         let mut finding = finding(entry, statements.collect());
         if options.detail != Detail::Nowhere && report.findings.len() < MAX_DETAILED {
-            add_detail(&mut finding, entry, Allowance::one_of(entries.len().min(MAX_DETAILED)));
+            add_detail(&mut finding, entry);
         }
         report.findings.push(finding);
     }
@@ -158,7 +158,7 @@ fn cited(judgement: &Judgement) -> &[RuleId] {
     }
 }
 
-fn add_detail(finding: &mut Finding, entry: &Entry<'_>, allowance: Allowance<'_>) {
+fn add_detail(finding: &mut Finding, entry: &Entry<'_>) {
     let (program, pair) = (entry.analysis.program, entry.finding.pair);
     let Judgement::Confirmed(clash) = &entry.finding.judgement else { return };
     let step = |step: Derivation| Step {
@@ -166,7 +166,7 @@ fn add_detail(finding: &mut Finding, entry: &Entry<'_>, allowance: Allowance<'_>
         rule: step.rule.map(|rule| Rule::of(program, rule)),
         premises: step.premises,
     };
-    let chains = account(program, pair, clash, allowance, entry.analysis.effort.solver());
+    let chains = derivations(program, pair, clash, entry.analysis.effort.solver());
     let chains = chains.into_iter().flatten().map(|chain| chain.into_iter().map(step).collect());
     finding.chains = chains.collect();
     finding.reproduction = Some(reproduction(program, pair, clash));

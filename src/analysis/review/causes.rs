@@ -4,11 +4,11 @@ use rustc_hash::FxHashSet;
 
 use crate::analysis::change::{Finding, Novelty, Transition};
 use crate::analysis::report::{Cause, Change};
-use crate::analysis::verdict::{Limits, account};
+use crate::analysis::verdict::{Cone, derivations};
 use crate::program::config::Config;
 use crate::program::logic::Key;
 use crate::program::{Kind, Program, RuleId, Version};
-use crate::prover::Allowance;
+
 use crate::syntax::text::Position;
 
 /// Causes are sought for so many conflicts of a program.
@@ -55,16 +55,14 @@ fn edited_rules(
     news: &Novelty,
 ) -> Vec<(usize, RuleId)> {
     let programs = [transition.old.program, transition.new.program];
-    let (pair, allowance) = (finding.pair, Allowance::one_of(MAX_EXPLAINED));
+    let pair = finding.pair;
     let edits = transition
         .real_edits()
         .iter()
         .enumerate()
         .flat_map(|(side, rules)| rules.iter().map(move |&rule| (side, rule)));
-    let chains = finding
-        .judgement
-        .clash()
-        .and_then(|clash| account(programs[1], pair, clash, allowance, None));
+    let chains =
+        finding.judgement.clash().and_then(|clash| derivations(programs[1], pair, clash, None));
     let steps =
         chains.iter().flatten().flatten().filter_map(|step| step.rule).chain(pair.constraint);
     let proof = if let Novelty::Unrefuted(proof) = news { proof.as_slice() } else { &[] };
@@ -74,10 +72,7 @@ fn edited_rules(
     if !telling.is_empty() {
         return telling;
     }
-    let Ok(limits) = Limits::of_pair(programs[1], pair, &allowance.budget()) else {
-        return Vec::new();
-    };
-    let slice: FxHashSet<Key> = limits.predicates().collect();
+    let slice: FxHashSet<Key> = Cone::of_pair(programs[1], pair).predicates().collect();
     let bears = |(side, rule): &(usize, RuleId)| {
         let program = programs[*side];
         let read = program.reads(*rule).filter(|_| program.kind(*rule) == Kind::Constraint);

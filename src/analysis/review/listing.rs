@@ -99,7 +99,7 @@ pub(super) fn entries<'a>(
         let message = "Not every fact was examined against each rule that further data could set against it; none of those left out blocks.";
         report.left_out.push(message.to_owned());
     }
-    if new.analyses.iter().any(Analysis::is_unfinished) {
+    if parents.iter().chain([new]).flat_map(|side| &side.analyses).any(Analysis::is_unfinished) {
         let message =
             "Some pairs of rules were not examined, since there are too many with the same head.";
         report.left_out.push(message.to_owned());

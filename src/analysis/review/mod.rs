@@ -93,12 +93,8 @@ pub(crate) fn review_following(
     };
     let sides: Vec<Side<'_>> = (versions.iter().zip(&prepared))
         .map(|(version, (programs, allowed))| {
-            // Declared programs often load the same hard rules; single files seldom do.
-            let sharers = if options.grouping == Grouping::Each { 1 } else { programs.len() };
-            let analysis = |program| {
-                Analysis::new(program, effort, &version.config.policy.block, allowed)
-                    .one_of(sharers)
-            };
+            let analysis =
+                |program| Analysis::new(program, effort, &version.config.policy.block, allowed);
             Side {
                 version,
                 analyses: programs.iter().map(analysis).collect(),

@@ -9,14 +9,14 @@ use super::{Depth, Detail, Listing, Options, Side};
 use crate::analysis::change::{Analysis, Finding};
 use crate::analysis::conflict::{Candidates, Selection};
 use crate::analysis::repair::{
-    Breadth, Repair, Repairs, Request, RuleConflicts, conclusions, repairs,
+    Breadth, Repair, Repairs, Request, RuleConflicts, conclusions, repairs, share_of_steps, split,
 };
 use crate::analysis::report::{Bar, Edit, Proposal, Report, Rule, Status};
 use crate::analysis::verdict::Judgement;
 use crate::program::logic::Atom;
 use crate::program::vocabulary::Id;
 use crate::program::{Kind, RuleId, threads};
-use crate::prover::{Allowance, Solver};
+use crate::prover::{Fuel, Solver};
 
 /// Proposals are worked out for so many rules, with so many adversaries among them.
 const MAX_RULES: usize = 2_000;
@@ -85,8 +85,8 @@ pub(super) fn add<'a>(
         (_, Listing::New) => Breadth::WithoutUnsafe,
     };
     let count = yielders.len().min(MAX_RULES);
-    let (limit, allowance) = (options.proposals, Allowance::one_of(count * QUESTIONS_PER_RULE));
-    let request = |rule: Id| Request { limit, breadth, rule, only, allowance, rules: count };
+    let (limit, steps) = (options.proposals, share_of_steps(count * QUESTIONS_PER_RULE));
+    let request = |rule: Id| Request { limit, breadth, rule, only, steps, rules: count };
     if options.proposals == Some(0) && only.is_none() {
         let has_some = |yielder: &Yielder<'a>| {
             let request = request(rule_id(yielder.0, yielder.1));
@@ -137,7 +137,7 @@ pub(super) fn add<'a>(
             let conclusions = if options.detail == Detail::Nowhere {
                 Vec::new()
             } else {
-                all_conclusions(cases, &repair, allowance)
+                all_conclusions(cases, &repair, steps)
             };
             let rule = shown(yielder);
             let spellings = new.strings.brought(yielder.0.program, &rule.text, &repair.replacement);
@@ -169,7 +169,7 @@ fn repairs_in<'a>(cases: &Cases<'a>, request: Request, solver: Option<&'a dyn So
         }
     };
     // Each proposal is assessed once in every program that loads the rule.
-    let request = Request { allowance: request.allowance.split(cases.len()), ..request };
+    let request = Request { steps: split(request.steps, cases.len()), ..request };
     repairs(&cases.iter().map(dispute).collect::<Vec<_>>(), request)
 }
 
@@ -239,11 +239,7 @@ fn cases<'a>(yielders: &mut Vec<Yielder<'a>>, new: &'a Side<'a>) -> Vec<Cases<'a
     cases
 }
 
-fn all_conclusions(
-    cases: &Cases<'_>,
-    repair: &Repair,
-    allowance: Allowance<'_>,
-) -> Vec<(Id, Vec<String>)> {
+fn all_conclusions(cases: &Cases<'_>, repair: &Repair, steps: usize) -> Vec<(Id, Vec<String>)> {
     let all = cases.iter().flat_map(|(analysis, rule, findings)| {
         findings.iter().map(move |finding| (analysis, rule, finding))
     });
@@ -255,7 +251,7 @@ fn all_conclusions(
             &repair.replacement,
             finding.pair,
             clash,
-            &allowance.budget(),
+            &Fuel::new(steps),
         )?;
         Some((analysis.id(finding.pair), literals))
     });

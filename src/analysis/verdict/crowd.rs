@@ -5,17 +5,20 @@
 
 use std::collections::BTreeMap;
 
-use super::judge::Ruling;
+use super::clash::{Outcome, clash};
+use super::judge::{Ruling, Work};
 use super::judgement::{Judgement, Obstacle};
 use super::screen::{CROWD, Screen, prepare};
-use super::setting::Outcome;
+
 use crate::analysis::conflict::{Overlap, Pair};
 use crate::program::logic::{Literal, Variable};
 use crate::program::{Kind, Program, RuleId, threads};
-use crate::prover::{Solver, budget::Allowance};
+use crate::prover::{Baseline, Fuel, Problem, Solver};
 
 /// Of the facts that are no suspects, so many divided by the slice's size go through both tiers.
 const SAMPLED_CLAUSES: usize = 20_000;
+/// Each of the others gets so many steps.
+const LIGHT_FUEL: usize = 20_000;
 /// The rest are not tried if the embedded tier decides none of so many.
 const TRIED: usize = 16;
 /// A crowd is parted by file, for the sake of its proofs, while files times facts are no more.
@@ -38,8 +41,6 @@ pub(super) struct Crowd {
     rule: RuleId,
     /// The numbers of its pairs.
     members: Vec<usize>,
-    /// How many pairs all crowds have.
-    company: usize,
 }
 
 /// The crowds among the pairs, and the numbers of the other pairs.
@@ -58,7 +59,7 @@ pub(super) fn gather(
             None => others.push(index),
         }
     }
-    let company = facing.values().map(Vec::len).sum();
+
     for ((rule, ..), members) in facing {
         if members.len() < CROWD {
             others.extend(members);
@@ -69,11 +70,7 @@ pub(super) fn gather(
         if parts.len() * members.len() > MAX_PARTED {
             parts = vec![&members];
         }
-        crowds.extend(parts.into_iter().map(|part| Crowd {
-            rule,
-            members: part.to_vec(),
-            company,
-        }));
+        crowds.extend(parts.into_iter().map(|part| Crowd { rule, members: part.to_vec() }));
     }
     others.sort_unstable();
     (crowds, others)
@@ -84,38 +81,37 @@ impl Crowd {
         &self,
         program: &Program,
         pairs: &[(Pair, Vec<Overlap>)],
-        allowance: Allowance<'_>,
+        work: &Work,
         solver: Option<&dyn Solver>,
     ) -> Vec<Ruling> {
         let own: Vec<Pair> = self.members.iter().map(|&index| pairs[index].0).collect();
-        let Some((setting, budget)) = prepare(program, self.rule, &own, allowance) else {
+        if work.is_too_much() {
             return Vec::new();
-        };
-        let baselines = setting.baselines(&budget);
-        let screen = Screen::new(program, (self.rule, own[0]), &setting, &baselines, solver);
-        let light = allowance.at_most(Allowance::one_of(self.company));
+        }
+        let (slice, fuel) = prepare(program, self.rule, &own);
+        let baselines = &Baseline::all(&slice, &fuel);
+        work.add(fuel.spent());
+        let screen = Screen::new(program, (self.rule, own[0]), &slice, baselines, solver);
         let (mut serious, mut cleared): (Vec<usize>, Vec<usize>) =
             self.members.iter().partition(|&&index| {
                 let (pair, overlaps) = &pairs[index];
                 screen
                     .as_ref()
-                    .is_none_or(|screen| screen.suspects(*pair, overlaps, &light.budget()))
+                    .is_none_or(|screen| screen.suspects(*pair, overlaps, &Fuel::new(LIGHT_FUEL)))
             });
-        let sampled = (SAMPLED_CLAUSES / (setting.slice.size + 1)).max(1).min(cleared.len());
+        let sampled = (SAMPLED_CLAUSES / (slice.size + 1)).max(1).min(cleared.len());
         // Where one suspect leaves no answer set, any clash in a guess would be blamed for that.
         if serious.is_empty() || !program.is_guessed(self.rule) {
             serious.extend(cleared.drain(..sampled));
         }
 
-        let outcome = |index: usize, allowance: Allowance<'_>| {
-            setting.outcome(&baselines, &pairs[index].1, &allowance.budget())
-        };
-        let ample = allowance.pooled(CROWD).split(serious.len());
-        let mut outcomes = threads::map(&serious, 16, |&index| outcome(index, ample));
+        let problem = |index: usize| Problem { baselines, ..clash(&slice, &pairs[index].1) };
+        let mut outcomes = threads::map(&serious, 16, |&index| work.solve(&problem(index)));
 
         let crowded = || Outcome::Judged(Judgement::Possible(Obstacle::Crowded));
         let attempt = |&index: &usize| {
-            Some(outcome(index, light)).filter(|outcome| matches!(outcome, Outcome::Judged(_)))
+            Some(Outcome::of(&Problem { fuel: Fuel::new(LIGHT_FUEL), ..problem(index) }))
+                .filter(|outcome| matches!(outcome, Outcome::Judged(_)))
         };
         let (first, rest) = cleared.split_at(cleared.len().min(TRIED));
         let mut tried: Vec<Option<Outcome>> = first.iter().map(attempt).collect();
@@ -127,7 +123,7 @@ impl Crowd {
         let indices = serious.into_iter().chain(cleared);
         indices
             .zip(outcomes)
-            .map(|(index, outcome)| Ruling::new(index, pairs[index].0, outcome, &setting))
+            .map(|(index, outcome)| Ruling::new(index, pairs[index].0, outcome, &slice))
             .collect()
     }
 }

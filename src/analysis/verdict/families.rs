@@ -5,13 +5,13 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::limits::Limits;
+use super::clash::clash;
+use super::cone::Cone;
 use super::quick::{self, Implied, Step};
-use super::setting::Setting;
 use crate::analysis::conflict::overlaps_of;
 use crate::program::logic::{Atom, Clause, Head, Literal, Name};
 use crate::program::{Program, RuleId};
-use crate::prover::{budget::Budget, embedded::Answer};
+use crate::prover::{Answer, Fuel, Problem};
 
 /// Fewer pairs than this are as quick to judge one by one.
 const MIN_PAIRS: usize = 200;
@@ -44,12 +44,11 @@ pub(crate) fn families(
     program: &Program,
     sides: &[Vec<RuleId>; 2],
     constraint: Option<RuleId>,
-    budget: &Budget,
 ) -> Vec<Product> {
     let member =
         |&rule: &RuleId| Member { rule, clause: implied(program, rule).map(|(clause, _)| clause) };
     let members = sides.each_ref().map(|rules| rules.iter().map(member).collect::<Vec<_>>());
-    let mut search = Search { program, constraint, budget, products: Vec::new() };
+    let mut search = Search { program, constraint, fuel: &Fuel::full(), products: Vec::new() };
     let members = members.each_ref().map(|members| members.iter().collect::<Vec<_>>());
     search.part([&members[0], &members[1]], &SHARES);
     search.products
@@ -107,7 +106,7 @@ fn group<'m>(members: &[&'m Member], share: usize) -> Vec<Family<'m>> {
 struct Search<'a> {
     program: &'a Program,
     constraint: Option<RuleId>,
-    budget: &'a Budget,
+    fuel: &'a Fuel,
     products: Vec<Product>,
 }
 
@@ -118,7 +117,7 @@ fn rules(members: &[&Member]) -> Vec<RuleId> {
 impl Search<'_> {
     fn part(&mut self, sides: [&[&Member]; 2], shares: &[usize]) {
         let [left, right] = sides.map(<[_]>::len);
-        let worthwhile = left * right >= MIN_PAIRS && self.budget.spend(8 * (left + right)).is_ok();
+        let worthwhile = left * right >= MIN_PAIRS && self.fuel.spend(8 * (left + right)).is_ok();
         let Some((&share, finer)) = shares.split_first().filter(|_| worthwhile) else {
             return self.products.push(Product { sides: sides.map(rules), proof: None });
         };
@@ -126,14 +125,14 @@ impl Search<'_> {
         for (one, other) in left.iter().flat_map(|one| right.iter().map(move |other| (one, other)))
         {
             let sides = [&*one.members, &*other.members];
-            match self.budget.with_half(|budget| self.refute([one, other], budget)) {
+            match self.fuel.with_half(|fuel| self.refute([one, other], fuel)) {
                 None => self.part(sides, finer),
                 proof => self.products.push(Product { sides: sides.map(rules), proof }),
             }
         }
     }
 
-    fn refute(&self, families: [&Family<'_>; 2], budget: &Budget) -> Option<Vec<RuleId>> {
+    fn refute(&self, families: [&Family<'_>; 2], fuel: &Fuel) -> Option<Vec<RuleId>> {
         let program = self.program;
         (families[0].members.len() * families[1].members.len() >= MIN_PAIRS).then_some(())?;
         let gists = [families[0].gist.as_ref()?, families[1].gist.as_ref()?];
@@ -147,19 +146,13 @@ impl Search<'_> {
         }
         let sides = families.map(|family| rules(&family.members));
         let roots = gists.iter().flat_map(|gist| gist.reads()).map(Atom::key).collect();
-        let limits =
-            Limits::of_sides(program, [&sides[0], &sides[1]], self.constraint, roots, budget)
-                .ok()?;
+        let cone = Cone::of_sides(program, [&sides[0], &sides[1]], self.constraint, roots);
         let conditions = self.constraint.iter().flat_map(|&rule| program.clauses(rule).iter());
-        let goals = gists.into_iter().chain(conditions);
-        let setting = Setting::of_clauses(program, &limits, goals, &|_| false, budget).ok()?;
-        let mut used = Vec::new();
-        for overlap in &overlaps {
-            match (!overlap.is_remainder()).then(|| setting.question(overlap).answer(budget))? {
-                Answer::Refuted(proof) => used.extend(proof.rules),
-                _ => return None,
-            }
-        }
-        Some(used)
+        let slice = cone.with_recipe(|recipe| recipe.slice(gists.into_iter().chain(conditions)));
+        fuel.spend(8 * slice.size).ok()?;
+        let problem = Problem { fuel: Fuel::new(fuel.left()), ..clash(&slice, &overlaps) };
+        let answer = problem.solve();
+        fuel.spend(problem.fuel.spent()).ok()?;
+        if let Answer::Proof(proof) = answer { Some(proof.rules) } else { None }
     }
 }

@@ -2,26 +2,51 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::clash::{Outcome, clash};
+use super::cone::Cone;
 use super::judgement::{Judgement, Obstacle};
-use super::limits::Limits;
-use super::screen::CROWD;
-use super::search::{self, Case};
-use super::setting::{Outcome, Setting};
+use super::search::{Open, refer};
 use super::{crowd, quick};
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
-use crate::program::logic::{Atom, Key};
+use crate::program::logic::Key;
 use crate::program::{Kind, Program, RuleId, threads};
-use crate::prover::{
-    Solver,
-    budget::{Allowance, Budget},
-};
+use crate::prover::limits::FULL_FUEL;
+use crate::prover::{Baseline, Fuel, Problem, Slice, Solver};
 
-const OWN_STEPS_PER_CLAUSE: usize = 40;
-/// Pairs with larger slices go to clingo only until those add up to `MAX_PRINTED` clauses. Pairs
-/// with a fact, and the others, each have that much.
-const SMALL_SLICE: usize = 2_000;
-const MAX_PRINTED: usize = 2_000_000;
+/// What reading one clause into a slice, or evaluating it on the program's own facts, costs.
+pub(super) const STEPS_PER_CLAUSE: usize = 40;
+/// The pairs of one program take no more steps than this in all: about half a minute's worth.
+const MAX_WORK: usize = 400_000_000;
+
+/// The steps that a program's pairs have taken. No pair gets fewer for that: past the limit the
+/// rest are not judged at all, and the report has to say so.
+#[derive(Default)]
+pub(crate) struct Work(AtomicUsize);
+
+impl Work {
+    pub fn steps(&self) -> usize {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub fn is_too_much(&self) -> bool {
+        self.steps() > MAX_WORK
+    }
+
+    pub(super) fn add(&self, steps: usize) {
+        self.0.fetch_add(steps, Ordering::Relaxed);
+    }
+
+    pub(super) fn solve(&self, clash: &Problem<'_>) -> Outcome {
+        if self.is_too_much() {
+            return Outcome::Judged(Judgement::Possible(Obstacle::Budget));
+        }
+        let outcome = Outcome::of(clash);
+        self.add(clash.fuel.spent());
+        outcome
+    }
+}
 
 /// What little effort tells of a candidate.
 pub(crate) enum Triage {
@@ -51,7 +76,10 @@ fn slice_key(program: &Program, pair: Pair) -> impl Ord + use<> {
     reads.sort();
     reads.dedup();
     let heads: Vec<Key> = pair.rules.iter().flat_map(|&rule| program.heads(rule)).collect();
-    (pair.constraint, heads, reads, pair.rules.map(|rule| program.source(rule).path.clone()))
+    let places = pair
+        .rules
+        .map(|rule| (program.source(rule).path.clone(), program.kind(rule) == Kind::Fact));
+    (pair.constraint, heads, reads, places)
 }
 
 /// What the embedded tier made of the pair with this number. Only an open one keeps its slice alive.
@@ -61,42 +89,31 @@ pub(super) enum Ruling {
 }
 
 impl Ruling {
-    pub fn new(index: usize, pair: Pair, outcome: Outcome, setting: &Arc<Setting>) -> Self {
+    pub fn new(index: usize, pair: Pair, outcome: Outcome, slice: &Arc<Slice>) -> Self {
         match outcome {
             Outcome::Judged(judgement) => Self::Judged(index, judgement),
             Outcome::Open(close, obstacle) => {
-                Self::Open(Open { index, pair, setting: Arc::clone(setting), close, obstacle })
+                Self::Open(Open { index, pair, slice: Arc::clone(slice), close, obstacle })
             }
         }
     }
 }
 
 /// One judgement for each pair, in order. Without a solver, only the embedded tier runs.
-/// `allowance` gives the share of each of so many questions.
-pub(crate) fn judge<'p>(
+pub(crate) fn judge(
     program: &Program,
     pairs: &[(Pair, Vec<Overlap>)],
-    allowance: impl FnOnce(usize) -> Allowance<'p>,
+    work: &Work,
     solver: Option<&dyn Solver>,
 ) -> Vec<Judgement> {
     let (crowds, others) = crowd::gather(program, pairs);
-    let questions = others.len() + crowds.len() * CROWD;
-    let allowance = allowance(questions);
     let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for index in others {
         groups.entry(slice_key(program, pairs[index].0)).or_default().push(index);
     }
     let groups: Vec<Vec<usize>> = groups.into_values().collect();
-    // Whether a fact blocks turns on its slice, so other pairs must not take the steps for that.
-    let is_data = |index: usize| crowd::general_side(program, pairs[index].0).is_some();
-    let with_data = groups.iter().filter(|group| is_data(group[0])).count();
-    let rulings = threads::map(&groups, 16, |group| {
-        let share = if is_data(group[0]) { questions / with_data } else { 0 };
-        let shared = allowance.pooled(share.max(group.len())).budget();
-        judge_group(program, pairs, group, allowance, &shared)
-    });
-    let of_crowds =
-        threads::map(&crowds, 2, |crowd| crowd.judge(program, pairs, allowance, solver));
+    let rulings = threads::map(&groups, 16, |group| judge_group(program, pairs, group, work));
+    let of_crowds = threads::map(&crowds, 2, |crowd| crowd.judge(program, pairs, work, solver));
     let mut judgements = vec![Judgement::Possible(Obstacle::Budget); pairs.len()];
     let mut open = Vec::new();
     for ruling in rulings.into_iter().chain(of_crowds).flatten() {
@@ -105,53 +122,8 @@ pub(crate) fn judge<'p>(
             Ruling::Open(pair) => open.push(pair),
         }
     }
-    for (index, judgement) in refer(program, open, allowance, solver) {
+    for (index, judgement) in refer(program, open, solver) {
         judgements[index] = judgement;
-    }
-    judgements
-}
-
-/// A pair that the embedded tier left open.
-pub(super) struct Open {
-    index: usize,
-    pair: Pair,
-    setting: Arc<Setting>,
-    close: Vec<Atom>,
-    obstacle: Obstacle,
-}
-
-/// Puts to clingo as many of the pairs as can be afforded, and gives the judgements of those.
-fn refer(
-    program: &Program,
-    mut open: Vec<Open>,
-    allowance: Allowance<'_>,
-    solver: Option<&dyn Solver>,
-) -> Vec<(usize, Judgement)> {
-    // A fact blocks only if its clash is found, so those come first while there is room and time.
-    let is_data = |open: &Open| crowd::general_side(program, open.pair).is_some();
-    open.sort_by_cached_key(|open| (!is_data(open), open.index));
-    let mut room = [MAX_PRINTED; 2];
-    open.retain(|open| {
-        let (room, size) = (&mut room[usize::from(is_data(open))], open.setting.slice.size);
-        std::mem::replace(room, room.saturating_sub(size)) > 0 || size <= SMALL_SLICE
-    });
-    let built = threads::map(&open, 16, |open| {
-        Case::new(program, open.pair, &open.setting, open.close.clone())
-    });
-    let (mut judgements, mut indices, mut cases) = (Vec::new(), Vec::new(), Vec::new());
-    for (Open { index, obstacle, .. }, case) in open.into_iter().zip(built) {
-        match (case, solver) {
-            (Ok(case), Some(_)) => {
-                indices.push(index);
-                cases.push(case);
-            }
-            (Ok(_), None) => judgements.push((index, Judgement::Possible(obstacle))),
-            (Err(obstacle), _) => judgements.push((index, Judgement::Possible(obstacle))),
-        }
-    }
-    if let Some(solver) = solver.filter(|_| !cases.is_empty()) {
-        judgements
-            .extend(indices.into_iter().zip(search::decide(program, cases, allowance, solver)));
     }
     judgements
 }
@@ -160,29 +132,26 @@ fn judge_group(
     program: &Program,
     pairs: &[(Pair, Vec<Overlap>)],
     group: &[usize],
-    allowance: Allowance<'_>,
-    shared: &Budget,
+    work: &Work,
 ) -> Vec<Ruling> {
+    if work.is_too_much() {
+        return Vec::new();
+    }
     let mut rules: Vec<RuleId> = group.iter().flat_map(|&index| pairs[index].0.members()).collect();
     rules.sort();
     rules.dedup();
-    let Ok(limits) = Limits::of_pair(program, pairs[group[0]].0, shared) else {
-        return Vec::new();
-    };
-    let Ok(setting) = Setting::new(program, &limits, &rules, &|_| false, shared).map(Arc::new)
-    else {
-        return Vec::new();
-    };
-    // Whether a fact blocks turns on this model. For other pairs it is only a short cut.
+    // Whether a fact blocks turns on the baseline. For other pairs it is only a short cut.
     let has_fact = rules.iter().any(|&rule| program.kind(rule) == Kind::Fact);
-    let usual = OWN_STEPS_PER_CLAUSE * (setting.slice.size + 500);
-    let steps = if has_fact { usual.max(allowance.pooled(group.len()).steps()) } else { usual };
-    let baselines = shared.within(steps, |budget| setting.baselines(budget));
+    let slice = Arc::new(Cone::of_pair(program, pairs[group[0]].0).slice(rules));
+    let usual = STEPS_PER_CLAUSE * (slice.size + 500);
+    let fuel = Fuel::new(if has_fact { usual.max(FULL_FUEL) } else { usual });
+    let baselines = &Baseline::all(&slice, &fuel);
+    work.add(fuel.spent() + STEPS_PER_CLAUSE * slice.size);
     threads::map(group, 16, |&index| {
         let (pair, overlaps) = &pairs[index];
-        let budget = allowance.budget();
-        let outcome = setting.outcome(&baselines, overlaps, &budget);
-        tracing::debug!(rules = ?pair.rules.map(|rule| program.place(rule)), steps = allowance.steps() - budget.left(), "unfolded");
-        Ruling::new(index, *pair, outcome, &setting)
+        let problem = Problem { baselines, ..clash(&slice, overlaps) };
+        let outcome = work.solve(&problem);
+        tracing::debug!(rules = ?pair.rules.map(|rule| program.place(rule)), steps = problem.fuel.spent(), "unfolded");
+        Ruling::new(index, *pair, outcome, &slice)
     })
 }

@@ -3,7 +3,8 @@
 use crate::program::RuleId;
 use crate::program::logic::{Atom, Layer, Name};
 use crate::program::vocabulary::Verdict;
-use crate::prover::{SolverFailure, slice::Reading};
+use crate::prover::assume::assume_lines;
+use crate::prover::{Doubt, Premises, Slice, SolverFailure, Witness};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Judgement {
@@ -25,7 +26,7 @@ pub(crate) struct Clash {
     /// With the groundings of `#program` parts that it needs.
     pub input: Vec<Atom>,
     pub literals: [String; 2],
-    pub reading: Reading,
+    pub premises: Premises,
     /// Constraints that rule the input out, where it gives one key two values.
     pub assume: Vec<String>,
 }
@@ -50,17 +51,6 @@ pub(crate) enum Obstacle {
     Solver(SolverFailure),
     /// clingo found no clash on small inputs, which proves nothing.
     NothingFound,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Doubt {
-    /// A fact or a constraint that is not certainly loaded with the pair.
-    Elsewhere(RuleId),
-    /// A constraint that depends on another conflict.
-    Entangled(RuleId),
-    Part,
-    Constant(Name),
-    MissingInclude,
 }
 
 impl Judgement {
@@ -91,6 +81,15 @@ impl Judgement {
 }
 
 impl Clash {
+    pub fn of(slice: &Slice, Witness { input, shown, premises }: Witness) -> Self {
+        let literals = [0, 1].map(|side| shown.get(side).map(Atom::to_string).unwrap_or_default());
+        Self::on(slice, input, literals, premises)
+    }
+
+    pub fn on(slice: &Slice, input: Vec<Atom>, literals: [String; 2], premises: Premises) -> Self {
+        Self { assume: assume_lines(slice, &input, &slice.constants), input, literals, premises }
+    }
+
     fn texts(&self, parts: bool) -> Vec<String> {
         let atoms = self.input.iter().filter(|atom| (atom.key().layer() == Layer::Part) == parts);
         Atom::texts(atoms.cloned())

@@ -1,22 +1,23 @@
 //! Whether a pair can clash: proofs and witnesses.
 
-mod account;
+mod clash;
+mod cone;
 mod crowd;
+mod derivation;
 mod families;
 mod judge;
 mod judgement;
-mod limits;
 mod quick;
 mod screen;
 mod search;
-mod setting;
 mod widening;
 
-pub(crate) use account::{Derivation, account, reproduction};
+pub(crate) use crate::prover::Doubt;
+pub(crate) use cone::Cone;
 pub(crate) use crowd::general_side;
+pub(crate) use derivation::{Derivation, derivations, reproduction};
 pub(crate) use families::{families, helpers};
-pub(crate) use judge::{Triage, judge, triage};
-pub(crate) use judgement::{Clash, Doubt, Judgement, Obstacle};
-pub(crate) use limits::Limits;
+pub(crate) use judge::{Triage, Work, judge, triage};
+pub(crate) use judgement::{Clash, Judgement, Obstacle};
 pub(crate) use screen::{CROWD, suspects};
 pub(crate) use widening::{Comparison, Widening, widenings};

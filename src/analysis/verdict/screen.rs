@@ -4,41 +4,33 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::limits::Limits;
+use super::cone::Cone;
+use super::judge::STEPS_PER_CLAUSE;
 use super::search::{self, Case};
-use super::setting::Setting;
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
 use crate::program::logic::{Atom, Layer, Literal};
 use crate::program::{Program, RuleId};
-use crate::prover::{
-    Solver,
-    budget::{Allowance, Budget},
-    embedded::{Baseline, Question, Truth},
-};
+use crate::prover::embedded::Truth;
+use crate::prover::limits::FULL_FUEL;
+use crate::prover::{Baseline, Fuel, Slice, Solver};
 
-/// So many facts make a crowd, and a crowd counts as so many questions.
+/// So many facts make a crowd.
 pub(crate) const CROWD: usize = 64;
-const OWN_STEPS_PER_RULE: usize = 40;
 
-/// The slice of the rule against these facts, and the steps that are left for its evaluation.
-pub(super) fn prepare(
-    program: &Program,
-    rule: RuleId,
-    pairs: &[Pair],
-    allowance: Allowance<'_>,
-) -> Option<(Arc<Setting>, Budget)> {
-    let budget = allowance.pooled_for(CROWD, OWN_STEPS_PER_RULE * program.rules().len()).budget();
+/// The slice of the rule against these facts, and the steps for its evaluation.
+pub(super) fn prepare(program: &Program, rule: RuleId, pairs: &[Pair]) -> (Arc<Slice>, Fuel) {
     let facts: Vec<RuleId> = pairs.iter().map(|pair| pair.adversary(rule)).collect();
-    let (constraint, reads) = (pairs.first()?.constraint, program.reads(rule).collect());
-    let limits = Limits::of_sides(program, [&[rule], &facts], constraint, reads, &budget).ok()?;
-    let rules: Vec<RuleId> = facts.into_iter().chain([rule]).chain(constraint).collect();
-    let setting = Setting::new(program, &limits, &rules, &|_| false, &budget).ok()?;
-    Some((Arc::new(setting), budget))
+    let constraint = pairs.first().and_then(|pair| pair.constraint);
+    let cone =
+        Cone::of_sides(program, [&[rule], &facts], constraint, program.reads(rule).collect());
+    let slice = cone.slice(facts.into_iter().chain([rule]).chain(constraint));
+    let fuel = Fuel::new(FULL_FUEL + STEPS_PER_CLAUSE * slice.size);
+    (Arc::new(slice), fuel)
 }
 
 pub(super) struct Screen<'a> {
     rule: RuleId,
-    setting: &'a Setting,
+
     baselines: &'a [Baseline<'a>],
     /// The heads that can clash for good according to clingo, where the evaluator cannot tell.
     heads: Option<FxHashSet<Atom>>,
@@ -49,11 +41,10 @@ impl<'a> Screen<'a> {
     pub fn new(
         program: &Program,
         (rule, pair): (RuleId, Pair),
-        setting: &'a Arc<Setting>,
+        slice: &Arc<Slice>,
         baselines: &'a [Baseline<'a>],
         solver: Option<&dyn Solver>,
     ) -> Option<Self> {
-        let slice = &setting.slice;
         if slice
             .keys()
             .into_iter()
@@ -68,30 +59,35 @@ impl<'a> Screen<'a> {
             solver.filter(|solver| !is_exact && solver.refusal().is_none()).and_then(|solver| {
                 search::own_heads(
                     program,
-                    &Case::new(program, pair, setting, Vec::new()).ok()?,
+                    &Case::new(program, pair, slice, Vec::new()).ok()?,
                     rule,
                     solver,
                 )
             });
-        Some(Self { rule, setting, baselines, heads })
+        Some(Self { rule, baselines, heads })
     }
 
-    pub fn suspects(&self, pair: Pair, overlaps: &[Overlap], budget: &Budget) -> bool {
+    pub fn suspects(&self, pair: Pair, overlaps: &[Overlap], fuel: &Fuel) -> bool {
         overlaps.iter().any(|overlap| {
             let Some(head) = overlap.heads.get(usize::from(pair.rules[1] == self.rule)) else {
                 return true;
             };
-            let question = Question { baselines: self.baselines, ..self.setting.question(overlap) };
+            let instance =
+                |own: &Baseline<'_>| own.model.instance(&overlap.literals, &[], fuel).ok();
             self.heads.as_ref().is_none_or(|heads| !head.is_ground() || heads.contains(head))
-                && question.without_input(budget).is_none_or(|(truth, _)| truth != Truth::Never)
+                && self
+                    .baselines
+                    .first()
+                    .and_then(instance)
+                    .is_none_or(|(truth, ..)| truth != Truth::Never)
         })
     }
 
     /// Whether the rule surely does not fire at all.
-    fn is_idle(&self, program: &Program, budget: &Budget) -> bool {
+    fn is_idle(&self, program: &Program, fuel: &Fuel) -> bool {
         program.clauses(self.rule).iter().all(|clause| {
             let instance =
-                self.baselines.first().map(|own| own.model.instance(&clause.body, &[], budget));
+                self.baselines.first().map(|own| own.model.instance(&clause.body, &[], fuel));
             matches!(instance, Some(Ok((Truth::Never, ..))))
         })
     }
@@ -102,7 +98,7 @@ pub(crate) fn suspects(
     program: &Program,
     (rule, constraint): (RuleId, Option<RuleId>),
     facts: &[RuleId],
-    allowance: Allowance<'_>,
+
     solver: Option<&dyn Solver>,
 ) -> Vec<RuleId> {
     let pair = |fact: RuleId| Pair::new(rule, fact, constraint);
@@ -110,16 +106,15 @@ pub(crate) fn suspects(
     let is_plain = |fact: &&RuleId| program.part(**fact).is_none();
     let screened = || {
         let first = pair(*facts.iter().find(is_plain)?);
-        let (setting, budget) = prepare(program, rule, &[first], allowance)?;
-        let baselines = setting.baselines(&budget);
-        let screen = Screen::new(program, (rule, first), &setting, &baselines, solver)?;
-        let is_idle = budget.with_half(|budget| screen.is_idle(program, budget));
+        let (slice, fuel) = prepare(program, rule, &[first]);
+        let baselines = Baseline::all(&slice, &fuel);
+        let screen = Screen::new(program, (rule, first), &slice, &baselines, solver)?;
+        let is_idle = fuel.with_half(|fuel| screen.is_idle(program, fuel));
         let is_suspect = |fact: &&RuleId| {
             let pair = pair(**fact);
             !is_plain(fact)
                 || !is_idle
-                    && (budget.left() == 0
-                        || screen.suspects(pair, &overlaps(program, pair), &budget))
+                    && (fuel.left() == 0 || screen.suspects(pair, &overlaps(program, pair), &fuel))
         };
         Some(facts.iter().filter(is_suspect).copied().collect())
     };

@@ -2,18 +2,16 @@
 
 use std::sync::Arc;
 
+use super::clash::clash;
+use super::cone::Cone;
 use super::judgement::Clash;
-use super::limits::Limits;
 use super::search::{self, Case, is_printable};
-use super::setting::Setting;
-use crate::analysis::conflict::{Overlap, Pair, overlaps};
-use crate::program::logic::{Atom, Key, Layer, Literal};
+use crate::analysis::conflict::{Pair, overlaps};
+use crate::program::logic::{Atom, Clause, Key, Layer, Literal};
 use crate::program::{Program, RuleId, threads};
+use crate::prover::embedded::Objection;
 use crate::prover::{
-    Solver,
-    budget::{Allowance, Budget, Exhausted},
-    embedded::{Answer, Model, Objection, Question, Strictness},
-    slice::{Reading, Recipe, Slice},
+    Answer, Fuel, Model, Premises, Problem, Recipe, Solver, Strictness, Trust, Unknown,
 };
 use crate::syntax::ast::Naf;
 
@@ -36,8 +34,7 @@ pub(crate) struct Comparison<'a> {
 }
 
 enum Found {
-    Input(Clash),
-    Nothing,
+    Decided(Widening),
     /// Undecided, with an input that comes close.
     Close(Vec<Atom>),
 }
@@ -51,19 +48,18 @@ enum Outcome {
 pub(crate) fn widenings(
     comparison: &Comparison<'_>,
     pairs: &[Pair],
-    allowance: Allowance<'_>,
+
     solver: Option<&dyn Solver>,
 ) -> Vec<Widening> {
     let (mut answers, mut open, mut cases) = (Vec::new(), Vec::new(), Vec::new());
-    for outcome in threads::map(pairs, 8, |pair| comparison.embedded(*pair, &allowance.budget())) {
+    for outcome in threads::map(pairs, 8, |pair| comparison.embedded(*pair)) {
         match outcome {
-            Ok(Outcome::Decided(answer)) => answers.push(answer),
-            Ok(Outcome::Open(case, rules)) => {
+            Outcome::Decided(answer) => answers.push(answer),
+            Outcome::Open(case, rules) => {
                 open.push(answers.len());
                 cases.push((case, rules));
                 answers.push(Widening::Undecided);
             }
-            Err(Exhausted) => answers.push(Widening::Undecided),
         }
     }
     let searched =
@@ -79,12 +75,12 @@ pub(crate) fn widenings(
 }
 
 impl Comparison<'_> {
-    fn embedded(&self, pair: Pair, budget: &Budget) -> Result<Outcome, Exhausted> {
+    fn embedded(&self, pair: Pair) -> Outcome {
         let (new, old) = (self.new, self.old);
-        let limits = Limits::of_pair(new, pair, budget)?;
+        let cone = Cone::of_pair(new, pair);
         let heads = || pair.rules.iter().flat_map(|&rule| new.heads(rule));
         let old_rules =
-            old.around(heads().chain(limits.predicates()), MAX_SURROUNDINGS).unwrap_or_else(|| {
+            old.around(heads().chain(cone.predicates()), MAX_SURROUNDINGS).unwrap_or_else(|| {
                 let own =
                     heads().flat_map(|key| old.definers(key).iter().chain(old.constraints_on(key)));
                 old.grounds_of(&own.copied().collect::<Vec<_>>())
@@ -92,88 +88,82 @@ impl Comparison<'_> {
         // Rules that share only inputs with the pair may have broken an input already.
         let small = (old_rules.len() + 1..=MAX_SURROUNDINGS).contains(&old.rules().len());
         let whole: Option<Vec<RuleId>> = small.then(|| old.rules().collect());
-        let close = match (self.against(pair, &limits, old_rules.clone(), budget)?, &whole) {
-            (Found::Nothing, _) => return Ok(Outcome::Decided(Widening::No)),
-            (Found::Close(input), _) => input,
-            (Found::Input(clash), Some(whole)) if self.was_broken(whole, &clash.input, budget) => {
-                match self.against(pair, &limits, whole.clone(), budget)? {
-                    Found::Nothing => return Ok(Outcome::Decided(Widening::No)),
-                    Found::Input(clash) => return Ok(Outcome::Decided(Widening::Yes(clash))),
-                    Found::Close(input) => [clash.input, input].concat(),
+        let found = match (self.against(pair, &old_rules), &whole) {
+            (Found::Decided(Widening::Yes(clash)), Some(whole))
+                if self.was_broken(whole, &clash) =>
+            {
+                match self.against(pair, whole) {
+                    Found::Close(input) => Found::Close([clash.input, input].concat()),
+                    decided => decided,
                 }
             }
-            (Found::Input(clash), _) => return Ok(Outcome::Decided(Widening::Yes(clash))),
+            (found, _) => found,
+        };
+        let close = match found {
+            Found::Decided(widening) => return Outcome::Decided(widening),
+            Found::Close(input) => input,
         };
         let printable = |rules: &Vec<RuleId>| rules.iter().all(|&rule| is_printable(old, rule));
-        let old_rules = whole.into_iter().chain([old_rules]).find(printable);
-        let members: Vec<RuleId> = pair.members().collect();
-        let setting =
-            Setting::new(new, &limits, &members, &|_| false, &Allowance::one_of(1).budget())?;
-        Ok(match Case::new(new, pair, &Arc::new(setting), close).ok().zip(old_rules) {
-            Some((case, old_rules)) => Outcome::Open(case, old_rules),
-            None => Outcome::Decided(Widening::Undecided),
-        })
-    }
-
-    /// Whether these old rules surely have no answer set on the input.
-    fn was_broken(&self, rules: &[RuleId], input: &[Atom], budget: &Budget) -> bool {
-        let is_input = |key: Key| self.new.is_input(key);
-        let recipe = Recipe::as_loaded(rules.to_vec(), &is_input, &|_| true);
-        let objection = Slice::new(self.old, &recipe, [].into_iter(), budget).and_then(|slice| {
-            Model::of(&slice, Reading::Loaded, &slice.as_input(input), budget)?.objection(budget)
+        let open = whole.into_iter().chain([old_rules]).find(printable).and_then(|old_rules| {
+            let slice = Arc::new(self.cone(pair, &old_rules).slice(pair.members()));
+            Some(Outcome::Open(Case::new(new, pair, &slice, close).ok()?, old_rules))
         });
-        matches!(objection, Ok(Some(Objection::Violation(_))))
+        open.unwrap_or(Outcome::Decided(Widening::Undecided))
     }
 
-    /// Looks for an input on which the pair clashes and these old rules have an answer set.
-    fn against(
-        &self,
-        pair: Pair,
-        limits: &Limits<'_>,
-        old_rules: Vec<RuleId>,
-        budget: &Budget,
-    ) -> Result<Found, Exhausted> {
+    /// A witness may hold what only the old rules read, and has to be valid all the same.
+    fn cone(&self, pair: Pair, old_rules: &[RuleId]) -> Cone<'_> {
+        let read = old_rules.iter().flat_map(|&rule| self.old.reads(rule));
+        Cone::of_pair(self.new, pair).with_inputs(read)
+    }
+
+    /// Whether these old rules surely have no answer set on the clash's input.
+    fn was_broken(&self, rules: &[RuleId], clash: &Clash) -> bool {
+        let slice = Recipe { inputs: self.new, ..Recipe::new(self.old, rules.to_vec()) }.slice([]);
+        let (input, fuel) = (slice.as_input(&clash.input), Fuel::full());
+        let objection = Model::of(&slice, Premises::Loaded, &input, &fuel)
+            .and_then(|model| model.objection(&fuel));
+        clash.premises != Premises::Alone && matches!(objection, Ok(Some(Objection::Violation(_))))
+    }
+
+    /// Is there a valid input on which the pair clashes and these old rules have an answer set?
+    fn against(&self, pair: Pair, old_rules: &[RuleId]) -> Found {
         let (new, old) = (self.new, self.old);
         let above = old.above(pair.rules.iter().flat_map(|&rule| new.heads(rule)));
         let differs = |key: Key| above.contains(&key) || (self.differs)(key);
-        let mut setting =
-            Setting::new(new, limits, &pair.members().collect::<Vec<_>>(), &differs, budget)?;
-        // The old version is taken as it was loaded: whatever broke it then is no news.
-        let is_input = |key: Key| new.is_input(key);
-        let recipe =
-            Recipe { apart: &differs, ..Recipe::as_loaded(old_rules, &is_input, &|_| true) };
-        let before = Slice::new(old, &recipe, [].into_iter(), budget)?;
-        setting.constants.extend(before.constants(old, [].into_iter()));
-        setting.slice.set_beside(&before, &differs);
-
-        let mut found = Found::Nothing;
-        for overlap in overlaps(new, pair) {
-            let goal = with_old_heads(&overlap);
-            let question = Question {
-                goal: &goal,
-                strictness: Strictness::AnswerSet,
-                ..setting.question(&overlap)
-            };
-            match if overlap.is_remainder() { Answer::Exhausted } else { question.answer(budget) } {
-                Answer::Witness(witness) => return Ok(Found::Input(setting.clash(witness))),
-                Answer::Refuted(_) | Answer::Doubtful(_) | Answer::Broken(_) => {}
-                Answer::Open(input) => found = Found::Close(input),
-                Answer::Exhausted => found = Found::Close(Vec::new()),
-            }
+        let homes =
+            pair.rules.map(|rule| old.sources.iter().find(|own| own.path == new.source(rule).path));
+        let trust = |rule: RuleId, _: &Clause| {
+            let is_loaded = homes.iter().any(|home| {
+                home.is_none_or(|home| old.source(rule).comes_with(home, &old.context))
+            });
+            Some(if is_loaded { Trust::Certain } else { Trust::Elsewhere })
+        };
+        let before = Recipe { trust: &trust, inputs: new, ..Recipe::new(old, old_rules.to_vec()) };
+        let goals = pair.members().flat_map(|rule| new.clauses(rule).iter());
+        let slice =
+            self.cone(pair, old_rules).with_recipe(|now| now.beside(&before, &differs, goals));
+        let mut problem =
+            Problem { strictness: Strictness::AnswerSet, ..clash(&slice, &overlaps(new, pair)) };
+        for goal in &mut problem.goals {
+            goal.literals.extend(goal.shown.iter().map(old_truism));
         }
-        Ok(found)
+        let widened = |witness| Widening::Yes(Clash::of(&slice, witness));
+        Found::Decided(match problem.solve() {
+            Answer::Counterexample(witness) => widened(witness),
+            // A version that has no answer set on any input loses none.
+            Answer::Proof(_) | Answer::Unknown(Unknown::Broken(_)) => Widening::No,
+            Answer::Unknown(Unknown::Doubtful(_)) => {
+                problem.counterexample_alone().map_or(Widening::Undecided, widened)
+            }
+            Answer::Unknown(Unknown::Open(close)) => return Found::Close(close),
+            Answer::Unknown(Unknown::OutOfFuel) => return Found::Close(Vec::new()),
+        })
     }
 }
 
-/// The goal, with a truism about each head in the old version, which has it unfolded there.
-fn with_old_heads(overlap: &Overlap) -> Vec<Literal> {
-    let truism = |head: &Atom| {
-        Literal::absent(
-            Vec::new(),
-            [Naf::Plain, Naf::Not]
-                .map(|naf| Literal::Atom(naf, head.in_layer(Layer::Other)))
-                .to_vec(),
-        )
-    };
-    overlap.literals.iter().cloned().chain(overlap.heads.iter().map(truism)).collect()
+/// The head holds in the old version or does not. Saying so has it unfolded there.
+fn old_truism(head: &Atom) -> Literal {
+    let both = [Naf::Plain, Naf::Not].map(|naf| Literal::Atom(naf, head.in_layer(Layer::Other)));
+    Literal::absent(Vec::new(), both.to_vec())
 }

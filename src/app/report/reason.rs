@@ -4,7 +4,7 @@ use super::english::series;
 use crate::analysis::change::Novelty;
 use crate::analysis::report::{Conflict, Failure, FailureKind, Finding, Kind, Rule, Status, Unmet};
 use crate::analysis::verdict::{Clash, Doubt, Judgement, Obstacle};
-use crate::prover::{Reading, SolverFailure};
+use crate::prover::{Premises, SolverFailure};
 
 const MAX_NAMED: usize = 8;
 
@@ -65,7 +65,7 @@ fn confirmed(constraint: Option<&Rule>, clash: &Clash) -> Vec<String> {
     if !parts.is_empty() {
         sentences.push(format!("That is with `#program` {} grounded.", parts.join(", ")));
     }
-    if clash.reading == Reading::Alone {
+    if clash.premises == Premises::Alone {
         sentences.push("That is without the facts and constraints of other files, which leave no answer set when loaded together.".to_owned());
     }
     sentences

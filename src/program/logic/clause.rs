@@ -54,6 +54,11 @@ pub(crate) struct Clause {
 }
 
 impl Atom {
+    /// The predicate's atom over distinct variables.
+    pub fn general(predicate: Predicate, arity: usize) -> Self {
+        Self { predicate, arguments: (0..arity as u32).map(Variable).map(Term::Variable).collect() }
+    }
+
     pub fn key(&self) -> Key {
         self.predicate.key
     }
@@ -309,6 +314,12 @@ impl Clause {
             Head::Derived(atom) if self.body.is_empty() && atom.is_ground() => Some(atom),
             _ => None,
         }
+    }
+
+    pub fn visit_terms(&self, visit: &mut impl FnMut(&Term)) {
+        self.body.iter().for_each(|literal| literal.visit_terms(visit));
+        let atoms = self.head_atom().into_iter().chain(&self.aggregated);
+        atoms.flat_map(|atom| &atom.arguments).for_each(|term| term.visit(visit));
     }
 
     /// Every atom that its body reads, at any depth.

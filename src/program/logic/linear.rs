@@ -31,7 +31,7 @@ pub(super) struct System {
 
 /// Which values are taken where there is a choice.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Taste {
+pub(crate) enum Spacing {
     /// As near to zero as can be.
     Small,
     /// Far apart, which spares the cases.
@@ -40,7 +40,7 @@ pub(crate) enum Taste {
 
 pub(super) struct Values {
     known: BTreeMap<Variable, i128>,
-    taste: Taste,
+    spacing: Spacing,
 }
 
 pub(super) enum Solution {
@@ -124,16 +124,16 @@ impl Values {
     fn pick(&self, variable: Variable, low: i128, high: i128) -> i128 {
         let near = 0.clamp(low, high);
         let step = i128::from(variable.0.wrapping_mul(0x9e37_79b9) >> 16);
-        match self.taste {
-            Taste::Small => near,
-            Taste::Scattered if high - near >= near - low => near + step % (high - near + 1),
-            Taste::Scattered => near - step % (near - low + 1),
+        match self.spacing {
+            Spacing::Small => near,
+            Spacing::Scattered if high - near >= near - low => near + step % (high - near + 1),
+            Spacing::Scattered => near - step % (near - low + 1),
         }
     }
 }
 
 impl System {
-    pub fn solve(mut self, taste: Taste) -> Solution {
+    pub fn solve(mut self, spacing: Spacing) -> Solution {
         // Each is zero, and has the factor one for its variable, which no later one holds.
         let mut solved: Vec<(Variable, Sum)> = Vec::new();
         while let Some(equation) = self.zero.pop() {
@@ -167,7 +167,7 @@ impl System {
         if self.some_not_zero.iter().any(Vec::is_empty) {
             return Solution::Impossible;
         }
-        let mut solution = self.by_cases(taste, &mut { MAX_CASES });
+        let mut solution = self.by_cases(spacing, &mut { MAX_CASES });
         if let Solution::Found(values) = &mut solution {
             for (variable, equation) in solved.iter().rev() {
                 values.known.insert(*variable, 0);
@@ -177,8 +177,8 @@ impl System {
         solution
     }
 
-    fn by_cases(&mut self, taste: Taste, cases: &mut u32) -> Solution {
-        let solution = eliminate(&self.at_most_zero, taste);
+    fn by_cases(&mut self, spacing: Spacing, cases: &mut u32) -> Solution {
+        let solution = eliminate(&self.at_most_zero, spacing);
         let Solution::Found(values) = &solution else { return solution };
         let violated =
             self.some_not_zero.iter().filter(|sums| sums.iter().all(|sum| values.of(sum) == 0));
@@ -193,7 +193,7 @@ impl System {
             let Some(left) = cases.checked_sub(1) else { return Solution::Unknown };
             *cases = left;
             self.at_most_zero.push(case);
-            let solution = self.by_cases(taste, cases);
+            let solution = self.by_cases(spacing, cases);
             self.at_most_zero.pop();
             match solution {
                 Solution::Found(_) => return solution,
@@ -206,7 +206,7 @@ impl System {
 }
 
 /// Finds integers for which every sum is at most zero.
-fn eliminate(sums: &[Sum], taste: Taste) -> Solution {
+fn eliminate(sums: &[Sum], spacing: Spacing) -> Solution {
     let (mut open, mut fresh) = (Vec::new(), sums.to_vec());
     let mut eliminated = Vec::new();
     loop {
@@ -221,7 +221,7 @@ fn eliminate(sums: &[Sum], taste: Taste) -> Solution {
                 None => open.extend((!sum.factors.is_empty()).then_some(sum)),
             }
         }
-        let Some(variable) = cheapest(&open) else { return assign(&eliminated, taste) };
+        let Some(variable) = cheapest(&open) else { return assign(&eliminated, spacing) };
         let bounds: Vec<Sum> = open.extract_if(.., |sum| sum.factor(variable) != 0).collect();
         for upper in bounds.iter().filter(|sum| sum.factor(variable) > 0) {
             let lowers = bounds.iter().filter(|sum| sum.factor(variable) < 0);
@@ -245,8 +245,8 @@ fn cheapest(sums: &[Sum]) -> Option<Variable> {
     uses.chunk_by(|a, b| a.0 == b.0).rev().min_by_key(cost).map(|uses| uses[0].0)
 }
 
-fn assign(eliminated: &[(Variable, Vec<Sum>)], taste: Taste) -> Solution {
-    let mut values = Values { known: BTreeMap::new(), taste };
+fn assign(eliminated: &[(Variable, Vec<Sum>)], spacing: Spacing) -> Solution {
+    let mut values = Values { known: BTreeMap::new(), spacing };
     for (variable, bounds) in eliminated.iter().rev() {
         let (mut low, mut high) = (-MAX_MAGNITUDE, MAX_MAGNITUDE);
         values.known.insert(*variable, 0);

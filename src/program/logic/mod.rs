@@ -2,7 +2,6 @@
 //!
 //! Nothing here knows of files or programs.
 
-mod claims;
 mod clause;
 mod linear;
 mod lower;
@@ -10,12 +9,13 @@ mod predicate;
 mod print;
 mod substitution;
 mod term;
+mod theory;
 
-pub(crate) use claims::{Claim, is_possible, suggest};
 pub(crate) use clause::{Absent, Atom, Clause, Head, Literal};
-pub(crate) use linear::Taste;
+pub(crate) use linear::Spacing;
 pub(crate) use lower::{Constants, Scope, constant_value, lower};
 pub(crate) use predicate::{Key, Layer, Predicate};
 pub(crate) use print::{Printer, Spelling, fill, relaxed_name};
 pub(crate) use substitution::Substitution;
 pub(crate) use term::{Name, Term, Variable};
+pub(crate) use theory::{TheoryLiteral, is_possible, suggest};

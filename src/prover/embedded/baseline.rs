@@ -11,8 +11,8 @@ use super::frame::Frame;
 use super::model::{Model, Objection, Truth, positive_atoms};
 use super::query::Query;
 use crate::program::logic::{Atom, Clause, Head, Key, Literal, Term, Variable};
-use crate::prover::budget::{Budget, Exhausted};
-use crate::prover::slice::{Reading, Rule, Slice};
+use crate::prover::slice::{Premises, Rule, Slice, Trust};
+use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
 
 /// A model that took fewer steps than this for each rule is as quick to compute anew.
@@ -33,24 +33,24 @@ type Flips = FxHashMap<Key, Vec<Atom>>;
 /// The change reaches something that the baseline left undecided, or takes too many steps.
 pub(super) struct Unfollowed;
 
-impl From<Exhausted> for Unfollowed {
-    fn from(_: Exhausted) -> Self {
+impl From<OutOfFuel> for Unfollowed {
+    fn from(_: OutOfFuel) -> Self {
         Self
     }
 }
 
 impl<'s> Baseline<'s> {
-    pub fn of(slice: &'s Slice, reading: Reading, budget: &Budget) -> Option<Self> {
-        let before = budget.left();
-        let model = Model::of(slice, reading, &[], budget).ok()?;
-        let validity = match model.objection(budget).ok()? {
+    pub fn of(slice: &'s Slice, premises: Premises, fuel: &Fuel) -> Option<Self> {
+        let before = fuel.left();
+        let model = Model::of(slice, premises, &[], fuel).ok()?;
+        let validity = match model.objection(fuel).ok()? {
             None => Truth::Sure,
             Some(Objection::Undecided) => Truth::Perhaps,
             Some(Objection::Violation(_)) => return None,
         };
         let rules = slice.keys().into_iter().map(|key| slice.definition(key).rules().count());
         let rules = rules.sum::<usize>() + slice.constraints.len();
-        let steps = before - budget.left();
+        let steps = before - fuel.left();
         Some(Self {
             model,
             validity,
@@ -58,7 +58,16 @@ impl<'s> Baseline<'s> {
         })
     }
 
-    pub fn saves_steps(&self) -> bool {
+    /// As the slice is loaded, and then, where that saves steps, with all its constraints.
+    pub fn all(slice: &'s Slice, fuel: &Fuel) -> Vec<Self> {
+        let Some(loaded) = Self::of(slice, Premises::Loaded, fuel) else { return Vec::new() };
+        let clashing = slice.constraints.iter().any(|rule| rule.trust == Trust::Clashing);
+        let whole =
+            (clashing && loaded.saves_steps()).then(|| Self::of(slice, Premises::Whole, fuel));
+        [loaded].into_iter().chain(whole.flatten()).collect()
+    }
+
+    fn saves_steps(&self) -> bool {
         self.cost.is_some() && self.validity == Truth::Sure && self.model.is_total()
     }
 
@@ -66,15 +75,15 @@ impl<'s> Baseline<'s> {
     pub(super) fn with(
         &self,
         input: &[Atom],
-        budget: &Budget,
+        fuel: &Fuel,
     ) -> Option<(Model<'_>, Option<Objection>)> {
-        budget.within(self.cost?, |budget| self.follow(input, budget)).ok()
+        fuel.within(self.cost?, |fuel| self.follow(input, fuel)).ok()
     }
 
     pub(super) fn follow(
         &self,
         input: &[Atom],
-        budget: &Budget,
+        fuel: &Fuel,
     ) -> Result<(Model<'_>, Option<Objection>), Unfollowed> {
         if self.validity != Truth::Sure {
             return Err(Unfollowed);
@@ -92,7 +101,7 @@ impl<'s> Baseline<'s> {
                 flips.entry(atom.key()).or_default().push(atom.clone());
             }
         }
-        let mut change = Change { before, after, flips, budget };
+        let mut change = Change { before, after, flips, fuel };
         for component in &before.slice.strata().components {
             change.update(component)?;
         }
@@ -105,19 +114,19 @@ struct Change<'c, 's> {
     before: &'s Model<'s>,
     after: Model<'s>,
     flips: Flips,
-    budget: &'c Budget,
+    fuel: &'c Fuel,
 }
 
 impl<'s> Change<'_, 's> {
     fn admitted(&self, rules: impl Iterator<Item = &'s Rule>) -> Vec<&'s Rule> {
-        rules.filter(|rule| self.before.reading.admits(rule.standing)).collect()
+        rules.filter(|rule| self.before.premises.admits(rule.trust)).collect()
     }
 
     /// Decides anew the heads of the instances that read a flipped atom.
     fn update(&mut self, keys: &[Key]) -> Result<(), Unfollowed> {
         let slice = self.before.slice;
         let rules = self.admitted(keys.iter().flat_map(|&key| slice.definition(key).rules()));
-        self.budget.spend(rules.len())?;
+        self.fuel.spend(rules.len())?;
         if !rules.iter().any(|rule| is_reached(rule.clause(), &self.flips)) {
             return Ok(());
         }
@@ -199,7 +208,7 @@ impl<'s> Change<'_, 's> {
     ) -> Result<(), Unfollowed> {
         for pattern in patterns(clause) {
             for atom in flips.get(&pattern.key()).into_iter().flatten() {
-                self.budget.spend(1)?;
+                self.fuel.spend(1)?;
                 if self.run(model, clause, &pattern, atom, found)?.is_break() {
                     return Ok(());
                 }
@@ -217,7 +226,7 @@ impl<'s> Change<'_, 's> {
         atom: &Atom,
         found: &mut dyn FnMut(&Frame<'_>) -> ControlFlow<()>,
     ) -> Result<ControlFlow<()>, Unfollowed> {
-        let mut query = Query::new(model, Truth::Sure, self.budget);
+        let mut query = Query::new(model, Truth::Sure, self.fuel);
         if !query.frame.fit_all(&pattern.arguments, &atom.arguments) {
             return Ok(ControlFlow::Continue(()));
         }
@@ -232,7 +241,7 @@ impl<'s> Change<'_, 's> {
 
     /// Makes the atom hold just if a fact or a rule gives it, and answers whether that flipped it.
     fn decide(&mut self, atom: &Atom) -> Result<bool, Unfollowed> {
-        self.budget.spend(2 + Term::size(&atom.arguments))?;
+        self.fuel.spend(2 + Term::size(&atom.arguments))?;
         let definition = self.before.slice.definition(atom.key());
         for rule in self.admitted(definition.rules_for(&atom.arguments)) {
             let Some(head) = rule.clause().head_atom() else { continue };
@@ -254,7 +263,7 @@ impl<'s> Change<'_, 's> {
     /// The baseline has none, so only what reads a flipped atom can object.
     fn objection(&self) -> Result<Option<Objection>, Unfollowed> {
         let slice = self.before.slice;
-        self.budget.spend(slice.constraints.len())?;
+        self.fuel.spend(slice.constraints.len())?;
         for clause in self.admitted(slice.constraints.iter()).into_iter().map(Rule::clause) {
             if !is_reached(clause, &self.flips) {
                 continue;

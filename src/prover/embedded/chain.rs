@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 use super::model::{Derivation, Model, Truth, positive_atoms};
 use super::query::Query;
 use crate::program::logic::{Atom, Literal};
-use crate::prover::budget::{Budget, Exhausted};
 use crate::prover::slice::Rule;
+use crate::prover::{Fuel, OutOfFuel};
 
 /// One atom, and the instance of the rule that gives it.
 pub(crate) struct Link<'s> {
@@ -24,8 +24,8 @@ impl<'s> Model<'s> {
         &self,
         atoms: Vec<Atom>,
         limit: usize,
-        budget: &Budget,
-    ) -> Result<Vec<Link<'s>>, Exhausted> {
+        fuel: &Fuel,
+    ) -> Result<Vec<Link<'s>>, OutOfFuel> {
         let mut links = Vec::new();
         let mut seen = FxHashSet::default();
         let mut open = VecDeque::from(atoms);
@@ -36,7 +36,7 @@ impl<'s> Model<'s> {
             let facts = &self.slice.definition(atom.key()).facts;
             let fact = facts
                 .find(&atom.arguments)
-                .find(|fact| self.reading.admits(fact.standing))
+                .find(|fact| self.premises.admits(fact.trust))
                 .map(|fact| Derivation { rule: Some(fact), order: 0 });
             let Some(derivation) = fact.or_else(|| {
                 self.derived(atom.key(), Truth::Sure).find(&atom.arguments).next().copied()
@@ -45,7 +45,7 @@ impl<'s> Model<'s> {
             };
             let mut premises = Vec::new();
             if let Some(clause) = derivation.rule.map(Rule::clause) {
-                let mut query = Query::new(self, Truth::Sure, budget);
+                let mut query = Query::new(self, Truth::Sure, fuel);
                 query.before = derivation.order;
                 query.frame.fit_all(
                     clause.head_atom().map_or(&[], |head| &head.arguments),

@@ -8,8 +8,8 @@ use super::frame::Frame;
 use super::model::{Model, Truth};
 use super::query::Query;
 use crate::program::logic::{Atom, Head, Key, Literal, Term};
-use crate::prover::budget::{Budget, Exhausted};
 use crate::prover::slice::Rule;
+use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
 
 /// A recursion that takes more rounds than it has rules and facts, and so many more, or that
@@ -35,15 +35,11 @@ struct Component<'c, 's> {
     /// Its number, if it is recursive.
     cycle: Option<usize>,
     rounds: usize,
-    budget: &'c Budget,
+    fuel: &'c Fuel,
 }
 
-pub(super) fn derive(
-    model: &mut Model<'_>,
-    keys: &[Key],
-    budget: &Budget,
-) -> Result<(), Exhausted> {
-    let component = Component::new(model, keys, budget)?;
+pub(super) fn derive(model: &mut Model<'_>, keys: &[Key], fuel: &Fuel) -> Result<(), OutOfFuel> {
+    let component = Component::new(model, keys, fuel)?;
     if model.guide.is_some() {
         return component.saturate(model, Truth::Sure).map(drop);
     }
@@ -57,7 +53,7 @@ pub(super) fn derive(
     };
     loop {
         let before = sure(model);
-        budget.spend(before)?;
+        fuel.spend(before)?;
         keys.iter().for_each(|&key| model.reset_perhaps(key));
         model.growing = component.cycle;
         let complete = component.saturate(model, Truth::Perhaps)?;
@@ -76,7 +72,7 @@ pub(super) fn derive(
 }
 
 impl<'c, 's> Component<'c, 's> {
-    fn new(model: &Model<'s>, keys: &'c [Key], budget: &'c Budget) -> Result<Self, Exhausted> {
+    fn new(model: &Model<'s>, keys: &'c [Key], fuel: &'c Fuel) -> Result<Self, OutOfFuel> {
         let cycles = &model.slice.strata().recursive;
         let cycle = keys.first().and_then(|key| cycles.get(key));
         let inside = |atom: &Atom| cycle.is_some() && cycles.get(&atom.key()) == cycle;
@@ -84,11 +80,11 @@ impl<'c, 's> Component<'c, 's> {
         for rule in keys
             .iter()
             .flat_map(|&key| model.slice.definition(key).rules())
-            .filter(|rule| model.reading.admits(rule.standing))
+            .filter(|rule| model.premises.admits(rule.trust))
         {
             let clause = rule.clause();
             let (Some(head), reads) = (clause.head_atom(), clause.reads()) else { continue };
-            budget.spend(3 + reads.len())?;
+            fuel.spend(3 + reads.len())?;
             let positive = clause.body.iter().filter_map(|literal| match literal {
                 Literal::Atom(Naf::Plain, atom) if inside(atom) => Some(atom),
                 _ => None,
@@ -108,19 +104,19 @@ impl<'c, 's> Component<'c, 's> {
             cycle: cycle.copied(),
             rounds: SPARE_ROUNDS + plans.len() + facts,
             plans,
-            budget,
+            fuel,
         })
     }
 
     /// Answers whether it missed nothing.
-    fn saturate(&self, model: &mut Model<'s>, level: Truth) -> Result<bool, Exhausted> {
+    fn saturate(&self, model: &mut Model<'s>, level: Truth) -> Result<bool, OutOfFuel> {
         let guessing = level == Truth::Perhaps || model.guide.is_some();
         // How many rows of each of its loops a rule has seen; `None` before its first run.
         let mut seen: Vec<Option<SmallVec<[usize; 2]>>> = vec![None; self.plans.len()];
         let mut complete = true;
         for _ in 0..self.rounds {
             let (mut news, mut reopened) = (false, false);
-            self.budget.spend(self.plans.len())?;
+            self.fuel.spend(self.plans.len())?;
             for (plan, seen) in self.plans.iter().zip(&mut seen) {
                 if !guessing && !matches!(plan.rule.clause().head, Head::Derived(_)) {
                     continue;
@@ -135,7 +131,7 @@ impl<'c, 's> Component<'c, 's> {
                 complete &= whole;
                 for atom in atoms {
                     let size = Term::size(&atom.arguments);
-                    self.budget.spend(2 + size)?;
+                    self.fuel.spend(2 + size)?;
                     if size > MAX_ROW_SIZE && self.cycle.is_some() {
                         return Ok(false);
                     }
@@ -162,7 +158,7 @@ impl<'c, 's> Component<'c, 's> {
         plan: &Plan<'s>,
         level: Truth,
         seen: Option<&[usize]>,
-    ) -> Result<(Vec<Atom>, bool), Exhausted> {
+    ) -> Result<(Vec<Atom>, bool), OutOfFuel> {
         let (mut atoms, mut whole, mut size) = (Vec::new(), true, 0);
         let mut found = |frame: &Frame<'_>| {
             let atom = frame.atom(plan.head);
@@ -174,13 +170,9 @@ impl<'c, 's> Component<'c, 's> {
                 atoms.push(atom);
             }
             // The caller pays for these rows, and already cannot.
-            if size > self.budget.left() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            if size > self.fuel.left() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let (mut query, body) = (Query::new(model, level, self.budget), &plan.rule.clause().body);
+        let (mut query, body) = (Query::new(model, level, self.fuel), &plan.rule.clause().body);
         if seen.is_none() {
             let _ = query.run(body, &mut found)?;
         }

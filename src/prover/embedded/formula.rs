@@ -1,4 +1,4 @@
-//! The SAT instance of one question: atoms over unknowns, claims about terms, and their grounds.
+//! The SAT instance of one question: atoms over unknowns, claims about terms, and their assumptions.
 //!
 //! Every clause is true in each answer set that satisfies the goal, if an atom's variable is read
 //! as "its terms are defined and it holds". So no model means no such answer set.
@@ -8,10 +8,11 @@ use rustc_hash::FxHashMap;
 
 use crate::program::RuleId;
 use crate::program::logic::{
-    Absent, Atom, Claim, Key, Literal, Name, Substitution, Term, Variable, is_possible,
+    Absent, Atom, Key, Literal, Name, Substitution, Term, TheoryLiteral, Variable, is_possible,
 };
-use crate::prover::budget::{Budget, Exhausted, SYMBOLS_PER_STEP};
-use crate::prover::slice::{Reading, Rule, Standing};
+use crate::prover::limits::SYMBOLS_PER_STEP;
+use crate::prover::slice::{Premises, Rule, Trust};
+use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
 
 /// Variables below this are a clause's own, and stand for every value; the others are unknowns.
@@ -41,9 +42,9 @@ pub(super) struct Support {
 
 /// Why a group of clauses holds. Each has a literal that is assumed, so that a proof names it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Ground {
+pub(super) enum Assumption {
     Goal,
-    Rule(Option<RuleId>, Standing),
+    Rule(Option<RuleId>, Trust),
     /// The predicate holds only through these rules.
     Definition(Key),
     Setting(Name),
@@ -70,13 +71,13 @@ pub(super) struct Formula {
     pub nodes: Vec<Node>,
     numbers: FxHashMap<Atom, usize>,
     pub by_key: FxHashMap<Key, Vec<usize>>,
-    pub claims: Vec<(Claim, Lit)>,
-    claim_literals: FxHashMap<Claim, Lit>,
+    pub claims: Vec<(TheoryLiteral, Lit)>,
+    claim_literals: FxHashMap<TheoryLiteral, Lit>,
     /// Each must have no instance while its literal holds.
     pub absences: Vec<(Absent, Lit)>,
     absence_literals: FxHashMap<Absent, Lit>,
-    pub grounds: Vec<(Ground, Lit)>,
-    ground_literals: FxHashMap<Ground, Lit>,
+    pub assumptions: Vec<(Assumption, Lit)>,
+    assumption_literals: FxHashMap<Assumption, Lit>,
     /// The name that each unknown had in its rule.
     pub names: Vec<Name>,
     /// The generation of the nodes that are being made.
@@ -84,16 +85,17 @@ pub(super) struct Formula {
     /// The steps that its large terms add to each look at a model.
     bulk: usize,
     has_settings: bool,
-    reading: Reading,
+    premises: Premises,
 }
 
 impl Formula {
-    pub fn new(reading: Reading) -> Self {
+    pub fn new(premises: Premises) -> Self {
         let mut solver = Solver::new(SolverOpts::default(), Conflicts::default());
         let truth = Lit::new(solver.new_var_default(), true);
         solver.add_clause_reuse(&mut vec![truth]);
         let (nodes, numbers, by_key, claims, claim_literals) = Default::default();
-        let (absences, absence_literals, grounds, ground_literals, names) = Default::default();
+        let (absences, absence_literals, assumptions, assumption_literals, names) =
+            Default::default();
         Self {
             solver,
             truth,
@@ -104,13 +106,13 @@ impl Formula {
             claim_literals,
             absences,
             absence_literals,
-            grounds,
-            ground_literals,
+            assumptions,
+            assumption_literals,
             names,
             generation: 0,
             bulk: 0,
             has_settings: false,
-            reading,
+            premises,
         }
     }
 
@@ -123,13 +125,13 @@ impl Formula {
         self.solver.add_clause_reuse(&mut literals);
     }
 
-    pub fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<bool, Exhausted> {
-        budget.spend(4 + self.solver.num_vars() as usize / 4 + self.bulk)?;
-        let allowed = budget.left() / STEPS_PER_CONFLICT + 1;
+    pub fn solve(&mut self, assumptions: &[Lit], fuel: &Fuel) -> Result<bool, OutOfFuel> {
+        fuel.spend(4 + self.solver.num_vars() as usize / 4 + self.bulk)?;
+        let allowed = fuel.left() / STEPS_PER_CONFLICT + 1;
         self.solver.cb_mut().left = allowed;
         let result = self.solver.solve_limited(assumptions);
-        budget.spend((allowed - self.solver.cb().left) * STEPS_PER_CONFLICT)?;
-        if result == lbool::UNDEF { Err(Exhausted) } else { Ok(result == lbool::TRUE) }
+        fuel.spend((allowed - self.solver.cb().left) * STEPS_PER_CONFLICT)?;
+        if result == lbool::UNDEF { Err(OutOfFuel) } else { Ok(result == lbool::TRUE) }
     }
 
     /// In the last model; what is younger than that is false.
@@ -143,18 +145,18 @@ impl Formula {
         self.solver.unsat_core_contains_var(assumption.var())
     }
 
-    pub fn ground(&mut self, ground: Ground) -> Lit {
-        if let Some(known) = self.ground_literals.get(&ground) {
+    pub fn assume(&mut self, assumption: Assumption) -> Lit {
+        if let Some(known) = self.assumption_literals.get(&assumption) {
             return *known;
         }
         let literal = self.fresh();
-        self.ground_literals.insert(ground.clone(), literal);
-        self.grounds.push((ground, literal));
+        self.assumption_literals.insert(assumption.clone(), literal);
+        self.assumptions.push((assumption, literal));
         literal
     }
 
     pub fn rule(&mut self, rule: &Rule) -> Lit {
-        self.ground(Ground::Rule(rule.origin, rule.standing))
+        self.assume(Assumption::Rule(rule.origin, rule.trust))
     }
 
     pub fn has_unknowns(&self) -> bool {
@@ -173,9 +175,9 @@ impl Formula {
         });
         self.has_settings |= !names.is_empty();
         for name in
-            names.into_iter().filter(|_| self.reading != Reading::Certain).collect::<Vec<_>>()
+            names.into_iter().filter(|_| self.premises != Premises::Certain).collect::<Vec<_>>()
         {
-            self.ground(Ground::Setting(name));
+            self.assume(Assumption::Setting(name));
         }
     }
 
@@ -206,9 +208,11 @@ impl Formula {
     }
 
     /// A literal that implies the claim.
-    pub fn claim(&mut self, claim: Claim) -> Lit {
+    pub fn claim(&mut self, claim: TheoryLiteral) -> Lit {
         match &claim {
-            Claim::Differ(pairs) if pairs.iter().all(|[a, b]| a == b && !a.calculates()) => {
+            TheoryLiteral::Differ(pairs)
+                if pairs.iter().all(|[a, b]| a == b && !a.calculates()) =>
+            {
                 return !self.truth;
             }
             _ if claim.terms().iter().all(Term::is_value) => {
@@ -247,12 +251,13 @@ impl Formula {
     /// Makes the literal hold wherever `condition` does.
     pub fn require(&mut self, condition: Lit, literal: &Literal) {
         let mut parts: Vec<Lit> =
-            Claim::of(literal).into_iter().map(|claim| self.claim(claim)).collect();
+            TheoryLiteral::of(literal).into_iter().map(|claim| self.claim(claim)).collect();
         match literal {
             Literal::Atom(Naf::Not, atom) => {
                 parts.push(!self.atom(atom));
                 parts.extend(
-                    calculated(&atom.arguments).map(|term| self.claim(Claim::Defined(term))),
+                    calculated(&atom.arguments)
+                        .map(|term| self.claim(TheoryLiteral::Defined(term))),
                 );
             }
             Literal::Atom(_, atom) => parts.push(self.atom(atom)),
@@ -280,10 +285,10 @@ impl Formula {
 
     /// Adds to a clause the ways in which the literal can fail.
     pub fn failing(&mut self, literal: &Literal, clause: &mut Vec<Lit>) {
-        for claim in Claim::of(literal) {
-            let Claim::Compare(relation, sides) = claim else { continue };
+        for claim in TheoryLiteral::of(literal) {
+            let TheoryLiteral::Compare(relation, sides) = claim else { continue };
             self.undefined(&sides, clause);
-            clause.push(self.claim(Claim::Compare(relation.negated(), sides)));
+            clause.push(self.claim(TheoryLiteral::Compare(relation.negated(), sides)));
         }
         match literal {
             Literal::Atom(Naf::Not, atom) => {
@@ -306,7 +311,7 @@ impl Formula {
     }
 
     pub fn undefined(&mut self, terms: &[Term], clause: &mut Vec<Lit>) {
-        clause.extend(calculated(terms).map(|term| self.claim(Claim::Undefined(term))));
+        clause.extend(calculated(terms).map(|term| self.claim(TheoryLiteral::Undefined(term))));
     }
 }
 

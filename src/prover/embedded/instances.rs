@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 use super::formula::Formula;
 use super::matcher::{Instance, Partner, Schema, matches};
 use super::view::View;
-use crate::program::logic::{Claim, Literal};
-use crate::prover::budget::{Budget, Exhausted};
-use crate::prover::slice::{Reading, Slice};
+use crate::program::logic::{Literal, TheoryLiteral};
+use crate::prover::slice::{Premises, Slice};
+use crate::prover::{Fuel, OutOfFuel};
 
 /// Instances may bring new terms for ever, so there is a cap on them.
 const MAX_INSTANCES: usize = 1_500;
@@ -25,14 +25,14 @@ impl Instances {
         &mut self,
         formula: &mut Formula,
         slice: &Slice,
-        reading: Reading,
+        premises: Premises,
         view: &View,
-        budget: &Budget,
-    ) -> Result<bool, Exhausted> {
+        fuel: &Fuel,
+    ) -> Result<bool, OutOfFuel> {
         if self.seen.len() >= MAX_INSTANCES {
             return Ok(false);
         }
-        let (found, before) = (matches(formula, slice, reading, view, budget)?, self.seen.len());
+        let (found, before) = (matches(formula, slice, premises, view, fuel)?, self.seen.len());
         for instance in found {
             if self.seen.len() < before + MAX_PER_ROUND {
                 self.add(formula, &instance);
@@ -59,7 +59,9 @@ impl Instances {
                 Partner::Fact(row, fact) => (row.into(), formula.rule(fact)),
             };
             clause.push(if is_head { literal } else { !literal });
-            clause.push(formula.claim(Claim::differ(&bindings.atom(pattern).arguments, &row)));
+            clause.push(
+                formula.claim(TheoryLiteral::differ(&bindings.atom(pattern).arguments, &row)),
+            );
         }
         let rest: Vec<Literal> =
             instance.rest.iter().map(|literal| bindings.literal(literal)).collect();

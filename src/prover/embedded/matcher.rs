@@ -7,8 +7,8 @@ use batsat::Lit;
 use super::formula::{Formula, is_pattern};
 use super::view::View;
 use crate::program::logic::{Atom, Head, Literal, Substitution, Term};
-use crate::prover::budget::{Budget, Exhausted};
-use crate::prover::slice::{Reading, Rule, Slice};
+use crate::prover::slice::{Premises, Rule, Slice};
+use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::{Naf, Relation};
 
 const MAX_FOUND: usize = 3_000;
@@ -53,11 +53,11 @@ impl Instance<'_> {
 pub(super) fn matches<'s>(
     formula: &Formula,
     slice: &'s Slice,
-    reading: Reading,
+    premises: Premises,
     view: &View,
-    budget: &Budget,
-) -> Result<Vec<Instance<'s>>, Exhausted> {
-    let mut matcher = Matcher { formula, slice, reading, view, budget, found: Vec::new() };
+    fuel: &Fuel,
+) -> Result<Vec<Instance<'s>>, OutOfFuel> {
+    let mut matcher = Matcher { formula, slice, premises, view, fuel, found: Vec::new() };
     matcher.constraints()?;
     matcher.absences()?;
     matcher.rules()?;
@@ -67,9 +67,9 @@ pub(super) fn matches<'s>(
 struct Matcher<'m, 's> {
     formula: &'m Formula,
     slice: &'s Slice,
-    reading: Reading,
+    premises: Premises,
     view: &'m View,
-    budget: &'m Budget,
+    fuel: &'m Fuel,
     found: Vec<Instance<'s>>,
 }
 
@@ -88,10 +88,10 @@ impl<'s> Matcher<'_, 's> {
         }
     }
 
-    fn constraints(&mut self) -> Result<(), Exhausted> {
-        let (slice, reading) = (self.slice, self.reading);
-        self.budget.spend(slice.constraints.len() / 4)?;
-        for rule in slice.constraints.iter().filter(|rule| reading.admits(rule.standing)) {
+    fn constraints(&mut self) -> Result<(), OutOfFuel> {
+        let (slice, premises) = (self.slice, self.premises);
+        self.fuel.spend(slice.constraints.len() / 4)?;
+        for rule in slice.constraints.iter().filter(|rule| premises.admits(rule.trust)) {
             let body = &rule.clause().body;
             // Those were added at the start.
             if rule.clause().is_closed() {
@@ -121,7 +121,7 @@ impl<'s> Matcher<'_, 's> {
         Ok(())
     }
 
-    fn absences(&mut self) -> Result<(), Exhausted> {
+    fn absences(&mut self) -> Result<(), OutOfFuel> {
         let formula = self.formula;
         let mut holding = formula.absences.iter().filter(|(_, literal)| formula.is_true(*literal));
         holding.try_for_each(|(absent, literal)| {
@@ -129,8 +129,8 @@ impl<'s> Matcher<'_, 's> {
         })
     }
 
-    fn rules(&mut self) -> Result<(), Exhausted> {
-        let (formula, reading) = (self.formula, self.reading);
+    fn rules(&mut self) -> Result<(), OutOfFuel> {
+        let (formula, premises) = (self.formula, self.premises);
         for (number, node) in
             formula.nodes.iter().enumerate().filter(|(_, node)| !formula.is_true(node.holds))
         {
@@ -140,10 +140,10 @@ impl<'s> Matcher<'_, 's> {
                 .definition(node.atom.key())
                 .rules_for(&self.view.atom(&node.atom).arguments)
             {
-                self.budget.spend(1)?;
+                self.fuel.spend(1)?;
                 let Head::Derived(head) = &rule.clause().head else { continue };
                 // Those were added when the atom was.
-                if !reading.admits(rule.standing)
+                if !premises.admits(rule.trust)
                     || ground && rule.clause().is_closed() && head.is_ground()
                 {
                     continue;
@@ -193,8 +193,8 @@ impl<'s> Matcher<'_, 's> {
         at: usize,
         atom: &Atom,
         with_facts: bool,
-    ) -> Result<(), Exhausted> {
-        let (formula, reading) = (self.formula, self.reading);
+    ) -> Result<(), OutOfFuel> {
+        let (formula, premises) = (self.formula, self.premises);
         let nodes = formula
             .by_key
             .get(&atom.key())
@@ -211,11 +211,11 @@ impl<'s> Matcher<'_, 's> {
         let partners =
             (nodes.map(|&node| (&*formula.nodes[node].atom.arguments, Partner::Node(node)))).chain(
                 facts
-                    .filter(|(_, fact)| reading.admits(fact.standing))
+                    .filter(|(_, fact)| premises.admits(fact.trust))
                     .map(|(row, fact)| (&**row, Partner::Fact(row, fact))),
             );
         for (row, partner) in partners {
-            self.budget.spend(1)?;
+            self.fuel.spend(1)?;
             let mut bindings = instance.bindings.clone();
             if self.found.len() < MAX_FOUND && self.fit_all(&atom.arguments, row, &mut bindings) {
                 let mut next = Instance { bindings, ..instance.clone() };
@@ -227,9 +227,9 @@ impl<'s> Matcher<'_, 's> {
         Ok(())
     }
 
-    fn holds(&self, atom: &Atom) -> Result<bool, Exhausted> {
+    fn holds(&self, atom: &Atom) -> Result<bool, OutOfFuel> {
         let nodes = self.formula.by_key.get(&atom.key()).map_or(&[][..], Vec::as_slice);
-        self.budget.spend(nodes.len() / 2)?;
+        self.fuel.spend(nodes.len() / 2)?;
         let mut nodes = nodes
             .iter()
             .map(|&node| &self.formula.nodes[node])
@@ -241,7 +241,7 @@ impl<'s> Matcher<'_, 's> {
 
     /// Not if the model satisfies it for a reason that more unfolding cannot take away. An atom
     /// that is merely not derived yet is no such reason, but a recursion is not followed far.
-    fn is_worth_adding(&self, instance: &Instance<'_>) -> Result<bool, Exhausted> {
+    fn is_worth_adding(&self, instance: &Instance<'_>) -> Result<bool, OutOfFuel> {
         let remote = instance.generation(self.formula) > MAX_GENERATION;
         for literal in &instance.rest {
             let Literal::Atom(naf, atom) = literal else { continue };
@@ -255,8 +255,8 @@ impl<'s> Matcher<'_, 's> {
     }
 
     /// Binds the remaining variables in every way that the model suggests.
-    fn complete(&mut self, instance: Instance<'s>) -> Result<(), Exhausted> {
-        self.budget.spend(4 + 2 * instance.rest.len())?;
+    fn complete(&mut self, instance: Instance<'s>) -> Result<(), OutOfFuel> {
+        self.fuel.spend(4 + 2 * instance.rest.len())?;
         let open = |term: &Term| has_patterns(&instance.bindings.term(term));
         let is_open = |literal: &Literal| {
             literal.any_variable(&mut |variable| open(&Term::Variable(variable)))

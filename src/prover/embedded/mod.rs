@@ -16,159 +16,156 @@ mod values;
 mod view;
 mod witness;
 
-use rustc_hash::FxHashSet;
-
 pub(crate) use baseline::Baseline;
 pub(crate) use chain::Link;
-pub(crate) use formula::Ground;
 pub(crate) use model::{Model, Objection, Truth, positive_atoms};
-pub(crate) use unfold::Proof;
-use unfold::{Stage, Unfolding};
+use unfold::{Refutation, Stage, Unfolding};
 pub(crate) use values::Namer;
-pub(crate) use witness::Witness;
 use witness::{Attempt, Trial, counted_steps};
 
-use super::budget::{Budget, Exhausted};
-use super::slice::{Reading, Slice, Standing};
-use crate::program::logic::{Atom, Literal, Name, Taste};
+use super::limits::{MAX_REFINEMENTS, STEPS_PER_CLAUSE, STEPS_WITH_VARIABLES};
+use super::{
+    Answer, Doubt, Fuel, Goal, OutOfFuel, Premises, Proof, Slice, Strictness, Trust, Unknown,
+    Witness,
+};
+use crate::program::logic::{Atom, Spacing};
 
-/// How often a failed witness may send the search back.
-const MAX_LESSONS: usize = 40;
-const STEPS_WITH_VARIABLES: usize = 120_000;
-const STEPS_PER_CLAUSE: usize = 150;
-
-/// Is there a valid input on which the goal holds?
-pub(crate) struct Question<'a> {
+/// One goal of a problem.
+#[derive(Clone, Copy)]
+pub(super) struct Question<'a> {
     pub slice: &'a Slice,
-    pub goal: &'a [Literal],
-    pub names: &'a [Name],
-    /// Atoms over the goal's variables, whose instances a witness reports.
-    pub heads: &'a [Atom],
-    /// The constants that the program uses.
-    pub constants: &'a FxHashSet<Name>,
+    pub goal: &'a Goal,
     pub strictness: Strictness,
-    /// The slice's, under any readings.
     pub baselines: &'a [Baseline<'a>],
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Strictness {
-    /// It is enough that the goal holds in every answer set.
-    Clash,
-    /// The slice must be shown to have an answer set.
-    AnswerSet,
-}
-
-#[derive(Debug)]
-pub(crate) enum Answer {
+/// What a search found under some premises, of which a proof may not use all.
+enum Found {
     Witness(Witness),
-    Refuted(Proof),
-    /// Refuted as the program is loaded now, but not within the limits on a proof.
-    Doubtful(Proof),
-    /// The slice has no answer set on any input.
-    Broken(Proof),
-    /// With an input that comes close, if there is one.
+    Refuted(Refutation),
+    /// Refuted without the goal.
+    Broken(Refutation),
     Open(Vec<Atom>),
-    Exhausted,
 }
 
 impl Question<'_> {
-    pub fn answer(&self, budget: &Budget) -> Answer {
-        // With variables an unfolding may never end, and one that ends mostly ends early.
-        let steps = if self.names.is_empty() && !self.slice.has_variables {
+    pub fn answer(&self, fuel: &Fuel) -> Answer {
+        match fuel.within(self.steps(), |fuel| self.under_all_premises(fuel)) {
+            Ok(Answer::Counterexample(witness)) if witness.has_symbolic_step() => {
+                Answer::Counterexample(self.with_counted_steps(fuel).unwrap_or(witness))
+            }
+            answer => answer.unwrap_or(Answer::Unknown(Unknown::OutOfFuel)),
+        }
+    }
+
+    pub fn witness(&self, premises: Premises, fuel: &Fuel) -> Option<Witness> {
+        match fuel.within(self.steps(), |fuel| self.search(premises, fuel)) {
+            Ok(Found::Witness(witness)) => Some(witness),
+            _ => None,
+        }
+    }
+
+    /// The empty input, if a baseline shows that it is a witness.
+    pub fn no_input(&self, fuel: &Fuel) -> Option<Witness> {
+        let (own, premises) = (self.baseline(Premises::Loaded)?, Premises::Loaded);
+        let (truth, _, shown) =
+            own.model.instance(&self.goal.literals, &self.goal.shown, fuel).ok()?;
+        let is_enough = self.strictness == Strictness::Clash || own.model.is_total();
+        (truth.min(own.validity) == Truth::Sure && is_enough).then_some(Witness {
+            input: Vec::new(),
+            shown,
+            premises,
+        })
+    }
+
+    fn steps(&self) -> usize {
+        if self.goal.names.is_empty() && !self.slice.has_variables {
             usize::MAX
         } else {
             STEPS_WITH_VARIABLES + STEPS_PER_CLAUSE * self.slice.size
-        };
-        match budget.within(steps, |budget| self.under_each_reading(budget)) {
-            Answer::Witness(witness) if witness.has_symbolic_step() => {
-                let counted = budget.within(steps, |budget| self.with_counted_steps(budget));
-                Answer::Witness(counted.unwrap_or(witness))
-            }
-            answer => answer,
         }
     }
 
     /// In `#program step(t)`, a symbol for `t` silences every constraint that reads `t-1`. That
     /// makes for an easy witness, but not for one that anybody runs.
-    fn with_counted_steps(&self, budget: &Budget) -> Option<Witness> {
-        let mut goal = self.goal.to_vec();
-        goal.extend(counted_steps(positive_atoms(self.goal)));
-        match (Question { goal: &goal, ..*self }).under_each_reading(budget) {
-            Answer::Witness(witness) => Some(witness),
+    fn with_counted_steps(&self, fuel: &Fuel) -> Option<Witness> {
+        let mut goal = self.goal.clone();
+        goal.literals.extend(counted_steps(positive_atoms(&self.goal.literals)));
+        let counted = Question { goal: &goal, ..*self };
+        match fuel.within(self.steps(), |fuel| counted.under_all_premises(fuel)) {
+            Ok(Answer::Counterexample(witness)) => Some(witness),
             _ => None,
         }
     }
 
-    fn under_each_reading(&self, budget: &Budget) -> Answer {
-        let search = |reading: Reading| self.search(reading, budget).unwrap_or(Answer::Exhausted);
-        if self.slice.constraints.iter().any(|rule| rule.standing == Standing::Clashing)
-            && let Ok(found @ Answer::Witness(_)) =
-                budget.with_half(|budget| self.search(Reading::Whole, budget))
+    fn under_all_premises(&self, fuel: &Fuel) -> Result<Answer, OutOfFuel> {
+        if self.slice.constraints.iter().any(|rule| rule.trust == Trust::Clashing)
+            && let Some(witness) = fuel.with_half(|fuel| self.witness(Premises::Whole, fuel))
         {
-            return found;
+            return Ok(Answer::Counterexample(witness));
         }
-        match search(Reading::Loaded) {
-            Answer::Refuted(proof) if self.slice.incomplete || !proof.doubts.is_empty() => {
-                match search(Reading::Certain) {
-                    Answer::Refuted(proof) => Answer::Refuted(proof),
-                    _ => Answer::Doubtful(proof),
-                }
+        let certain = || match self.search(Premises::Certain, fuel) {
+            Ok(Found::Refuted(Refutation { rules, doubt: None })) => {
+                Some(Answer::Proof(Proof { rules }))
             }
+            _ => None,
+        };
+        let doubtful = |doubt| certain().unwrap_or(Answer::Unknown(Unknown::Doubtful(doubt)));
+        Ok(match self.search(Premises::Loaded, fuel)? {
+            Found::Witness(witness) => Answer::Counterexample(witness),
+            Found::Open(close) => Answer::Unknown(Unknown::Open(close)),
+            Found::Refuted(Refutation { rules, doubt }) => match doubt {
+                None | Some(Doubt::Entangled(_)) if self.slice.incomplete => {
+                    doubtful(Doubt::MissingInclude)
+                }
+                Some(doubt) => doubtful(doubt),
+                None => Answer::Proof(Proof { rules }),
+            },
             // Files that were never meant for each other can break a program.
-            Answer::Broken(proof) if !proof.doubts.is_empty() => {
-                match (search(Reading::Certain), search(Reading::Alone)) {
-                    (refuted @ Answer::Refuted(_), _) => refuted,
-                    (_, found @ Answer::Witness(_)) => found,
-                    _ => Answer::Broken(proof),
-                }
+            Found::Broken(Refutation { rules, doubt }) => {
+                let alone = || self.witness(Premises::Alone, fuel).map(Answer::Counterexample);
+                let better = doubt.and_then(|_| certain().or_else(alone));
+                better.unwrap_or(Answer::Unknown(Unknown::Broken(rules)))
             }
-            answer => answer,
-        }
+        })
     }
 
-    fn search(&self, reading: Reading, budget: &Budget) -> Result<Answer, Exhausted> {
-        budget.spend(self.goal.len() + self.slice.constraints.len())?;
-        let mut unfolding = Unfolding::new(self.slice, reading, self.goal, self.names);
+    fn search(&self, premises: Premises, fuel: &Fuel) -> Result<Found, OutOfFuel> {
+        let Goal { literals, names, .. } = self.goal;
+        fuel.spend(literals.len() + self.slice.constraints.len())?;
+        let mut unfolding = Unfolding::new(self.slice, premises, literals, names);
         let mut close = Vec::new();
-        for _ in 0..MAX_LESSONS {
-            let (view, finished) = match unfolding.run(budget)? {
-                Stage::Refuted(proof) => return Ok(Answer::Refuted(proof)),
-                Stage::Broken(proof) => return Ok(Answer::Broken(proof)),
+        for _ in 0..MAX_REFINEMENTS {
+            let (view, finished) = match unfolding.run(fuel)? {
+                Stage::Refuted(refutation) => return Ok(Found::Refuted(refutation)),
+                Stage::Broken(refutation) => return Ok(Found::Broken(refutation)),
                 Stage::Model(view) => (view, true),
                 Stage::Unfinished(view) => (view, false),
             };
-            let lesson;
-            (close, lesson) = match Attempt::new(self, &unfolding, &view, budget).run()? {
-                Trial::Passed(witness) => return Ok(Answer::Witness(witness)),
-                Trial::Undecided(input) => return Ok(Answer::Open(input)),
-                Trial::Failed(input, lesson) => (input, lesson),
+            let refinement;
+            (close, refinement) = match Attempt::new(self, &unfolding, &view, fuel).run()? {
+                Trial::Passed(witness) => return Ok(Found::Witness(witness)),
+                Trial::Undecided(input) => return Ok(Found::Open(input)),
+                Trial::Failed(input, refinement) => (input, refinement),
             };
             // The witness had small numbers, which may coincide where scattered ones did not.
-            let taste = std::mem::replace(&mut unfolding.taste, Taste::Small);
-            if lesson.is_empty() && taste == Taste::Small || !finished {
+            let spacing = std::mem::replace(&mut unfolding.spacing, Spacing::Small);
+            if refinement.is_empty() && spacing == Spacing::Small || !finished {
                 break;
             }
-            for atom in &lesson {
+            for atom in &refinement {
                 let node = unfolding.formula.node(atom);
                 unfolding.formula.nodes[node].generation = 0;
             }
         }
-        Ok(Answer::Open(close))
+        Ok(Found::Open(close))
     }
 
-    /// How surely the goal holds with no input, and the heads if it surely does.
-    pub fn without_input(&self, budget: &Budget) -> Option<(Truth, Vec<Atom>)> {
-        let own = self.baseline(Reading::Loaded)?;
-        let (truth, _, heads) = own.model.instance(self.goal, self.heads, budget).ok()?;
-        Some((truth.min(own.validity), heads))
-    }
-
-    fn baseline(&self, reading: Reading) -> Option<&Baseline<'_>> {
-        self.baselines.iter().find(|baseline| baseline.model.reading == reading)
+    fn baseline(&self, premises: Premises) -> Option<&Baseline<'_>> {
+        self.baselines.iter().find(|baseline| baseline.model.premises == premises)
     }
 
     fn doubled_keys(&self, input: &[Atom]) -> Vec<(Atom, usize)> {
-        super::assume::doubled_keys(self.slice, input, self.constants)
+        super::assume::doubled_keys(self.slice, input, &self.slice.constants)
     }
 }

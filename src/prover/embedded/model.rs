@@ -12,9 +12,9 @@ use super::fixpoint::derive;
 use super::frame::Frame;
 use super::query::Query;
 use crate::program::logic::{Atom, Key, Literal, Predicate, Term, Variable};
-use crate::prover::budget::{Budget, Exhausted};
-use crate::prover::slice::{Reading, Rule, Slice};
+use crate::prover::slice::{Premises, Rule, Slice};
 use crate::prover::table::Table;
+use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
 
 /// Beyond so many patterns, a predicate may hold of anything.
@@ -47,7 +47,7 @@ struct Relation<'s> {
 
 pub(crate) struct Model<'s> {
     pub(super) slice: &'s Slice,
-    pub(super) reading: Reading,
+    pub(super) premises: Premises,
     relations: FxHashMap<Key, Relation<'s>>,
     /// The model that this one differs from by its `relations`. It can then only be queried.
     base: Option<&'s Model<'s>>,
@@ -69,11 +69,11 @@ pub(crate) enum Objection {
 impl<'s> Model<'s> {
     pub fn of(
         slice: &'s Slice,
-        reading: Reading,
+        premises: Premises,
         input: &[Atom],
-        budget: &Budget,
-    ) -> Result<Self, Exhausted> {
-        Self::new(slice, reading, input, None, budget)
+        fuel: &Fuel,
+    ) -> Result<Self, OutOfFuel> {
+        Self::new(slice, premises, input, None, fuel)
     }
 
     /// A derivation of an answer set that clingo found, for explaining it. It proves nothing:
@@ -82,33 +82,33 @@ impl<'s> Model<'s> {
         slice: &'s Slice,
         input: &[Atom],
         answer: FxHashSet<Atom>,
-        budget: &Budget,
-    ) -> Result<Self, Exhausted> {
-        Self::new(slice, Reading::Loaded, input, Some(answer), budget)
+        fuel: &Fuel,
+    ) -> Result<Self, OutOfFuel> {
+        Self::new(slice, Premises::Loaded, input, Some(answer), fuel)
     }
 
     fn new(
         slice: &'s Slice,
-        reading: Reading,
+        premises: Premises,
         input: &[Atom],
         guide: Option<FxHashSet<Atom>>,
-        budget: &Budget,
-    ) -> Result<Self, Exhausted> {
-        let mut model = Self { guide, ..Self::empty(slice, reading) };
+        fuel: &Fuel,
+    ) -> Result<Self, OutOfFuel> {
+        let mut model = Self { guide, ..Self::empty(slice, premises) };
         for atom in input {
             model.insert(atom.clone(), Truth::Sure, None);
         }
         for component in &slice.strata().components {
-            derive(&mut model, component, budget)?;
+            derive(&mut model, component, fuel)?;
         }
         Ok(model)
     }
 
-    fn empty(slice: &'s Slice, reading: Reading) -> Self {
+    fn empty(slice: &'s Slice, premises: Premises) -> Self {
         let (relations, nothing) = Default::default();
         Self {
             slice,
-            reading,
+            premises,
             relations,
             base: None,
             nothing,
@@ -120,7 +120,7 @@ impl<'s> Model<'s> {
 
     /// One in which the same holds, until atoms of exact predicates are inserted or retracted.
     pub(super) fn upon(base: &'s Self) -> Self {
-        Self { base: Some(base), ..Self::empty(base.slice, base.reading) }
+        Self { base: Some(base), ..Self::empty(base.slice, base.premises) }
     }
 
     pub(super) fn retract(&mut self, atom: &Atom) {
@@ -158,7 +158,7 @@ impl<'s> Model<'s> {
         let derived = derived
             .filter(move |(_, derivation)| derivation.order < before)
             .chain(inherited.into_iter().flatten());
-        (facts.filter(|(_, fact)| self.reading.admits(fact.standing)).map(|(row, _)| &**row))
+        (facts.filter(|(_, fact)| self.premises.admits(fact.trust)).map(|(row, _)| &**row))
             .chain(derived.map(|(row, _)| &**row))
     }
 
@@ -275,8 +275,8 @@ impl<'s> Model<'s> {
         &self,
         literals: &[Literal],
         heads: &[Atom],
-        budget: &Budget,
-    ) -> Result<(Truth, Vec<Literal>, Vec<Atom>), Exhausted> {
+        fuel: &Fuel,
+    ) -> Result<(Truth, Vec<Literal>, Vec<Atom>), OutOfFuel> {
         let mut instance = (Vec::new(), Vec::new());
         let mut keep = |frame: &Frame<'_>| {
             instance = (
@@ -285,10 +285,10 @@ impl<'s> Model<'s> {
             );
             ControlFlow::Break(())
         };
-        if Query::new(self, Truth::Sure, budget).run(literals, &mut keep)?.is_break() {
+        if Query::new(self, Truth::Sure, fuel).run(literals, &mut keep)?.is_break() {
             return Ok((Truth::Sure, instance.0, instance.1));
         }
-        let perhaps = Query::new(self, Truth::Perhaps, budget)
+        let perhaps = Query::new(self, Truth::Perhaps, fuel)
             .run(literals, &mut |_| ControlFlow::Break(()))?;
         Ok((if perhaps.is_break() { Truth::Perhaps } else { Truth::Never }, Vec::new(), Vec::new()))
     }
@@ -299,10 +299,10 @@ impl<'s> Model<'s> {
         literals: &[Literal],
         atoms: &[Atom],
         limit: usize,
-        budget: &Budget,
-    ) -> Result<Vec<Vec<Atom>>, Exhausted> {
+        fuel: &Fuel,
+    ) -> Result<Vec<Vec<Atom>>, OutOfFuel> {
         let mut sketches: Vec<Vec<Atom>> = Vec::new();
-        let searched = Query::new(self, Truth::Perhaps, budget).run(literals, &mut |frame| {
+        let searched = Query::new(self, Truth::Perhaps, fuel).run(literals, &mut |frame| {
             let sketch = atoms.iter().map(|atom| frame.atom(atom)).collect();
             sketches.extend((!sketches.contains(&sketch)).then_some(sketch));
             if sketches.len() < limit && !atoms.is_empty() {
@@ -315,12 +315,12 @@ impl<'s> Model<'s> {
     }
 
     /// The first constraint that the input breaks, or may break.
-    pub fn objection(&self, budget: &Budget) -> Result<Option<Objection>, Exhausted> {
+    pub fn objection(&self, fuel: &Fuel) -> Result<Option<Objection>, OutOfFuel> {
         let mut objection = None;
         for constraint in
-            self.slice.constraints.iter().filter(|rule| self.reading.admits(rule.standing))
+            self.slice.constraints.iter().filter(|rule| self.premises.admits(rule.trust))
         {
-            match self.instance(&constraint.clause().body, &[], budget)? {
+            match self.instance(&constraint.clause().body, &[], fuel)? {
                 (Truth::Sure, literals, _) => {
                     return Ok(Some(Objection::Violation(
                         positive_atoms(&literals).cloned().collect(),
@@ -330,11 +330,11 @@ impl<'s> Model<'s> {
                 (Truth::Never, ..) => {}
             }
         }
-        Ok(self.inconsistency(budget)?.map(Objection::Violation).or(objection))
+        Ok(self.inconsistency(fuel)?.map(Objection::Violation).or(objection))
     }
 
     /// An atom and its opposite, not both facts, of a predicate that must be consistent.
-    fn inconsistency(&self, budget: &Budget) -> Result<Option<Vec<Atom>>, Exhausted> {
+    fn inconsistency(&self, fuel: &Fuel) -> Result<Option<Vec<Atom>>, OutOfFuel> {
         let mut keys: Vec<Key> = self
             .relations
             .keys()
@@ -344,7 +344,7 @@ impl<'s> Model<'s> {
         keys.sort();
         for key in keys.into_iter().filter(|key| self.size(key.opposite(), Truth::Sure) > 0) {
             for (row, _) in &self.derived(key, Truth::Sure).rows {
-                budget.spend(1)?;
+                fuel.spend(1)?;
                 let atom = Atom {
                     predicate: Predicate { name: self.slice.definition(key).name.clone(), key },
                     arguments: row.clone(),

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use super::frame::Frame;
 use super::model::{Model, Truth};
 use crate::program::logic::{Atom, Literal, Term};
-use crate::prover::budget::{Budget, Exhausted, SYMBOLS_PER_STEP};
+use crate::prover::limits::SYMBOLS_PER_STEP;
+use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::{Naf, Relation};
 
 /// Of a longer interval only the start is read; the rest of it may hold.
@@ -13,14 +14,14 @@ const MAX_INTERVAL: i32 = 3_000;
 const START: i32 = 300;
 
 pub(super) type Found<'f> = &'f mut dyn FnMut(&Frame<'_>) -> ControlFlow<()>;
-type Flow = Result<ControlFlow<()>, Exhausted>;
+type Flow = Result<ControlFlow<()>, OutOfFuel>;
 const GO_ON: Flow = Ok(ControlFlow::Continue(()));
 
 pub(super) struct Query<'q, 's> {
     model: &'q Model<'s>,
     /// [`Truth::Sure`] finds what holds in every answer set, [`Truth::Perhaps`] what may hold.
     level: Truth,
-    budget: &'q Budget,
+    fuel: &'q Fuel,
     pub frame: Frame<'s>,
     /// Only rows derived before this count.
     pub before: usize,
@@ -31,11 +32,11 @@ pub(super) struct Query<'q, 's> {
 }
 
 impl<'q, 's> Query<'q, 's> {
-    pub fn new(model: &'q Model<'s>, level: Truth, budget: &'q Budget) -> Self {
+    pub fn new(model: &'q Model<'s>, level: Truth, fuel: &'q Fuel) -> Self {
         Self {
             model,
             level,
-            budget,
+            fuel,
             frame: Frame::new(&model.slice.defaults),
             before: usize::MAX,
             partial: false,
@@ -61,7 +62,7 @@ impl<'q, 's> Query<'q, 's> {
     }
 
     fn search(&mut self, open: &mut Vec<&Literal>, found: Found<'_>) -> Flow {
-        self.budget.spend(1 + open.len() / 2)?;
+        self.fuel.spend(1 + open.len() / 2)?;
         if let Some(at) = open.iter().position(|literal| self.frame.settles_all(literal)) {
             return self.without(at, open, |query, literal, open| {
                 if query.holds(literal)? { query.search(open, found) } else { GO_ON }
@@ -197,7 +198,7 @@ impl<'q, 's> Query<'q, 's> {
         open: &mut Vec<&Literal>,
         found: Found<'_>,
     ) -> Flow {
-        self.budget.spend(1 + Term::size(values) / SYMBOLS_PER_STEP)?;
+        self.fuel.spend(1 + Term::size(values) / SYMBOLS_PER_STEP)?;
         let mark = self.frame.mark();
         let flow =
             if self.frame.fit_all(patterns, values) { self.search(open, found) } else { GO_ON };
@@ -212,7 +213,7 @@ impl<'q, 's> Query<'q, 's> {
         upper && (naf != Naf::Plain || self.depth > 0) && self.model.is_growing(atom.key())
     }
 
-    fn holds(&mut self, literal: &Literal) -> Result<bool, Exhausted> {
+    fn holds(&mut self, literal: &Literal) -> Result<bool, OutOfFuel> {
         let opposite = if self.level == Truth::Sure { Truth::Perhaps } else { Truth::Sure };
         if let Literal::Absent(absent) = literal {
             let (level, before, partial) = (

@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
 use super::{Baseline, Model, Objection, Truth};
-use crate::program::logic::{Atom, Key};
+use crate::program::logic::Atom;
 use crate::program::{File, Grouping, Member, RelPath, Role, Version, programs};
-use crate::prover::{Allowance, Reading, Recipe, Slice};
+use crate::prover::{Fuel, Premises, Recipe};
 use crate::syntax::text::Text;
 
 /// Each reads only inputs, itself, and the heads of those before it.
@@ -58,19 +58,17 @@ fn following_a_change_gives_the_model_that_is_computed_anew() {
         let version = Version { members: vec![member], ..Version::default() };
         let program = programs(&version, Grouping::Each).remove(0);
 
-        let budget = Allowance::one_of(1).budget();
-        let is_input = |key: Key| program.is_input(key);
-        let recipe = Recipe::as_loaded(program.rules().collect(), &is_input, &|_| true);
-        let slice = Slice::new(&program, &recipe, [].into_iter(), &budget).unwrap();
-        let Some(baseline) = Baseline::of(&slice, Reading::Loaded, &budget) else { continue };
+        let (slice, fuel) =
+            (Recipe::new(&program, program.rules().collect()).slice([]), Fuel::full());
+        let Some(baseline) = Baseline::of(&slice, Premises::Loaded, &fuel) else { continue };
         for _ in 0..6 {
             let input: Vec<Atom> =
                 inputs.iter().filter(|_| random.u8(..10) == 0).map(read).collect();
             let input = slice.as_input(&input);
-            let Ok((model, objection)) = baseline.follow(&input, &budget) else { continue };
-            let anew = Model::of(&slice, Reading::Loaded, &input, &budget).unwrap();
+            let Ok((model, objection)) = baseline.follow(&input, &fuel) else { continue };
+            let anew = Model::of(&slice, Premises::Loaded, &input, &fuel).unwrap();
             let context = format!("{text}\n{:?}", Atom::texts(input.iter().cloned()));
-            assert_eq!(kind(&objection), kind(&anew.objection(&budget).unwrap()), "{context}");
+            assert_eq!(kind(&objection), kind(&anew.objection(&fuel).unwrap()), "{context}");
             for atom in inputs.iter().chain(&derived).map(read) {
                 assert_eq!(model.truth(&atom), anew.truth(&atom), "{atom} in {context}");
                 retracted += usize::from(

@@ -5,13 +5,16 @@ use std::collections::BTreeMap;
 use batsat::Lit;
 use rustc_hash::FxHashSet;
 
-use super::formula::{Formula, Ground, Support, is_pattern};
+use super::formula::{Assumption, Formula, Support, is_pattern};
 use super::instances::Instances;
 use super::view::View;
 use crate::program::RuleId;
-use crate::program::logic::{Atom, Claim, Head, Key, Literal, Name, Substitution, Taste, Term};
-use crate::prover::budget::{Budget, Exhausted, SYMBOLS_PER_STEP};
-use crate::prover::slice::{Reading, Rule, Slice, Standing};
+use crate::program::logic::{
+    Atom, Head, Key, Literal, Name, Spacing, Substitution, Term, TheoryLiteral,
+};
+use crate::prover::limits::SYMBOLS_PER_STEP;
+use crate::prover::slice::{Premises, Rule, Slice, Trust};
+use crate::prover::{Doubt, Fuel, OutOfFuel};
 use crate::syntax::ast::{Naf, Relation};
 
 /// How many atoms of recursive predicates are unfolded.
@@ -21,16 +24,16 @@ const FIRST_QUOTA: usize = 100;
 
 /// What a refutation rests on.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Proof {
+pub(super) struct Refutation {
     pub rules: Vec<RuleId>,
-    /// What it took for granted, against the limits on a proof.
-    pub doubts: Vec<Ground>,
+    /// The gravest thing that it took for granted, against the limits on a proof.
+    pub doubt: Option<Doubt>,
 }
 
 pub(super) enum Stage {
-    Refuted(Proof),
+    Refuted(Refutation),
     /// Refuted without the goal.
-    Broken(Proof),
+    Broken(Refutation),
     Model(View),
     /// Every model needs a recursion deeper than was unfolded. Here is one of them.
     Unfinished(View),
@@ -38,10 +41,10 @@ pub(super) enum Stage {
 
 pub(super) struct Unfolding<'s> {
     pub slice: &'s Slice,
-    pub reading: Reading,
+    pub premises: Premises,
     pub formula: Formula,
     /// Which numbers decide what the instances are matched with.
-    pub taste: Taste,
+    pub spacing: Spacing,
     instances: Instances,
     /// The nodes before this one have been seen by [`Unfolding::settle`].
     settled: usize,
@@ -52,17 +55,17 @@ pub(super) struct Unfolding<'s> {
 }
 
 impl<'s> Unfolding<'s> {
-    pub fn new(slice: &'s Slice, reading: Reading, goal: &[Literal], names: &[Name]) -> Self {
-        let mut formula = Formula::new(reading);
-        let (wanted, mut bindings) = (formula.ground(Ground::Goal), Substitution::default());
+    pub fn new(slice: &'s Slice, premises: Premises, goal: &[Literal], names: &[Name]) -> Self {
+        let mut formula = Formula::new(premises);
+        let (wanted, mut bindings) = (formula.assume(Assumption::Goal), Substitution::default());
         formula.skolemise(goal, names, &mut bindings);
         goal.iter().for_each(|literal| formula.require(wanted, &bindings.literal(literal)));
         let (instances, unfolded) = Default::default();
         let mut unfolding = Self {
             slice,
-            reading,
+            premises,
             formula,
-            taste: Taste::Scattered,
+            spacing: Spacing::Scattered,
             instances,
             settled: 0,
             quota: FIRST_QUOTA,
@@ -77,7 +80,7 @@ impl<'s> Unfolding<'s> {
 
     /// Adds a clause without variables as it is.
     fn enforce(&mut self, rule: &Rule, head: Option<Lit>) {
-        if self.reading.admits(rule.standing) {
+        if self.premises.admits(rule.trust) {
             let mut clause: Vec<Lit> = head.into_iter().chain([!self.formula.rule(rule)]).collect();
             rule.clause()
                 .body
@@ -88,13 +91,13 @@ impl<'s> Unfolding<'s> {
     }
 
     /// Adds what is known at once of each new atom, and unfolds it where that is sure to end.
-    fn settle(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+    fn settle(&mut self, fuel: &Fuel) -> Result<(), OutOfFuel> {
         let slice = self.slice;
         let mut quota = self.quota;
         while let Some(node) = self.formula.nodes.get(self.settled) {
             let (number, atom, holds) = (self.settled, node.atom.clone(), node.holds);
             self.settled += 1;
-            budget.spend(4 + Term::size(&atom.arguments) / SYMBOLS_PER_STEP)?;
+            fuel.spend(4 + Term::size(&atom.arguments) / SYMBOLS_PER_STEP)?;
             let definition = slice.definition(atom.key());
             let opposite = atom.opposite();
             if definition.consistent
@@ -106,7 +109,7 @@ impl<'s> Unfolding<'s> {
             }
             let mut finite = atom.is_ground();
             for rule in definition.rules_for(&atom.arguments).filter(|_| atom.is_ground()) {
-                budget.spend(1)?;
+                fuel.spend(1)?;
                 finite &= rule.clause().is_closed();
                 if matches!(&rule.clause().head, Head::Derived(head) if *head == atom)
                     && rule.clause().is_closed()
@@ -116,12 +119,12 @@ impl<'s> Unfolding<'s> {
             }
             if definition.input
                 || definition.unreadable
-                || slice.incomplete && self.reading == Reading::Certain
+                || slice.incomplete && self.premises == Premises::Certain
             {
                 self.formula.nodes[number].supports = Some(Vec::new());
             } else if finite || quota > 0 && !self.is_recursive(number) {
                 quota -= usize::from(!finite);
-                self.unfold(number, budget)?;
+                self.unfold(number, fuel)?;
             }
         }
         Ok(())
@@ -132,22 +135,22 @@ impl<'s> Unfolding<'s> {
     }
 
     /// An atom that holds has a rule that gives it, with new unknowns for that rule's variables.
-    fn unfold(&mut self, number: usize, budget: &Budget) -> Result<(), Exhausted> {
+    fn unfold(&mut self, number: usize, fuel: &Fuel) -> Result<(), OutOfFuel> {
         let (atom, holds) =
             (self.formula.nodes[number].atom.clone(), self.formula.nodes[number].holds);
         let mut supports = Vec::new();
         self.formula.generation = self.formula.nodes[number].generation;
         for rule in self.slice.definition(atom.key()).rules_for(&atom.arguments) {
-            budget.spend(1)?;
-            let dropped = self.reading == Reading::Alone && rule.standing != Standing::Certain;
+            fuel.spend(1)?;
+            let dropped = self.premises == Premises::Alone && rule.trust != Trust::Certain;
             if let Some(support) = (!dropped).then(|| self.support(rule, &atom)).flatten() {
-                budget.spend(4 + 4 * rule.clause().body.len())?;
+                fuel.spend(4 + 4 * rule.clause().body.len())?;
                 self.unfolded.entry(atom.key()).or_default().extend(rule.origin);
                 supports.push(support);
             }
         }
         self.formula.generation = 0;
-        let defined = self.formula.ground(Ground::Definition(atom.key()));
+        let defined = self.formula.assume(Assumption::Definition(atom.key()));
         self.formula.clause(
             [!defined, !holds]
                 .into_iter()
@@ -193,7 +196,7 @@ impl<'s> Unfolding<'s> {
     }
 
     /// Rules out a model whose atoms only support one another. Answers whether it is one.
-    fn forbid_loops(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
+    fn forbid_loops(&mut self, fuel: &Fuel) -> Result<bool, OutOfFuel> {
         let formula = &self.formula;
         let circular = |&node: &usize| {
             let own = &formula.nodes[node];
@@ -215,7 +218,7 @@ impl<'s> Unfolding<'s> {
         // Premises are mostly younger than what they support.
         order.sort_by(|a, b| b.cmp(a));
         loop {
-            budget.spend(order.len())?;
+            fuel.spend(order.len())?;
             let before = order.len();
             order.retain(|&node| {
                 !(external(node, &unfounded).iter().any(|taken| formula.is_true(*taken))
@@ -236,7 +239,7 @@ impl<'s> Unfolding<'s> {
         let entered = self.formula.fresh();
         let mut clause = [vec![!entered], ways].concat();
         for (key, holds) in members {
-            clause.push(!self.formula.ground(Ground::Definition(key)));
+            clause.push(!self.formula.assume(Assumption::Definition(key)));
             self.formula.clause(vec![!holds, entered]);
         }
         self.formula.clause(clause);
@@ -250,30 +253,30 @@ impl<'s> Unfolding<'s> {
     }
 
     /// A model that breaks no instance at hand. If `closed`, it uses only unfolded atoms.
-    fn model(&mut self, closed: bool, budget: &Budget) -> Result<Option<View>, Exhausted> {
+    fn model(&mut self, closed: bool, fuel: &Fuel) -> Result<Option<View>, OutOfFuel> {
         loop {
-            self.settle(budget)?;
+            self.settle(fuel)?;
             let mut assumptions: Vec<Lit> =
-                self.formula.grounds.iter().map(|(_, literal)| *literal).collect();
+                self.formula.assumptions.iter().map(|(_, literal)| *literal).collect();
             assumptions.extend(
                 self.frontier()
                     .into_iter()
                     .filter(|_| closed)
                     .map(|node| !self.formula.nodes[node].holds),
             );
-            if !self.formula.solve(&assumptions, budget)? {
+            if !self.formula.solve(&assumptions, fuel)? {
                 return Ok(None);
             }
-            let mut view = View::of(&self.formula, self.slice, budget)?;
-            if let Some(lemma) = view.solve(self.taste, budget)? {
+            let mut view = View::of(&self.formula, self.slice, fuel)?;
+            if let Some(lemma) = view.solve(self.spacing, fuel)? {
                 self.formula.clause(lemma);
-            } else if !self.forbid_loops(budget)?
+            } else if !self.forbid_loops(fuel)?
                 && !self.instances.extend(
                     &mut self.formula,
                     self.slice,
-                    self.reading,
+                    self.premises,
                     &view,
-                    budget,
+                    fuel,
                 )?
             {
                 return Ok(Some(view));
@@ -281,9 +284,9 @@ impl<'s> Unfolding<'s> {
         }
     }
 
-    pub fn run(&mut self, budget: &Budget) -> Result<Stage, Exhausted> {
+    pub fn run(&mut self, fuel: &Fuel) -> Result<Stage, OutOfFuel> {
         loop {
-            let Some(view) = self.model(false, budget)? else { return self.refutation(budget) };
+            let Some(view) = self.model(false, fuel)? else { return self.refutation(fuel) };
             let holds = |formula: &Formula, node: usize| formula.is_true(formula.nodes[node].holds);
             if !self.frontier().into_iter().any(|node| holds(&self.formula, node)) {
                 return Ok(Stage::Model(view));
@@ -291,7 +294,7 @@ impl<'s> Unfolding<'s> {
             if self.recursions >= MAX_RECURSION {
                 return Ok(Stage::Unfinished(view));
             }
-            if let Some(view) = self.model(true, budget)? {
+            if let Some(view) = self.model(true, fuel)? {
                 return Ok(Stage::Model(view));
             }
             let mut needed = self.frontier();
@@ -299,46 +302,53 @@ impl<'s> Unfolding<'s> {
             self.quota = self.quota.saturating_mul(2);
             for node in needed {
                 self.recursions += usize::from(self.is_recursive(node));
-                self.unfold(node, budget)?;
+                self.unfold(node, fuel)?;
             }
         }
     }
 
-    fn refutation(&mut self, budget: &Budget) -> Result<Stage, Exhausted> {
+    fn refutation(&mut self, fuel: &Fuel) -> Result<Stage, OutOfFuel> {
         let proof = self.proof();
-        let others = self.formula.grounds.iter().filter(|(ground, _)| *ground != Ground::Goal);
+        let others =
+            self.formula.assumptions.iter().filter(|(ground, _)| *ground != Assumption::Goal);
         let assumptions: Vec<Lit> = others.map(|(_, literal)| *literal).collect();
-        Ok(if self.formula.solve(&assumptions, budget)? {
+        Ok(if self.formula.solve(&assumptions, fuel)? {
             Stage::Refuted(proof)
         } else {
             Stage::Broken(self.proof())
         })
     }
 
-    fn proof(&self) -> Proof {
-        let mut proof = Proof::default();
-        for (ground, _) in
-            self.formula.grounds.iter().filter(|(_, literal)| self.formula.was_needed(*literal))
+    fn proof(&self) -> Refutation {
+        let (mut rules, mut doubts) = (Vec::new(), Vec::new());
+        let assumptions = self.formula.assumptions.iter();
+        for (assumption, _) in assumptions.filter(|(_, literal)| self.formula.was_needed(*literal))
         {
-            match ground {
-                Ground::Goal => {}
-                Ground::Definition(key) => {
-                    proof.rules.extend(self.unfolded.get(key).into_iter().flatten())
+            match assumption {
+                Assumption::Goal => {}
+                Assumption::Definition(key) => {
+                    rules.extend(self.unfolded.get(key).into_iter().flatten())
                 }
-                Ground::Rule(origin, standing) => {
-                    proof.rules.extend(origin);
-                    proof.doubts.extend((*standing != Standing::Certain).then(|| ground.clone()));
+                Assumption::Rule(origin, trust) => {
+                    rules.extend(origin);
+                    doubts.extend(match (trust, *origin) {
+                        (Trust::Certain, _) => None,
+                        (Trust::Elsewhere, Some(rule)) => Some(Doubt::Elsewhere(rule)),
+                        (_, Some(rule)) => Some(Doubt::Entangled(rule)),
+                        (_, None) => Some(Doubt::Part),
+                    });
                 }
-                Ground::Setting(_) => proof.doubts.push(ground.clone()),
+                Assumption::Setting(name) => doubts.push(Doubt::Constant(name.clone())),
             }
         }
-        proof.rules.sort();
-        proof.rules.dedup();
-        proof
+        rules.sort();
+        rules.dedup();
+        let doubt = doubts.into_iter().min_by_key(|doubt| matches!(doubt, Doubt::Entangled(_)));
+        Refutation { rules, doubt }
     }
 
     /// The claims of a model, for those who give its unknowns values.
-    pub fn claims(view: &View) -> Vec<Claim> {
+    pub fn claims(view: &View) -> Vec<TheoryLiteral> {
         view.claims.iter().map(|(claim, _)| claim.clone()).collect()
     }
 }

@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::FIRST_UNKNOWN;
-use crate::program::logic::{Claim, Name, Substitution, Taste, Term, Variable, suggest};
-use crate::prover::budget::{Budget, Exhausted};
+use crate::program::logic::{Name, Spacing, Substitution, Term, TheoryLiteral, Variable, suggest};
+use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Relation;
 
 /// How far above a first guess numbers are tried, where arithmetic is not linear.
@@ -43,17 +43,17 @@ pub(super) struct Valuation<'a> {
     pub unknowns: Vec<Variable>,
     pub names: &'a [Name],
     pub namer: Namer<'a>,
-    pub budget: &'a Budget,
+    pub fuel: &'a Fuel,
 }
 
-fn equal(variable: Variable, value: Term) -> Claim {
-    Claim::Compare(Relation::Equal, [Term::Variable(variable), value])
+fn equal(variable: Variable, value: Term) -> TheoryLiteral {
+    TheoryLiteral::Compare(Relation::Equal, [Term::Variable(variable), value])
 }
 
 impl Valuation<'_> {
-    fn suggestions(&self, claims: &[Claim]) -> Result<Option<Suggestions>, Exhausted> {
-        self.budget.spend(4 + claims.len() * (6 + claims.len() / 8))?;
-        Ok(suggest(claims, Taste::Small))
+    fn suggestions(&self, claims: &[TheoryLiteral]) -> Result<Option<Suggestions>, OutOfFuel> {
+        self.fuel.spend(4 + claims.len() * (6 + claims.len() / 8))?;
+        Ok(suggest(claims, Spacing::Small))
     }
 
     fn name(&self, variable: Variable) -> &str {
@@ -65,7 +65,7 @@ impl Valuation<'_> {
     }
 
     /// Values under which all the claims hold, if it finds any.
-    pub fn choose(&self, claims: &[Claim]) -> Result<Option<Substitution>, Exhausted> {
+    pub fn choose(&self, claims: &[TheoryLiteral]) -> Result<Option<Substitution>, OutOfFuel> {
         let Some(mut suggested) = self.suggestions(claims)? else { return Ok(None) };
         let mut claims = claims.to_vec();
         // Times and amounts are seldom negative.
@@ -76,7 +76,7 @@ impl Valuation<'_> {
                 .filter(|variable| matches!(suggested.get(variable), Some(Term::Number(_))))
                 .collect::<Vec<_>>()
             {
-                claims.push(Claim::Compare(
+                claims.push(TheoryLiteral::Compare(
                     Relation::GreaterEqual,
                     [Term::Variable(*variable), Term::Number(0)],
                 ));
@@ -109,7 +109,7 @@ impl Valuation<'_> {
             .iter()
             .map(|&variable| (variable, ground(variable, &suggested)))
             .collect();
-        let all: Vec<Claim> = claims
+        let all: Vec<TheoryLiteral> = claims
             .iter()
             .cloned()
             .chain(values.iter().map(|(variable, value)| equal(*variable, value.clone())))
@@ -142,8 +142,8 @@ impl Valuation<'_> {
         variable: Variable,
         guess: Term,
         constants: &[Term],
-        claims: &mut Vec<Claim>,
-    ) -> Result<Option<(Term, Suggestions)>, Exhausted> {
+        claims: &mut Vec<TheoryLiteral>,
+    ) -> Result<Option<(Term, Suggestions)>, OutOfFuel> {
         let start = if let Term::Number(n) = guess { n } else { 0 };
         let nearby = (1..=MAX_TRIALS)
             .chain((-MAX_TRIALS..0).rev())
@@ -160,9 +160,9 @@ impl Valuation<'_> {
 }
 
 /// The values in the claims, each with one just above it.
-fn constants(claims: &[Claim]) -> Vec<Term> {
+fn constants(claims: &[TheoryLiteral]) -> Vec<Term> {
     let mut found = Vec::new();
-    for term in claims.iter().flat_map(Claim::terms).filter(|term| term.is_value()) {
+    for term in claims.iter().flat_map(TheoryLiteral::terms).filter(|term| term.is_value()) {
         let next = match term {
             Term::Number(n) => Term::Number(n.saturating_add(1)),
             Term::String(text) => Term::String(format!("{text}a").into()),

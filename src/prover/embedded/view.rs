@@ -3,17 +3,17 @@
 use batsat::Lit;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formula::{Formula, Ground, calculated};
+use super::formula::{Assumption, Formula, calculated};
 use crate::program::logic::{
-    Atom, Claim, Name, Substitution, Taste, Term, Variable, is_possible, suggest,
+    Atom, Name, Spacing, Substitution, Term, TheoryLiteral, Variable, is_possible, suggest,
 };
-use crate::prover::budget::{Budget, Exhausted};
 use crate::prover::slice::Slice;
+use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Relation;
 
 pub(super) struct View {
     /// Each with the literals of the model that make it.
-    pub claims: Vec<(Claim, Vec<Lit>)>,
+    pub claims: Vec<(TheoryLiteral, Vec<Lit>)>,
     /// What the model's equations say about the shape of its unknowns.
     pub shapes: Substitution,
     /// The unknowns that are compared or calculated with, and so may turn out equal.
@@ -23,26 +23,29 @@ pub(super) struct View {
 }
 
 impl View {
-    pub fn of(formula: &Formula, slice: &Slice, budget: &Budget) -> Result<Self, Exhausted> {
-        budget.spend((formula.nodes.len() + formula.claims.len()) / 2)?;
+    pub fn of(formula: &Formula, slice: &Slice, fuel: &Fuel) -> Result<Self, OutOfFuel> {
+        fuel.spend((formula.nodes.len() + formula.claims.len()) / 2)?;
         let holding = formula.claims.iter().filter(|(_, literal)| formula.is_true(*literal));
-        let mut claims: Vec<(Claim, Vec<Lit>)> =
+        let mut claims: Vec<(TheoryLiteral, Vec<Lit>)> =
             holding.map(|(claim, literal)| (claim.clone(), vec![*literal])).collect();
         let true_nodes = || formula.nodes.iter().filter(|node| formula.is_true(node.holds));
         for node in true_nodes() {
             claims.extend(
                 calculated(&node.atom.arguments)
-                    .map(|term| (Claim::Defined(term), vec![node.holds])),
+                    .map(|term| (TheoryLiteral::Defined(term), vec![node.holds])),
             );
         }
         let mut settings = FxHashMap::default();
-        for (ground, literal) in &formula.grounds {
-            if let Ground::Setting(name) = ground
+        for (ground, literal) in &formula.assumptions {
+            if let Assumption::Setting(name) = ground
                 && let Some(value) = slice.defaults.get(name)
             {
                 settings.insert(name.clone(), value.clone());
                 claims.push((
-                    Claim::Compare(Relation::Equal, [Term::Setting(name.clone()), value.clone()]),
+                    TheoryLiteral::Compare(
+                        Relation::Equal,
+                        [Term::Setting(name.clone()), value.clone()],
+                    ),
                     vec![*literal],
                 ));
             }
@@ -68,12 +71,12 @@ impl View {
             for (other, literal) in
                 failing.chain(opposed).filter(|(_, literal)| formula.is_true(*literal))
             {
-                budget.spend(1)?;
+                fuel.spend(1)?;
                 if !(ground && other.atom.is_ground())
                     && view.atoms_coincide(&node.atom, &other.atom)
                 {
                     apart.push((
-                        Claim::differ(&node.atom.arguments, &other.atom.arguments),
+                        TheoryLiteral::differ(&node.atom.arguments, &other.atom.arguments),
                         vec![node.holds, literal],
                     ));
                 }
@@ -87,10 +90,10 @@ impl View {
         let mut counted: Vec<Term> = Vec::new();
         for (claim, _) in &self.claims {
             match claim {
-                Claim::Compare(Relation::Equal, [left, right]) => {
+                TheoryLiteral::Compare(Relation::Equal, [left, right]) => {
                     equate(&mut self.shapes, left, right, &mut counted)
                 }
-                Claim::Compare(relation, sides) if *relation != Relation::NotEqual => {
+                TheoryLiteral::Compare(relation, sides) if *relation != Relation::NotEqual => {
                     counted.extend(sides.clone())
                 }
                 _ => {}
@@ -157,16 +160,16 @@ impl View {
     }
 
     /// Solves the claims. If they cannot hold together, it returns a clause that says so.
-    pub fn solve(&mut self, taste: Taste, budget: &Budget) -> Result<Option<Vec<Lit>>, Exhausted> {
-        budget.spend(cost(self.claims.len()))?;
-        if let Some(values) = suggest(self.claims.iter().map(|(claim, _)| claim), taste) {
+    pub fn solve(&mut self, spacing: Spacing, fuel: &Fuel) -> Result<Option<Vec<Lit>>, OutOfFuel> {
+        fuel.spend(cost(self.claims.len()))?;
+        if let Some(values) = suggest(self.claims.iter().map(|(claim, _)| claim), spacing) {
             self.values = values;
             return Ok(None);
         }
         let all: Vec<usize> = (0..self.claims.len()).collect();
-        let mut core = self.core(&mut Vec::new(), &all, budget)?;
+        let mut core = self.core(&mut Vec::new(), &all, fuel)?;
         // The decision gives up at other points on other lists, so the core is not taken on trust.
-        if self.possible(&core, budget)? {
+        if self.possible(&core, fuel)? {
             core = all;
         }
         Ok(Some(
@@ -174,8 +177,8 @@ impl View {
         ))
     }
 
-    fn possible(&self, chosen: &[usize], budget: &Budget) -> Result<bool, Exhausted> {
-        budget.spend(cost(chosen.len()))?;
+    fn possible(&self, chosen: &[usize], fuel: &Fuel) -> Result<bool, OutOfFuel> {
+        fuel.spend(cost(chosen.len()))?;
         Ok(is_possible(chosen.iter().map(|&at| &self.claims[at].0)))
     }
 
@@ -184,8 +187,8 @@ impl View {
         &self,
         kept: &mut Vec<usize>,
         rest: &[usize],
-        budget: &Budget,
-    ) -> Result<Vec<usize>, Exhausted> {
+        fuel: &Fuel,
+    ) -> Result<Vec<usize>, OutOfFuel> {
         if rest.len() <= 1 {
             return Ok(rest.to_vec());
         }
@@ -193,8 +196,8 @@ impl View {
         let mut needed = |with: &[usize], of: &[usize]| {
             let size = kept.len();
             kept.extend(with);
-            let found = if with.is_empty() || self.possible(kept, budget)? {
-                self.core(kept, of, budget)
+            let found = if with.is_empty() || self.possible(kept, fuel)? {
+                self.core(kept, of, fuel)
             } else {
                 Ok(Vec::new())
             };

@@ -2,31 +2,23 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Question;
 use super::formula::is_pattern;
 use super::model::{Model, Objection, Truth, positive_atoms};
 use super::unfold::Unfolding;
 use super::values::{Namer, Valuation};
 use super::view::View;
-use super::{Question, Strictness};
-use crate::program::logic::{Atom, Claim, Layer, Literal, Substitution, Term, Variable};
-use crate::prover::budget::{Budget, Exhausted};
-use crate::prover::slice::Reading;
+use crate::program::logic::{Atom, Layer, Literal, Substitution, Term, TheoryLiteral, Variable};
+use crate::prover::slice::Premises;
+use crate::prover::{Fuel, OutOfFuel};
+use crate::prover::{Strictness, Witness};
 use crate::syntax::ast::Relation;
 
 /// How many ways to merge atoms, or to use the program's facts, are tried.
 const MAX_IMPROVEMENTS: usize = 16;
 /// How many derivation steps a failed trial teaches.
-const MAX_LESSON: usize = 200;
+const MAX_REFINEMENT: usize = 200;
 const MAX_STEP: i32 = 1_000_000;
-
-/// An input on which the goal holds.
-#[derive(Clone, Debug)]
-pub(crate) struct Witness {
-    pub input: Vec<Atom>,
-    /// The question's heads, as they follow.
-    pub heads: Vec<Atom>,
-    pub reading: Reading,
-}
 
 impl Witness {
     pub(super) fn has_symbolic_step(&self) -> bool {
@@ -61,27 +53,27 @@ impl Question<'_> {
     fn judge(
         &self,
         input: &[Atom],
-        reading: Reading,
-        budget: &Budget,
-    ) -> Result<(Truth, Vec<Atom>, Option<Model<'_>>), Exhausted> {
+        premises: Premises,
+        fuel: &Fuel,
+    ) -> Result<(Truth, Vec<Atom>, Option<Model<'_>>), OutOfFuel> {
         if let Some((model, objection)) =
-            self.baseline(reading).and_then(|own| own.with(input, budget))
+            self.baseline(premises).and_then(|own| own.with(input, fuel))
         {
-            let (truth, heads) = self.judge_in(&model, || Ok(objection), budget)?;
+            let (truth, heads) = self.judge_in(&model, || Ok(objection), fuel)?;
             return Ok((truth, heads, None));
         }
-        let model = Model::of(self.slice, reading, input, budget)?;
-        let (truth, heads) = self.judge_in(&model, || model.objection(budget), budget)?;
+        let model = Model::of(self.slice, premises, input, fuel)?;
+        let (truth, heads) = self.judge_in(&model, || model.objection(fuel), fuel)?;
         Ok((truth, heads, Some(model)))
     }
 
     fn judge_in(
         &self,
         model: &Model<'_>,
-        objection: impl FnOnce() -> Result<Option<Objection>, Exhausted>,
-        budget: &Budget,
-    ) -> Result<(Truth, Vec<Atom>), Exhausted> {
-        let (truth, _, heads) = model.instance(self.goal, self.heads, budget)?;
+        objection: impl FnOnce() -> Result<Option<Objection>, OutOfFuel>,
+        fuel: &Fuel,
+    ) -> Result<(Truth, Vec<Atom>), OutOfFuel> {
+        let (truth, _, heads) = model.instance(&self.goal.literals, &self.goal.shown, fuel)?;
         if truth == Truth::Never {
             return Ok((truth, heads));
         }
@@ -96,21 +88,21 @@ impl Question<'_> {
     fn check(
         &self,
         input: Vec<Atom>,
-        reading: Reading,
-        budget: &Budget,
-    ) -> Result<Option<Witness>, Exhausted> {
-        let (truth, heads, _) = self.judge(&input, reading, budget)?;
-        Ok((truth == Truth::Sure).then_some(Witness { input, heads, reading }))
+        premises: Premises,
+        fuel: &Fuel,
+    ) -> Result<Option<Witness>, OutOfFuel> {
+        let (truth, heads, _) = self.judge(&input, premises, fuel)?;
+        Ok((truth == Truth::Sure).then_some(Witness { input, shown: heads, premises }))
     }
 
     /// Drops facts for as long as the goal holds, or until the budget ends.
-    fn minimise(&self, witness: &mut Witness, budget: &Budget) -> Result<(), Exhausted> {
+    fn minimise(&self, witness: &mut Witness, fuel: &Fuel) -> Result<(), OutOfFuel> {
         loop {
             let size = witness.input.len();
             for at in (0..size).rev() {
                 let mut fewer = witness.input.clone();
                 fewer.remove(at);
-                if let Some(smaller) = self.check(fewer, witness.reading, budget)? {
+                if let Some(smaller) = self.check(fewer, witness.premises, fuel)? {
                     *witness = smaller;
                 }
             }
@@ -126,9 +118,9 @@ pub(super) struct Attempt<'a> {
     unfolding: &'a Unfolding<'a>,
     /// The atoms of the model that the input has to give.
     given: Vec<&'a Atom>,
-    claims: Vec<Claim>,
+    claims: Vec<TheoryLiteral>,
     valuation: Valuation<'a>,
-    budget: &'a Budget,
+    fuel: &'a Fuel,
 }
 
 impl<'a> Attempt<'a> {
@@ -136,7 +128,7 @@ impl<'a> Attempt<'a> {
         question: &'a Question<'a>,
         unfolding: &'a Unfolding<'a>,
         view: &View,
-        budget: &'a Budget,
+        fuel: &'a Fuel,
     ) -> Self {
         let formula = &unfolding.formula;
         let holding =
@@ -146,8 +138,9 @@ impl<'a> Attempt<'a> {
         let claims = Unfolding::claims(view);
         let (mut unknowns, mut seen) = (Vec::new(), FxHashSet::default());
         let atoms = given.iter().copied().chain(formula.nodes.iter().map(|node| &node.atom));
-        for term in
-            atoms.flat_map(|atom| &atom.arguments).chain(claims.iter().flat_map(Claim::terms))
+        for term in atoms
+            .flat_map(|atom| &atom.arguments)
+            .chain(claims.iter().flat_map(TheoryLiteral::terms))
         {
             term.visit(&mut |term| match term {
                 Term::Variable(variable) if seen.insert(*variable) => unknowns.push(*variable),
@@ -157,10 +150,10 @@ impl<'a> Attempt<'a> {
         let valuation = Valuation {
             unknowns,
             names: &formula.names,
-            namer: Namer::new(question.constants),
-            budget,
+            namer: Namer::new(&question.slice.constants),
+            fuel,
         };
-        Self { question, unfolding, given, claims, valuation, budget }
+        Self { question, unfolding, given, claims, valuation, fuel }
     }
 
     fn ground(&self, atom: &Atom, values: &Substitution) -> Option<Atom> {
@@ -171,43 +164,43 @@ impl<'a> Attempt<'a> {
     fn input(&self, values: &Substitution) -> Vec<Atom> {
         let is_fact = |atom: &Atom| {
             let mut facts = self.question.slice.definition(atom.key()).facts.find(&atom.arguments);
-            facts.any(|fact| self.unfolding.reading.admits(fact.standing))
+            facts.any(|fact| self.unfolding.premises.admits(fact.trust))
         };
         let mut seen = FxHashSet::default();
         let atoms = self.given.iter().filter_map(|atom| self.ground(atom, values));
         atoms.filter(|atom| !is_fact(atom) && seen.insert(atom.clone())).collect()
     }
 
-    pub fn run(mut self) -> Result<Trial, Exhausted> {
+    pub fn run(mut self) -> Result<Trial, OutOfFuel> {
         self.count_parts()?;
         let Some(values) = self.valuation.choose(&self.claims)? else {
             return Ok(Trial::Undecided(Vec::new()));
         };
-        let (input, reading) = (self.input(&values), self.unfolding.reading);
-        Ok(match self.question.judge(&input, reading, self.budget)? {
+        let (input, premises) = (self.input(&values), self.unfolding.premises);
+        Ok(match self.question.judge(&input, premises, self.fuel)? {
             (Truth::Perhaps, ..) => Trial::Undecided(input),
             (Truth::Never, _, model) => {
-                let anew = || Model::of(self.question.slice, reading, &input, self.budget);
+                let anew = || Model::of(self.question.slice, premises, &input, self.fuel);
                 let model = model.map_or_else(anew, Ok)?;
-                let lesson = self.lesson(&model, &values)?;
-                Trial::Failed(input, lesson)
+                let refinement = self.refinement(&model, &values)?;
+                Trial::Failed(input, refinement)
             }
             (Truth::Sure, heads, _) => {
-                let mut witness = Witness { input, heads, reading };
+                let mut witness = Witness { input, shown: heads, premises };
                 // A witness that the budget leaves larger than it could be is still one.
                 let _ = self
                     .question
-                    .minimise(&mut witness, self.budget)
+                    .minimise(&mut witness, self.fuel)
                     .and_then(|()| self.improve(&mut witness));
                 Trial::Passed(witness)
             }
         })
     }
 
-    fn count_parts(&mut self) -> Result<(), Exhausted> {
+    fn count_parts(&mut self) -> Result<(), OutOfFuel> {
         let known = self.claims.len();
         let counted = counted_steps(self.given.iter().copied());
-        self.claims.extend(counted.flat_map(|literal| Claim::of(&literal)));
+        self.claims.extend(counted.flat_map(|literal| TheoryLiteral::of(&literal)));
         if self.claims.len() > known && self.valuation.choose(&self.claims)?.is_none() {
             self.claims.truncate(known);
         }
@@ -215,7 +208,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// Tries one value per key, and the program's own constants.
-    fn improve(&mut self, witness: &mut Witness) -> Result<(), Exhausted> {
+    fn improve(&mut self, witness: &mut Witness) -> Result<(), OutOfFuel> {
         let mut wishes: Vec<(&Atom, &[Term])> = Vec::new();
         for (at, atom) in self
             .given
@@ -245,13 +238,13 @@ impl<'a> Attempt<'a> {
                 .arguments
                 .iter()
                 .zip(row)
-                .map(|(a, b)| Claim::Compare(Relation::Equal, [a.clone(), b.clone()]));
+                .map(|(a, b)| TheoryLiteral::Compare(Relation::Equal, [a.clone(), b.clone()]));
             self.claims.extend(equations);
             let input = self.valuation.choose(&self.claims)?.map(|values| self.input(&values));
             let mut better = input.map_or(Ok(None), |input| {
-                self.question.check(input, witness.reading, self.budget)
+                self.question.check(input, witness.premises, self.fuel)
             })?;
-            better.iter_mut().try_for_each(|better| self.question.minimise(better, self.budget))?;
+            better.iter_mut().try_for_each(|better| self.question.minimise(better, self.fuel))?;
             let cost = |witness: &Witness| {
                 (self.question.doubled_keys(&witness.input).len(), witness.input.len())
             };
@@ -264,7 +257,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// The atoms through which the input breaks a constraint, or derives what the model denies.
-    fn lesson(&self, model: &Model<'_>, values: &Substitution) -> Result<Vec<Atom>, Exhausted> {
+    fn refinement(&self, model: &Model<'_>, values: &Substitution) -> Result<Vec<Atom>, OutOfFuel> {
         let formula = &self.unfolding.formula;
         let denied = formula
             .nodes
@@ -273,7 +266,7 @@ impl<'a> Attempt<'a> {
             .filter_map(|node| self.ground(&node.atom, values));
         let mut surprises: Vec<Atom> =
             denied.filter(|atom| model.truth(atom) == Truth::Sure).collect();
-        if let Some(Objection::Violation(atoms)) = model.objection(self.budget)? {
+        if let Some(Objection::Violation(atoms)) = model.objection(self.fuel)? {
             surprises.extend(atoms);
         }
         let back: Vec<(Term, Variable)> = self
@@ -290,19 +283,18 @@ impl<'a> Attempt<'a> {
                 .iter()
                 .any(|literal| literal.any_variable(&mut |variable| !is_pattern(variable)))
             {
-                surprises.extend(
-                    positive_atoms(&model.instance(&literals, &[], self.budget)?.1).cloned(),
-                );
+                surprises
+                    .extend(positive_atoms(&model.instance(&literals, &[], self.fuel)?.1).cloned());
             }
         }
-        let mut lesson = Vec::new();
-        for link in model.chain(surprises, MAX_LESSON, self.budget)? {
+        let mut refinement = Vec::new();
+        for link in model.chain(surprises, MAX_REFINEMENT, self.fuel)? {
             // A made-up constant is an unknown's; a number may be that or the program's own.
             for numbers in [false, true] {
                 let made_up = |term: &Term| match term {
                     Term::Number(_) => numbers,
                     Term::Function(_, name, arguments) => {
-                        arguments.is_empty() && !self.question.constants.contains(name)
+                        arguments.is_empty() && !self.question.slice.constants.contains(name)
                     }
                     _ => false,
                 };
@@ -311,10 +303,10 @@ impl<'a> Attempt<'a> {
                         .find(|(value, _)| value == term && made_up(term))
                         .map(|(_, unknown)| Term::Variable(*unknown))
                 };
-                lesson.push(link.atom.rewrite(&mut unknown));
+                refinement.push(link.atom.rewrite(&mut unknown));
             }
         }
-        lesson.retain(|atom| formula.find(atom).is_none());
-        Ok(lesson)
+        refinement.retain(|atom| formula.find(atom).is_none());
+        Ok(refinement)
     }
 }

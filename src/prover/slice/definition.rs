@@ -8,7 +8,7 @@ use crate::prover::table::Table;
 
 /// How far a proof may rely on a fact or a constraint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Standing {
+pub(crate) enum Trust {
     Certain,
     /// Not certainly loaded with the pair.
     Elsewhere,
@@ -20,23 +20,23 @@ pub(crate) enum Standing {
 
 /// Which clauses count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reading {
+pub(crate) enum Premises {
     /// All of them, which gives the most natural witness.
     Whole,
     /// The program as it is loaded.
     Loaded,
     /// The program without the facts and constraints of other files.
     Alone,
-    /// What holds however the program is loaded: the only reading that refutes.
+    /// What holds however the program is loaded: only these refute.
     Certain,
 }
 
-impl Reading {
-    pub fn admits(self, standing: Standing) -> bool {
+impl Premises {
+    pub fn admits(self, trust: Trust) -> bool {
         match self {
             Self::Whole => true,
-            Self::Loaded => standing != Standing::Clashing,
-            Self::Alone | Self::Certain => standing == Standing::Certain,
+            Self::Loaded => trust != Trust::Clashing,
+            Self::Alone | Self::Certain => trust == Trust::Certain,
         }
     }
 }
@@ -47,12 +47,12 @@ pub(crate) struct Rule {
     pub(super) index: usize,
     /// `None` for a clause that the analysis made up, or took from another version.
     pub origin: Option<RuleId>,
-    pub standing: Standing,
+    pub trust: Trust,
 }
 
 impl Rule {
-    pub fn invented(clause: Clause, standing: Standing) -> Self {
-        Self { clauses: Arc::new([clause]), index: 0, origin: None, standing }
+    pub fn invented(clause: Clause, trust: Trust) -> Self {
+        Self { clauses: Arc::new([clause]), index: 0, origin: None, trust }
     }
 
     pub fn clause(&self) -> &Clause {
@@ -60,7 +60,7 @@ impl Rule {
     }
 
     pub(super) fn mapped(&self, map: &impl Fn(Key) -> Key) -> Self {
-        Self::invented(self.clause().map_keys(map), self.standing)
+        Self::invented(self.clause().map_keys(map), self.trust)
     }
 }
 

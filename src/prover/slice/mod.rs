@@ -6,13 +6,10 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use definition::{Definition, Reading, Rule, Standing};
+pub(crate) use definition::{Definition, Premises, Rule, Trust};
 
-use super::budget::{Budget, Exhausted};
 use super::table::Table;
-use crate::program::logic::{
-    Atom, Clause, Head, Key, Layer, Literal, Name, Predicate, Term, Variable,
-};
+use crate::program::logic::{Atom, Clause, Head, Key, Layer, Literal, Name, Predicate, Term};
 use crate::program::{Kind, Program, RuleId, components};
 
 #[derive(Debug, Default)]
@@ -31,6 +28,9 @@ pub(crate) struct Slice {
     pub has_variables: bool,
     /// The predicates that an aggregate reads.
     pub counted: FxHashSet<Key>,
+    /// Those of its statements and its goals, which a made-up name must avoid.
+    pub constants: FxHashSet<Name>,
+    arities: FxHashMap<Key, usize>,
     strata: OnceLock<Strata>,
 }
 
@@ -42,55 +42,66 @@ pub(crate) struct Strata {
     pub recursive: FxHashMap<Key, usize>,
 }
 
-/// What to take from a program, and on which terms.
+/// What to take from a program, and what may be assumed of it.
 pub(crate) struct Recipe<'a> {
-    /// Unsigned, and closed under what they depend on.
-    pub predicates: Vec<Key>,
-    /// The constraints, and any further rules.
+    pub program: &'a Program,
     pub rules: Vec<RuleId>,
-    /// The standing of a fact or a constraint; `None` drops it.
-    pub standing: &'a dyn Fn(RuleId, &Clause) -> Option<Standing>,
+    /// How far a fact or a constraint counts; `None` drops it.
+    pub trust: &'a dyn Fn(RuleId, &Clause) -> Option<Trust>,
+    /// Whether an unsigned predicate never holds together with its opposite.
     pub consistent: &'a dyn Fn(Key) -> bool,
-    pub is_input: &'a dyn Fn(Key) -> bool,
-    /// The predicates whose input must stay apart, to be shared with another version.
-    pub apart: &'a dyn Fn(Key) -> bool,
+    /// The version that says which predicates are inputs.
+    pub inputs: &'a Program,
 }
 
 impl<'a> Recipe<'a> {
-    /// These rules, all taken for granted.
-    pub fn as_loaded(
-        rules: Vec<RuleId>,
-        is_input: &'a dyn Fn(Key) -> bool,
-        consistent: &'a dyn Fn(Key) -> bool,
-    ) -> Self {
-        Self {
-            predicates: Vec::new(),
-            rules,
-            standing: &|_, _| Some(Standing::Certain),
-            consistent,
-            is_input,
-            apart: &|_| false,
-        }
+    /// These rules as clingo would run them.
+    pub fn new(program: &'a Program, rules: Vec<RuleId>) -> Self {
+        let trust = &|_, _: &Clause| Some(Trust::Certain);
+        Self { program, rules, trust, consistent: &|_| true, inputs: program }
+    }
+
+    /// `goals` are the clauses whose bodies will be asked about.
+    pub fn slice<'g>(&self, goals: impl IntoIterator<Item = &'g Clause>) -> Slice {
+        Slice::new(self, goals, &|_| false)
+    }
+
+    /// Two versions on one input. Where an unsigned predicate `differs`, the second version has
+    /// its own, in [`Layer::Other`]. Any other must mean the same in both.
+    pub fn beside<'g>(
+        &self,
+        second: &Recipe<'_>,
+        differs: &dyn Fn(Key) -> bool,
+        goals: impl IntoIterator<Item = &'g Clause>,
+    ) -> Slice {
+        let mut slice = self.apart(differs, goals);
+        slice.set_beside(&second.apart(differs, []), differs);
+        slice
+    }
+
+    /// One of the two halves that [`Slice::set_beside`] joins.
+    pub fn apart<'g>(
+        &self,
+        differs: &dyn Fn(Key) -> bool,
+        goals: impl IntoIterator<Item = &'g Clause>,
+    ) -> Slice {
+        Slice::new(self, goals, differs)
     }
 }
 
+/// The predicate as the second of two versions has it.
+pub(super) fn to_second(key: Key, differs: &dyn Fn(Key) -> bool) -> Key {
+    let is_apart = key.layer() == Layer::Own && differs(key.unsigned());
+    if is_apart { key.in_layer(Layer::Other) } else { key }
+}
+
 impl Slice {
-    /// `goals` are clauses whose bodies will be asked about.
-    pub fn new<'g>(
-        program: &Program,
+    fn new<'g>(
         recipe: &Recipe<'_>,
-        goals: impl Iterator<Item = &'g Clause>,
-        budget: &Budget,
-    ) -> Result<Self, Exhausted> {
-        let mut origins: Vec<RuleId> = recipe.rules.clone();
-        origins.extend(
-            recipe
-                .predicates
-                .iter()
-                .flat_map(|key| key.both_signs())
-                .flat_map(|key| program.definers(key)),
-        );
-        budget.spend(origins.len() * 8)?;
+        goals: impl IntoIterator<Item = &'g Clause>,
+        apart: &dyn Fn(Key) -> bool,
+    ) -> Self {
+        let (program, mut origins) = (recipe.program, recipe.rules.clone());
         origins.sort();
         origins.dedup();
         let context = &program.context;
@@ -101,7 +112,14 @@ impl Slice {
         };
         let mut atoms: FxHashMap<Key, (Predicate, usize)> = FxHashMap::default();
         let mut counted = FxHashSet::default();
+        let mut constants: FxHashSet<Name> = context.constants.keys().cloned().collect();
         let mut note = |clause: &Clause| {
+            clause.visit_terms(&mut |term| match term {
+                Term::Function(_, name, arguments) if arguments.is_empty() => {
+                    constants.insert(name.clone());
+                }
+                _ => {}
+            });
             counted.extend(clause.aggregated.iter().map(Atom::key));
             for atom in clause.reads().into_iter().chain(clause.head_atom()) {
                 atoms
@@ -109,34 +127,31 @@ impl Slice {
                     .or_insert_with(|| (atom.predicate.clone(), atom.arguments.len()));
             }
         };
-        goals.for_each(&mut note);
+        goals.into_iter().for_each(&mut note);
         for &origin in &origins {
             let clauses = program.clauses(origin);
-            budget.spend(clauses.len())?;
+
             for (index, clause) in clauses.iter().enumerate() {
                 let relied_on = clause.head == Head::False || program.kind(origin) == Kind::Fact;
-                let standing = if relied_on {
-                    (recipe.standing)(origin, clause)
-                } else {
-                    Some(Standing::Certain)
-                };
-                let Some(standing) = standing else { continue };
+                let trust =
+                    if relied_on { (recipe.trust)(origin, clause) } else { Some(Trust::Certain) };
                 note(clause);
+                let Some(trust) = trust else { continue };
                 slice.add(Rule {
                     clauses: Arc::clone(clauses),
                     index,
                     origin: Some(origin),
-                    standing,
+                    trust,
                 });
             }
         }
         let mut atoms: Vec<(Predicate, usize)> = atoms.into_values().collect();
         atoms.sort();
         for (predicate, arity) in atoms {
-            slice.classify(program, recipe, &predicate, arity);
+            slice.classify(recipe, &predicate, arity, apart(predicate.key.unsigned()));
         }
-        (slice.origins, slice.counted) = (origins, counted);
-        Ok(slice)
+        (slice.origins, slice.counted, slice.constants) = (origins, counted, constants);
+        slice
     }
 
     pub fn add(&mut self, rule: Rule) {
@@ -155,7 +170,7 @@ impl Slice {
             let rules: Vec<Rule> = definition.rules().cloned().collect();
             (definition.ground, definition.general) = Default::default();
             for rule in rules {
-                let rewritten = rewrite(&rule).map(|clause| Rule::invented(clause, rule.standing));
+                let rewritten = rewrite(&rule).map(|clause| Rule::invented(clause, rule.trust));
                 definition.add(Rule { origin: rule.origin, ..rewritten.unwrap_or(rule) });
             }
         }
@@ -167,32 +182,24 @@ impl Slice {
         (definition.name, definition.input) = (predicate.name.clone(), true);
     }
 
-    fn classify(
-        &mut self,
-        program: &Program,
-        recipe: &Recipe<'_>,
-        predicate: &Predicate,
-        arity: usize,
-    ) {
-        let general = |key: Key| {
-            let arguments = (0..arity as u32).map(|at| Term::Variable(Variable(at))).collect();
-            Atom { predicate: predicate.with_key(key), arguments }
-        };
+    fn classify(&mut self, recipe: &Recipe<'_>, predicate: &Predicate, arity: usize, apart: bool) {
+        let program = recipe.program;
+        self.arities.insert(predicate.key.in_own_layer().unsigned(), arity);
+        let general = |key: Key| Atom::general(predicate.with_key(key), arity);
         if predicate.key.layer() == Layer::Part {
-            self.definitions.entry(predicate.key).or_default().input = true;
+            self.admit(predicate);
             // Every part counts as loaded, but a proof cannot be sure of it.
             if arity == 0 {
                 let fact =
                     Clause::new(Head::Derived(general(predicate.key)), Vec::new(), Vec::new());
-                self.add(Rule::invented(fact, Standing::Elsewhere));
+                self.add(Rule::invented(fact, Trust::Elsewhere));
             }
             return;
         }
         let unreadable = program.is_unreadable(predicate);
-        let mixed =
-            !program.is_input_alone(predicate.key) || (recipe.apart)(predicate.key.unsigned());
+        let mixed = !program.is_input_alone(predicate.key) || apart;
         for key in predicate.key.both_signs() {
-            let input = (recipe.is_input)(key);
+            let input = recipe.inputs.is_input(key);
             let definition = self.definitions.entry(key).or_default();
             definition.name.clone_from(&predicate.name);
             definition.input = input && !mixed;
@@ -215,7 +222,7 @@ impl Slice {
             let denied = Literal::positive(fact.head_atom()?.with_key(given.key()));
             let clause =
                 Clause::new(Head::False, [&fact.body[..], &[denied]].concat(), fact.names.clone());
-            Some(Rule { origin: rule.origin, ..Rule::invented(clause, rule.standing) })
+            Some(Rule { origin: rule.origin, ..Rule::invented(clause, rule.trust) })
         };
         let denials: Vec<Rule> = opposite.rules().filter(is_fact).filter_map(denial).collect();
         // Ground facts may be many. They deny through the consistency of the input's layer.
@@ -233,19 +240,13 @@ impl Slice {
         let names = vec![Name::default(); atom.arguments.len()];
         self.add(Rule::invented(
             Clause::new(Head::Derived(atom), vec![Literal::positive(given)], names),
-            Standing::Certain,
+            Trust::Certain,
         ));
     }
 
     /// Adds a second version, whose predicates go to [`Layer::Other`] where they may differ.
     pub fn set_beside(&mut self, other: &Self, differs: &dyn Fn(Key) -> bool) {
-        let map = |key: Key| {
-            if key.layer() == Layer::Own && differs(key.unsigned()) {
-                key.in_layer(Layer::Other)
-            } else {
-                key
-            }
-        };
+        let map = |key: Key| to_second(key, differs);
         let mut keys: Vec<Key> = other.definitions.keys().copied().collect();
         keys.sort();
         for key in keys {
@@ -268,31 +269,16 @@ impl Slice {
             self.definitions.insert(map(key), copy);
         }
         self.size += other.size;
+        self.constants.extend(other.constants.iter().cloned());
+        self.arities.extend(&other.arities);
         self.has_variables |= other.has_variables;
         self.constraints.extend(other.constraints.iter().map(|rule| rule.mapped(&map)));
     }
 
-    /// The constants in its statements and in the goals, which a made-up name must avoid.
-    pub fn constants<'g>(
-        &self,
-        program: &'g Program,
-        goals: impl Iterator<Item = &'g Clause>,
-    ) -> FxHashSet<Name> {
-        let mut constants: FxHashSet<Name> = program.context.constants.keys().cloned().collect();
-        let mut note = |term: &Term| match term {
-            Term::Function(_, name, arguments) if arguments.is_empty() => {
-                constants.insert(name.clone());
-            }
-            _ => {}
-        };
-        for clause in
-            self.origins.iter().flat_map(|&origin| program.clauses(origin).iter()).chain(goals)
-        {
-            clause.body.iter().for_each(|literal| literal.visit_terms(&mut note));
-            let atoms = clause.head_atom().into_iter().chain(&clause.aggregated);
-            atoms.flat_map(|atom| &atom.arguments).for_each(|term| term.visit(&mut note));
-        }
-        constants
+    /// The predicate's atom over distinct variables.
+    pub fn general_atom(&self, key: Key) -> Atom {
+        let arity = self.arities.get(&key.in_own_layer().unsigned()).map_or(0, |arity| *arity);
+        Atom::general(Predicate { name: self.definition(key).name.clone(), key }, arity)
     }
 
     /// The atoms, each in the layer from which this slice reads its input.

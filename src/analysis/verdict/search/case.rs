@@ -11,10 +11,10 @@ use super::sums::Sums;
 use super::universe::universe;
 use crate::analysis::conflict::Pair;
 use crate::analysis::verdict::judgement::{Clash, Judgement, Obstacle};
-use crate::analysis::verdict::setting::Setting;
 use crate::program::logic::{Atom, Key, Term};
 use crate::program::{Kind, Program, RuleId};
-use crate::prover::slice::{Reading, Standing};
+use crate::prover::Slice;
+use crate::prover::slice::{Premises, Trust};
 
 /// Up to so many atoms, every input is tried.
 const MAX_EXHAUSTIVE: usize = 11;
@@ -25,7 +25,7 @@ const SAMPLES: u64 = 24;
 /// A pair that the embedded tier left open.
 pub(crate) struct Case {
     pub(super) pair: Pair,
-    setting: Arc<Setting>,
+    slice: Arc<Slice>,
     /// The relaxed slice, without the constraints that depend on the pair's heads.
     pub(super) rules: Vec<RuleId>,
     pub(super) close: Vec<Atom>,
@@ -63,14 +63,13 @@ impl Case {
     pub fn new(
         program: &Program,
         pair: Pair,
-        setting: &Arc<Setting>,
+        slice: &Arc<Slice>,
         close: Vec<Atom>,
     ) -> Result<Self, Obstacle> {
-        let slice = &setting.slice;
         let constraints = slice
             .constraints
             .iter()
-            .filter(|rule| Reading::Loaded.admits(rule.standing))
+            .filter(|rule| Premises::Loaded.admits(rule.trust))
             .filter_map(|rule| rule.origin);
         let mut rules: Vec<RuleId> = constraints
             .filter(|&rule| program.kind(rule) == Kind::Constraint)
@@ -89,11 +88,11 @@ impl Case {
             return Err(Obstacle::SyntaxError(definition.name.clone()));
         }
         rules.retain(|&rule| Some(rule) != pair.constraint);
-        Ok(Self { pair, setting: Arc::clone(setting), rules, close })
+        Ok(Self { pair, slice: Arc::clone(slice), rules, close })
     }
 
     pub(super) fn search(&self, program: &Program) -> Search<'_> {
-        let (pair, slice) = (self.pair, &self.setting.slice);
+        let (pair, slice) = (self.pair, &self.slice);
         let guessed = pair.rules.iter().any(|&rule| program.is_guessed(rule));
         let own: Vec<RuleId> = self.rules.iter().copied().chain(pair.constraint).collect();
         let around = program.around_guess(pair.rules, &own);
@@ -115,7 +114,7 @@ impl Case {
             .filter(|&key| slice.definition(key).consistent)
             .collect();
         let relaxed = World { rules: self.rules.clone(), consistent, ..World::default() };
-        let (atoms, finite) = universe(program, &real.rules, &self.close, &self.setting.constants);
+        let (atoms, finite) = universe(program, &real.rules, &self.close, &self.slice.constants);
         Search {
             case: self,
             atoms,
@@ -138,14 +137,14 @@ impl Case {
         old_rules: &[RuleId],
     ) -> Search<'_> {
         let mut search = self.search(program);
-        let (atoms, finite) = universe(old, old_rules, &search.atoms, &self.setting.constants);
+        let (atoms, finite) = universe(old, old_rules, &search.atoms, &self.slice.constants);
         search.atoms = atoms.into_iter().filter(|atom| program.is_input(atom.key())).collect();
         search.finite &= finite;
         search
     }
 
     fn is_certain(&self, program: &Program) -> bool {
-        let slice = &self.setting.slice;
+        let slice = &self.slice;
         let definitions = slice.keys().into_iter().map(|key| slice.definition(key));
         let mut rules = definitions.flat_map(|definition| {
             definition.facts.rows.iter().map(|(_, rule)| rule).chain(definition.rules())
@@ -158,17 +157,17 @@ impl Case {
         !slice.incomplete
             && !program.context.constants.values().any(open)
             && self.rules.iter().chain(&self.pair.constraint).all(fixed)
-            && rules.all(|rule| rule.standing == Standing::Certain)
+            && rules.all(|rule| rule.trust == Trust::Certain)
             && slice
                 .constraints
                 .iter()
-                .all(|rule| rule.standing == Standing::Certain || left_out(rule.origin))
+                .all(|rule| rule.trust == Trust::Certain || left_out(rule.origin))
     }
 }
 
 impl Search<'_> {
     fn clash(&self, reply: Reply) -> Clash {
-        self.case.setting.clash_on(reply.input, reply.clash, Reading::Loaded)
+        Clash::on(&self.case.slice, reply.input, reply.clash, Premises::Loaded)
     }
 
     /// The atoms that it may add to a sum with a large weight.

@@ -1,6 +1,7 @@
 //! The clingo tier: searches small inputs for the pairs that are still open, and replays them.
 
 mod case;
+mod refer;
 mod script;
 mod seeds;
 mod statement;
@@ -12,13 +13,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rustc_hash::FxHashSet;
 
 pub(super) use case::Case;
+pub(super) use refer::{Open, refer};
 use script::{Inputs, Reply, Script, World};
 pub(super) use statement::{constants, is_printable, part_name, relaxed, statement};
 
 use super::judgement::{Clash, Judgement, Obstacle};
 use crate::program::logic::{Atom, relaxed_name};
 use crate::program::{Program, RuleId, threads};
-use crate::prover::{Allowance, Solver, SolverFailure};
+use crate::prover::{Solver, SolverFailure};
 
 const PAIRS_PER_CALL: usize = 64;
 const HEAVY_ATOMS_PER_CALL: usize = 8;
@@ -66,13 +68,8 @@ fn batched<'a, T, R>(
 }
 
 /// One judgement for each case, in order.
-pub(super) fn decide(
-    program: &Program,
-    mut cases: Vec<Case>,
-    allowance: Allowance<'_>,
-    solver: &dyn Solver,
-) -> Vec<Judgement> {
-    let seeds = seeds::seeds(program, &cases, allowance);
+fn decide(program: &Program, mut cases: Vec<Case>, solver: &dyn Solver) -> Vec<Judgement> {
+    let seeds = seeds::seeds(program, &cases);
     cases.iter_mut().zip(seeds).for_each(|(case, seeds)| case.close.extend(seeds));
     let done = AtomicUsize::new(0);
     solver.progress(0, cases.len());

@@ -6,27 +6,25 @@ use super::Case;
 use crate::analysis::conflict::{Overlap, overlaps};
 use crate::program::logic::{Atom, Literal};
 use crate::program::{Program, RuleId};
-use crate::prover::budget::{Allowance, Budget, Exhausted};
 use crate::prover::embedded::Model;
-use crate::prover::slice::{Reading, Recipe, Slice};
+use crate::prover::limits::STEPS_WITH_VARIABLES;
+use crate::prover::slice::{Premises, Recipe};
+use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
 
 const MAX_INSTANCES: usize = 12;
 
 /// For each case, some atoms to search among.
-pub(super) fn seeds(program: &Program, cases: &[Case], allowance: Allowance<'_>) -> Vec<Vec<Atom>> {
+pub(super) fn seeds(program: &Program, cases: &[Case]) -> Vec<Vec<Atom>> {
     let mut rules: Vec<RuleId> = cases.iter().flat_map(|case| &case.rules).copied().collect();
     rules.sort();
     rules.dedup();
-    let recipe = Recipe::as_loaded(rules, &|_| false, &|_| false);
-    let budget = allowance.pooled(cases.len()).budget();
-    let slice = Slice::new(program, &recipe, [].into_iter(), &budget);
-    let model =
-        slice.as_ref().ok().and_then(|slice| Model::of(slice, Reading::Loaded, &[], &budget).ok());
+    let slice = Recipe { consistent: &|_| false, ..Recipe::new(program, rules) }.slice([]);
+    let model = Model::of(&slice, Premises::Loaded, &[], &Fuel::full()).ok();
     let of_case = |case: &Case| {
-        let budget = allowance.split(2).budget();
+        let fuel = Fuel::new(STEPS_WITH_VARIABLES);
         let overlap = overlaps(program, case.pair).into_iter().next()?;
-        missing(program, model.as_ref()?, &overlap, &budget).ok()
+        missing(program, model.as_ref()?, &overlap, &fuel).ok()
     };
     cases.iter().map(|case| of_case(case).unwrap_or_default()).collect()
 }
@@ -36,8 +34,8 @@ fn missing(
     program: &Program,
     model: &Model<'_>,
     overlap: &Overlap,
-    budget: &Budget,
-) -> Result<Vec<Atom>, Exhausted> {
+    fuel: &Fuel,
+) -> Result<Vec<Atom>, OutOfFuel> {
     let mut kept: Vec<Literal> = overlap
         .literals
         .iter()
@@ -55,11 +53,11 @@ fn missing(
     let mut wanted = Vec::new();
     for atom in atoms {
         kept.push(Literal::positive(atom.clone()));
-        if model.sketches(&kept, &[], 1, budget)?.is_empty() {
+        if model.sketches(&kept, &[], 1, fuel)?.is_empty() {
             kept.pop();
             wanted.extend(program.is_input(atom.key()).then(|| atom.clone()));
         }
     }
-    let sketches = model.sketches(&kept, &wanted, MAX_INSTANCES, budget)?;
+    let sketches = model.sketches(&kept, &wanted, MAX_INSTANCES, fuel)?;
     Ok(sketches.into_iter().flatten().filter(Atom::is_ground).collect())
 }

@@ -1,34 +1,31 @@
-//! A pair's slice, and the limits on what a proof may take from it.
+//! The cone of influence of a question, and the limits on what a proof may take from it.
 
 use rustc_hash::FxHashSet;
 
 use crate::analysis::conflict::{Pair, opposed_literals};
 use crate::program::logic::{Clause, Key, Literal};
-use crate::program::{Kind, Program, RuleId, Usage};
-use crate::prover::{
-    budget::{Budget, Exhausted},
-    slice::{Recipe, Slice, Standing},
-};
+use crate::program::{Kind, Program, RuleId};
+use crate::prover::{Recipe, Slice, Trust};
 use crate::syntax::ast::Naf;
 
 /// What the rules of one question rest on.
-pub(crate) struct Limits<'p> {
+pub(crate) struct Cone<'p> {
     program: &'p Program,
     /// Of each list, one rule's file is certainly loaded.
     anchors: Vec<Vec<RuleId>>,
     /// What their bodies depend on.
-    cone: FxHashSet<Key>,
+    below: FxHashSet<Key>,
     /// What depends on their heads.
     above: FxHashSet<Key>,
     predicates: FxHashSet<Key>,
     constraints: Vec<RuleId>,
 }
 
-impl<'p> Limits<'p> {
-    pub fn of_pair(program: &'p Program, pair: Pair, budget: &Budget) -> Result<Self, Exhausted> {
+impl<'p> Cone<'p> {
+    pub fn of_pair(program: &'p Program, pair: Pair) -> Self {
         let reads = pair.rules.iter().flat_map(|&rule| program.reads(rule)).collect();
         let sides = pair.rules.each_ref().map(std::slice::from_ref);
-        Self::of_sides(program, sides, pair.constraint, reads, budget)
+        Self::of_sides(program, sides, pair.constraint, reads)
     }
 
     /// What holds for every pair of one rule from each side. The rules of a side have the same
@@ -38,8 +35,7 @@ impl<'p> Limits<'p> {
         sides: [&[RuleId]; 2],
         constraint: Option<RuleId>,
         mut roots: Vec<Key>,
-        budget: &Budget,
-    ) -> Result<Self, Exhausted> {
+    ) -> Self {
         if let Some(constraint) = constraint {
             let mut conditions: Vec<Key> = program.reads(constraint).collect();
             for head in
@@ -54,57 +50,41 @@ impl<'p> Limits<'p> {
             rules.dedup_by_key(|rule| std::ptr::from_ref(program.source(*rule)));
             rules
         };
-        Self::anchored(program, sides.map(one_per_file).into(), roots, budget)
+        Self::anchored(program, sides.map(one_per_file).into(), roots)
     }
 
     /// The files of all the `anchors` are certainly loaded.
-    pub fn new(
-        program: &'p Program,
-        anchors: Vec<RuleId>,
-        roots: Vec<Key>,
-        budget: &Budget,
-    ) -> Result<Self, Exhausted> {
-        Self::anchored(program, anchors.into_iter().map(|rule| vec![rule]).collect(), roots, budget)
+    pub fn new(program: &'p Program, anchors: Vec<RuleId>, roots: Vec<Key>) -> Self {
+        Self::anchored(program, anchors.into_iter().map(|rule| vec![rule]).collect(), roots)
     }
 
-    fn anchored(
-        program: &'p Program,
-        anchors: Vec<Vec<RuleId>>,
-        roots: Vec<Key>,
-        budget: &Budget,
-    ) -> Result<Self, Exhausted> {
-        let cone = program.below(roots);
-        budget.spend(cone.len() + program.constraints().len())?;
-        let mut limits = Self {
-            program,
-            anchors,
-            predicates: cone.clone(),
-            cone,
-            above: FxHashSet::default(),
-            constraints: Vec::new(),
-        };
+    fn anchored(program: &'p Program, anchors: Vec<Vec<RuleId>>, roots: Vec<Key>) -> Self {
+        let below = program.below(roots);
         // Heads matter only to what is derived, and finding their readers reads the whole program.
         let derived =
             |key: &Key| !program.is_input_alone(*key) || !program.definers(*key).is_empty();
-        if !program.constraints().is_empty() || limits.cone.iter().any(derived) {
-            limits.above = program
-                .above(limits.anchors.iter().flatten().flat_map(|&rule| program.heads(rule)));
-            budget.spend(limits.above.len())?;
-        }
-        limits.add_constraints(budget)?;
-        Ok(limits)
+        let matter = !program.constraints().is_empty() || below.iter().any(derived);
+        let heads = anchors.iter().flatten().flat_map(|&rule| program.heads(rule));
+        let above = program.above(heads.filter(|_| matter));
+        let (predicates, constraints) = (below.clone(), Vec::new());
+        let mut cone = Self { program, anchors, below, above, predicates, constraints };
+        let touching = cone.below.iter().flat_map(|&key| program.constraints_on(key));
+        cone.add_constraints(touching.chain(program.demands()).copied().collect());
+        cone
     }
 
-    fn add_constraints(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+    /// Lets in further predicates that an input may give, so that the constraints on them count.
+    pub fn with_inputs(mut self, keys: impl Iterator<Item = Key>) -> Self {
         let program = self.program;
-        let mut seen = FxHashSet::default();
-        let mut open: Vec<RuleId> =
-            self.cone.iter().flat_map(|&key| program.constraints_on(key)).copied().collect();
-        open.extend(
-            program.constraints().iter().filter(|&&constraint| demands_input(program, constraint)),
-        );
+        let inputs = keys.filter(|key| key.both_signs().iter().any(|&key| program.is_input(key)));
+        self.add_constraints(inputs.flat_map(|key| program.constraints_on(key)).copied().collect());
+        self
+    }
+
+    fn add_constraints(&mut self, mut open: Vec<RuleId>) {
+        let program = self.program;
+        let mut seen: FxHashSet<RuleId> = self.constraints.iter().copied().collect();
         while let Some(constraint) = open.pop() {
-            budget.spend(1)?;
             if !seen.insert(constraint)
                 || program
                     .clauses(constraint)
@@ -118,16 +98,13 @@ impl<'p> Limits<'p> {
                 .reads(constraint)
                 .filter(|key| !self.predicates.contains(&key.unsigned()))
                 .collect();
-            let below = program.below(fresh);
-            budget.spend(below.len())?;
-            for key in below {
+            for key in program.below(fresh) {
                 // What only the heads bring in does not touch the slice.
                 if self.predicates.insert(key) && !self.above.contains(&key) {
                     open.extend(program.constraints_on(key));
                 }
             }
         }
-        Ok(())
     }
 
     /// The slice's predicates, unsigned.
@@ -148,7 +125,8 @@ impl<'p> Limits<'p> {
 
     /// Whether the predicate is an input alone, or lies strictly below the heads.
     pub fn is_consistent(&self, key: Key) -> bool {
-        !self.above.contains(&key) && (self.cone.contains(&key) || self.program.is_input_alone(key))
+        !self.above.contains(&key)
+            && (self.below.contains(&key) || self.program.is_input_alone(key))
     }
 
     fn only_chosen(&self, key: Key) -> bool {
@@ -157,12 +135,7 @@ impl<'p> Limits<'p> {
     }
 
     /// `suspect` holds what depends on a conflict that a proof cannot assume away.
-    fn standing(
-        &self,
-        rule: RuleId,
-        clause: &Clause,
-        suspect: &FxHashSet<Key>,
-    ) -> Option<Standing> {
+    fn trust(&self, rule: RuleId, clause: &Clause, suspect: &FxHashSet<Key>) -> Option<Trust> {
         let program = self.program;
         if self.stands_for_conflicts(rule, clause) {
             return None;
@@ -182,61 +155,36 @@ impl<'p> Limits<'p> {
         // The only source of its atoms is there whenever they are.
         let sole_source = guess && program.heads(rule).all(|key| program.definers(key) == [rule]);
         Some(match () {
-            () if reads(&self.above) => Standing::Clashing,
-            () if reads(suspect) => Standing::Entangled,
-            () if self.is_loaded(rule) || sole_source => Standing::Certain,
-            () => Standing::Elsewhere,
+            () if reads(&self.above) => Trust::Clashing,
+            () if reads(suspect) => Trust::Entangled,
+            () if self.is_loaded(rule) || sole_source => Trust::Certain,
+            () => Trust::Elsewhere,
         })
     }
 
-    pub fn slice<'g>(
-        &self,
-        goals: impl Iterator<Item = &'g Clause>,
-        apart: &dyn Fn(Key) -> bool,
-        budget: &Budget,
-    ) -> Result<Slice, Exhausted> {
-        self.slice_with_inputs_of(self.program, goals, apart, budget)
+    /// `rules` are those that will be asked about.
+    pub fn slice(&self, rules: impl IntoIterator<Item = RuleId>) -> Slice {
+        let goals = rules.into_iter().flat_map(|rule| self.program.clauses(rule).iter());
+        self.with_recipe(|recipe| recipe.slice(goals))
     }
 
-    /// A proposal must not turn a predicate into an input by reading it, so the version without
-    /// it says what the inputs are.
-    pub fn slice_with_inputs_of<'g>(
-        &self,
-        original: &Program,
-        goals: impl Iterator<Item = &'g Clause>,
-        apart: &dyn Fn(Key) -> bool,
-        budget: &Budget,
-    ) -> Result<Slice, Exhausted> {
+    pub fn with_recipe<T>(&self, make: impl FnOnce(Recipe<'_>) -> T) -> T {
         let program = self.program;
         let contested = |key: &Key| {
             !self.is_consistent(*key)
                 && key.both_signs().iter().all(|&key| !program.definers(key).is_empty())
         };
         let suspect = program.above(self.predicates.iter().copied().filter(contested));
-        let standing = |rule: RuleId, clause: &Clause| match program.kind(rule) {
+        let trust = |rule: RuleId, clause: &Clause| match program.kind(rule) {
             Kind::Fact => {
-                Some(if self.is_loaded(rule) { Standing::Certain } else { Standing::Elsewhere })
+                Some(if self.is_loaded(rule) { Trust::Certain } else { Trust::Elsewhere })
             }
-            _ => self.standing(rule, clause, &suspect),
+            _ => self.trust(rule, clause, &suspect),
         };
-        let recipe = Recipe {
-            predicates: self.predicates.iter().copied().collect(),
-            rules: self.constraints.clone(),
-            standing: &standing,
-            consistent: &|key| self.is_consistent(key),
-            is_input: &|key| original.is_input(key),
-            apart,
-        };
-        Slice::new(program, &recipe, goals, budget)
+        let definers =
+            self.predicates().flat_map(Key::both_signs).flat_map(|key| program.definers(key));
+        let rules = definers.chain(&self.constraints).copied().collect();
+        let consistent = |key| self.is_consistent(key);
+        make(Recipe { trust: &trust, consistent: &consistent, ..Recipe::new(program, rules) })
     }
-}
-
-/// Whether the constraint says which inputs are valid, and may reject the empty one.
-fn demands_input(program: &Program, constraint: RuleId) -> bool {
-    let uses = program.uses(constraint);
-    uses.iter().any(|used| used.usage() == Usage::Guarded)
-        && uses.iter().all(|used| {
-            !program.is_derived(used.key())
-                && (used.usage() == Usage::Guarded || !program.definers(used.key()).is_empty())
-        })
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Problem;
+use super::Conjunction;
 use crate::program::logic::linear::{Sum, System, Values};
 use crate::program::logic::{Term, Variable};
 use crate::syntax::ast::{BinaryOperator, UnaryOperator};
@@ -10,7 +10,7 @@ use crate::syntax::ast::{BinaryOperator, UnaryOperator};
 /// With numbers this large, wrapping is a real possibility, and operations are not interpreted.
 const NEAR_OVERFLOW: i128 = 1 << 29;
 
-impl Problem {
+impl Conjunction {
     /// Where the term lies on the integers, if it is a number or is compared.
     fn sum(&self, term: &Term) -> Option<Sum> {
         match self.bindings.term(term) {

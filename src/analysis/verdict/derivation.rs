@@ -2,18 +2,15 @@
 
 use std::sync::Arc;
 
+use super::cone::Cone;
 use super::judgement::Clash;
-use super::limits::Limits;
 use super::search::{self, Case};
-use super::setting::Setting;
+
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
 use crate::program::logic::{Atom, Layer, Literal, Printer, Spelling};
 use crate::program::{Program, RuleId};
-use crate::prover::{
-    Solver,
-    budget::Allowance,
-    embedded::{Link, Model, Truth, positive_atoms},
-};
+use crate::prover::embedded::{Link, Model, Truth, positive_atoms};
+use crate::prover::{Fuel, Solver};
 use crate::syntax::ast::BodyLiteral;
 
 /// A longer chain loses its earliest steps.
@@ -27,29 +24,25 @@ pub(crate) struct Derivation {
 }
 
 /// For each of the pair's rules, the steps that make it fire.
-pub(crate) fn account(
+pub(crate) fn derivations(
     program: &Program,
     pair: Pair,
     clash: &Clash,
-    allowance: Allowance<'_>,
+
     solver: Option<&dyn Solver>,
 ) -> Option<[Vec<Derivation>; 2]> {
-    let budget = allowance.budget();
-    let limits = Limits::of_pair(program, pair, &budget).ok()?;
-    let setting = Arc::new(
-        Setting::new(program, &limits, &pair.members().collect::<Vec<_>>(), &|_| false, &budget)
-            .ok()?,
-    );
-    let input = setting.slice.as_input(&clash.input);
+    let (slice, fuel) =
+        (Arc::new(Cone::of_pair(program, pair).slice(pair.members())), Fuel::full());
+    let input = slice.as_input(&clash.input);
     let overlaps = overlaps(program, pair);
     let explain = |model: &Model<'_>, overlap: &Overlap| {
         let (truth, literals, heads) =
-            model.instance(&overlap.literals, &overlap.heads, &budget).ok()?;
+            model.instance(&overlap.literals, &overlap.heads, &fuel).ok()?;
         let instance = Overlap { literals, heads, ..overlap.clone() };
         let side = |side: usize| {
             let body = instance.body(side);
             let links =
-                model.chain(positive_atoms(body).cloned().collect(), MAX_STEPS, &budget).ok()?;
+                model.chain(positive_atoms(body).cloned().collect(), MAX_STEPS, &fuel).ok()?;
             let last = Derivation {
                 literal: instance.heads.get(side)?.to_string(),
                 rule: Some(pair.rules[side]),
@@ -59,16 +52,16 @@ pub(crate) fn account(
         };
         (truth == Truth::Sure).then(|| Some([side(0)?, side(1)?])).flatten()
     };
-    let model = Model::of(&setting.slice, clash.reading, &input, &budget).ok()?;
+    let model = Model::of(&slice, clash.premises, &input, &fuel).ok()?;
     overlaps.iter().find_map(|overlap| explain(&model, overlap)).or_else(|| {
         // Choices and aggregates are clingo's to settle.
-        let case = Case::new(program, pair, &setting, Vec::new()).ok()?;
+        let case = Case::new(program, pair, &slice, Vec::new()).ok()?;
         let answer = search::answer_set(program, &case, &clash.input, solver?)?;
         let model = Model::along(
-            &setting.slice,
+            &slice,
             &input,
             answer.iter().filter_map(|text| Atom::from_relaxed(text)).collect(),
-            &budget,
+            &fuel,
         )
         .ok()?;
         overlaps.iter().find_map(|overlap| explain(&model, overlap))

@@ -9,7 +9,7 @@ mod numbers;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::linear::{Solution, Taste};
+use super::linear::{Solution, Spacing};
 use super::{Literal, Substitution, Term, Variable};
 use crate::syntax::ast::{BinaryOperator, Relation, UnaryOperator};
 
@@ -17,7 +17,7 @@ use crate::syntax::ast::{BinaryOperator, Relation, UnaryOperator};
 const FIRST_OWN: u32 = 1 << 31;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Claim {
+pub(crate) enum TheoryLiteral {
     /// Both sides are defined, and so related.
     Compare(Relation, [Term; 2]),
     /// In some pair, the sides differ or one is undefined.
@@ -26,7 +26,7 @@ pub(crate) enum Claim {
     Undefined(Term),
 }
 
-impl Claim {
+impl TheoryLiteral {
     /// What a comparison or an interval says.
     pub fn of(literal: &Literal) -> Vec<Self> {
         let number = |term: &Term| Term::binary(BinaryOperator::Add, term.clone(), Term::Number(0));
@@ -55,18 +55,18 @@ impl Claim {
 }
 
 /// False only if the claims cannot hold together.
-pub(crate) fn is_possible<'a>(claims: impl IntoIterator<Item = &'a Claim>) -> bool {
-    Problem::default().solve(claims, Taste::Scattered).is_some()
+pub(crate) fn is_possible<'a>(claims: impl IntoIterator<Item = &'a TheoryLiteral>) -> bool {
+    Conjunction::default().solve(claims, Spacing::Scattered).is_some()
 }
 
 /// Unless the claims are impossible, a value for each variable that they bind or compare, as far
 /// as one was found. A value may still hold free variables.
 pub(crate) fn suggest<'a>(
-    claims: impl IntoIterator<Item = &'a Claim>,
-    taste: Taste,
+    claims: impl IntoIterator<Item = &'a TheoryLiteral>,
+    spacing: Spacing,
 ) -> Option<FxHashMap<Variable, Term>> {
-    let mut problem = Problem::default();
-    let solution = problem.solve(claims, taste)?;
+    let mut problem = Conjunction::default();
+    let solution = problem.solve(claims, spacing)?;
     Some(problem.suggestions(if let Solution::Found(values) = &solution {
         Some(values)
     } else {
@@ -82,7 +82,7 @@ struct Operation {
 }
 
 #[derive(Default)]
-struct Problem {
+struct Conjunction {
     bindings: Substitution,
     operations: Vec<Operation>,
     numbers: FxHashSet<Variable>,
@@ -101,11 +101,11 @@ struct Problem {
 }
 
 /// Each method answers `None` for "impossible".
-impl Problem {
+impl Conjunction {
     fn solve<'a>(
         &mut self,
-        claims: impl IntoIterator<Item = &'a Claim>,
-        taste: Taste,
+        claims: impl IntoIterator<Item = &'a TheoryLiteral>,
+        spacing: Spacing,
     ) -> Option<Solution> {
         for claim in claims {
             self.add(claim)?;
@@ -122,7 +122,7 @@ impl Problem {
                 system.some_not_zero.push(differences);
             }
         }
-        Some(system.solve(taste)).filter(|solution| !matches!(solution, Solution::Impossible))
+        Some(system.solve(spacing)).filter(|solution| !matches!(solution, Solution::Impossible))
     }
 
     fn fresh(&mut self) -> Variable {
@@ -130,9 +130,9 @@ impl Problem {
         Variable(FIRST_OWN + self.own)
     }
 
-    fn add(&mut self, claim: &Claim) -> Option<()> {
+    fn add(&mut self, claim: &TheoryLiteral) -> Option<()> {
         match claim {
-            Claim::Compare(relation, sides) => {
+            TheoryLiteral::Compare(relation, sides) => {
                 let [left, right] = sides.each_ref().map(|term| self.plain(term, true));
                 match relation {
                     Relation::Equal => drop(self.equate(&left, &right)?),
@@ -143,15 +143,15 @@ impl Problem {
                     Relation::GreaterEqual => self.ordered.push(([right, left], 0)),
                 }
             }
-            Claim::Differ(pairs) => {
+            TheoryLiteral::Differ(pairs) => {
                 let pairs = pairs
                     .iter()
                     .map(|pair| pair.each_ref().map(|term| self.plain(term, false)))
                     .collect();
                 self.different.push(pairs);
             }
-            Claim::Defined(term) => drop(self.plain(term, true)),
-            Claim::Undefined(term) => {
+            TheoryLiteral::Defined(term) => drop(self.plain(term, true)),
+            TheoryLiteral::Undefined(term) => {
                 self.met.clear();
                 self.plain(term, false);
                 self.undefined.push(std::mem::take(&mut self.met));

@@ -1,0 +1,42 @@
+//! Whether the two rules of a pair fire together on some valid input.
+
+use super::judgement::{Clash, Judgement, Obstacle};
+use crate::analysis::conflict::Overlap;
+use crate::program::logic::{Atom, Literal};
+use crate::prover::{Answer, Goal, Problem, Slice, Unknown};
+
+pub(super) enum Outcome {
+    Judged(Judgement),
+    /// For clingo to search, with an input that comes close.
+    Open(Vec<Atom>, Obstacle),
+}
+
+/// Both rules fire, in this one of the ways in which they can.
+fn clash_goal(overlap: &Overlap) -> Goal {
+    let mut literals = overlap.literals.clone();
+    literals.extend(overlap.is_remainder().then_some(Literal::Unreadable));
+    Goal { literals, names: overlap.names.clone(), shown: overlap.heads.clone() }
+}
+
+pub(super) fn clash<'a>(slice: &'a Slice, overlaps: &[Overlap]) -> Problem<'a> {
+    Problem::new(slice, overlaps.iter().map(clash_goal).collect())
+}
+
+impl Outcome {
+    pub fn of(clash: &Problem<'_>) -> Self {
+        Self::Judged(match clash.solve() {
+            Answer::Proof(proof) => Judgement::Refuted(proof.rules),
+            Answer::Counterexample(witness) => {
+                Judgement::Confirmed(Clash::of(clash.slice, witness))
+            }
+            Answer::Unknown(Unknown::Doubtful(doubt)) => {
+                Judgement::Possible(Obstacle::Doubt(doubt))
+            }
+            Answer::Unknown(Unknown::Broken(rules)) => Judgement::Possible(Obstacle::Broken(rules)),
+            Answer::Unknown(Unknown::Open(close)) => {
+                return Self::Open(close, Obstacle::NothingFound);
+            }
+            Answer::Unknown(Unknown::OutOfFuel) => return Self::Open(Vec::new(), Obstacle::Budget),
+        })
+    }
+}
