@@ -37,8 +37,8 @@ pub(super) fn learn(yielder: &mut Yielder<'_>, program: &Program, rule: RuleId, 
     let mut values = Vec::new();
     for literal in &clause.body {
         literal.visit_terms(&mut |term| {
-            if let Term::Aggregate(hash, globals) = term {
-                values.push((*hash, globals.clone()));
+            if let Term::Aggregate(of, globals) = term {
+                values.push((of.name, globals.clone()));
             }
         });
     }
@@ -88,8 +88,10 @@ pub(super) fn reads(yielder: &Yielder<'_>, literals: &[Literal]) -> Vec<Key> {
             }
         });
         literal.visit_terms(&mut |term| {
-            if let Term::Aggregate(hash, _) = term {
-                keys.extend(yielder.aggregates.get(hash).into_iter().flat_map(|one| &one.reads));
+            if let Term::Aggregate(of, _) = term {
+                keys.extend(
+                    yielder.aggregates.get(&of.name).into_iter().flat_map(|one| &one.reads),
+                );
             }
         });
     }

@@ -94,14 +94,14 @@ pub(super) fn conjunction(literals: &[Literal], yielder: &Yielder<'_>) -> Option
 /// An aggregate can stand only in the body itself, with a bound.
 fn bounded_aggregate(literal: &Literal, yielder: &Yielder<'_>) -> Option<String> {
     let Literal::Compare(relation, sides) = literal else { return None };
-    let (relation, hash, arguments, bound) = match &**sides {
-        [Term::Aggregate(hash, arguments), bound] => (*relation, hash, arguments, bound),
-        [bound, Term::Aggregate(hash, arguments)] => (relation.mirrored(), hash, arguments, bound),
+    let (relation, of, arguments, bound) = match &**sides {
+        [Term::Aggregate(of, arguments), bound] => (*relation, of, arguments, bound),
+        [bound, Term::Aggregate(of, arguments)] => (relation.mirrored(), of, arguments, bound),
         _ => return None,
     };
     let counts = |term: &Term| term.any(&mut |term| matches!(term, Term::Aggregate(..)));
     (!arguments.iter().chain([bound]).any(counts)).then_some(())?;
-    let aggregate = yielder.aggregates.get(hash)?.text(arguments, &yielder.names)?;
+    let aggregate = yielder.aggregates.get(&of.name)?.text(arguments, &yielder.names)?;
     Some(format!("{aggregate} {} {}", relation.symbol(), bound.named(&yielder.names)))
 }
 

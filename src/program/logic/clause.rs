@@ -241,7 +241,12 @@ impl Literal {
                 absent.locals.clone(),
                 absent.literals.iter().map(|literal| literal.map_keys(map)).collect(),
             ),
-            _ => self.clone(),
+            _ => self.rewrite(&mut |term| match term {
+                Term::Aggregate(of, globals) => {
+                    Some(Term::Aggregate(of.map_keys(map), globals.clone()))
+                }
+                _ => None,
+            }),
         }
     }
 
@@ -345,18 +350,9 @@ impl Clause {
             }
             Head::False => Head::False,
         };
-        let mut body: Vec<Literal> =
-            self.body.iter().map(|literal| literal.map_keys(map)).collect();
-        if self.aggregated.iter().any(|atom| map(atom.key()) != atom.key()) {
-            let mut renamed = |term: &Term| match term {
-                Term::Aggregate(hash, arguments) => Some(Term::Aggregate(!hash, arguments.clone())),
-                _ => None,
-            };
-            body = body.iter().map(|literal| literal.rewrite(&mut renamed)).collect();
-        }
         Self {
             head,
-            body,
+            body: self.body.iter().map(|literal| literal.map_keys(map)).collect(),
             names: self.names.clone(),
             aggregated: self.aggregated.iter().map(atom).collect(),
         }

@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows of files or programs.
 
+mod aggregate;
 mod clause;
 mod linear;
 mod lower;
@@ -11,6 +12,7 @@ mod substitution;
 mod term;
 mod theory;
 
+pub(crate) use aggregate::{Aggregate, Element};
 pub(crate) use clause::{Absent, Atom, Clause, Head, Literal};
 pub(crate) use linear::Spacing;
 pub(crate) use lower::{Constants, Scope, constant_value, lower};

@@ -1,7 +1,8 @@
 //! Terms without pools and intervals, and clingo's arithmetic and order on them.
 
-use std::{cmp::Ordering, fmt};
+use std::{cmp::Ordering, fmt, sync::Arc};
 
+use super::Aggregate;
 use crate::syntax::ast::{BinaryOperator, Relation, Sign, UnaryOperator};
 
 pub(crate) type Name = compact_str::CompactString;
@@ -22,8 +23,8 @@ pub(crate) enum Term {
     Setting(Name),
     Unary(UnaryOperator, Box<Term>),
     Binary(BinaryOperator, Box<[Term; 2]>),
-    /// An aggregate's value: some function, named by a hash, of its global variables.
-    Aggregate(u64, Box<[Term]>),
+    /// An aggregate's value: some function of its global variables.
+    Aggregate(Arc<Aggregate>, Box<[Term]>),
 }
 
 impl Term {
@@ -154,7 +155,7 @@ impl Term {
             Self::Function(sign, name, arguments) => {
                 Self::Function(*sign, name.clone(), all(arguments))
             }
-            Self::Aggregate(hash, arguments) => Self::Aggregate(*hash, all(arguments)),
+            Self::Aggregate(of, arguments) => Self::Aggregate(Arc::clone(of), all(arguments)),
             Self::Unary(operator, operand) => Self::unary(*operator, operand.rewrite(replace)),
             Self::Binary(operator, operands) => {
                 Self::binary(*operator, operands[0].rewrite(replace), operands[1].rewrite(replace))

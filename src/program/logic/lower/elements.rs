@@ -1,7 +1,11 @@
 //! Whatever has elements: conditional literals, aggregates, choices and disjunctions.
 
+use std::sync::Arc;
+
 use super::{Reader, failing, falsity};
-use crate::program::logic::{Atom, Clause, Head, Literal, Name, Printer, Term, Variable};
+use crate::program::logic::{
+    self, Aggregate, Atom, Clause, Head, Literal, Name, Printer, Term, Variable,
+};
 use crate::syntax::ast::{self, AggregateFunction, LiteralKind, Naf, Relation, Sign};
 
 /// "At most n" becomes a constraint for every n+1 elements, so it is kept only while they are few.
@@ -24,6 +28,32 @@ pub(super) struct Element {
 impl Element {
     fn all(&self) -> Vec<Literal> {
         [&self.condition[..], &self.literal].concat()
+    }
+
+    /// In the numbering of an [`Aggregate`] with these global variables.
+    fn detached(&self, function: Option<AggregateFunction>, globals: &[Term]) -> logic::Element {
+        let mut literals = self.all();
+        let tuple = match (function, &*self.literal) {
+            (Some(_), _) => self.identity.children().to_vec(),
+            (None, [Literal::Atom(Naf::Plain, _)]) => vec![self.identity.clone()],
+            (None, [Literal::Atom(naf, atom)]) => {
+                let Atom { predicate, arguments } = atom.clone();
+                let atom = Term::Function(predicate.key.sign(), predicate.name, arguments);
+                vec![atom, Term::Number(*naf as i32)]
+            }
+            // Which instances of a comparison count as one differs between versions of clingo.
+            (None, _) => {
+                literals.push(Literal::Unreadable);
+                Vec::new()
+            }
+        };
+        let mut known = globals.to_vec();
+        logic::Element { tuple, literals }.rewrite(&mut |term| {
+            matches!(term, Term::Variable(_)).then_some(())?;
+            let at = known.iter().position(|other| other == term).unwrap_or(known.len());
+            known.extend((at == known.len()).then(|| term.clone()));
+            Some(Term::Variable(Variable(at as u32)))
+        })
     }
 }
 
@@ -157,7 +187,13 @@ impl Reader<'_> {
             }
             text.push_str(&format!(" {index}{}", if global.is_some() { "g" } else { "" }));
         }
-        Term::Aggregate(xxhash_rust::xxh3::xxh3_64(text.as_bytes()), globals.into())
+        let detached = |element: &Element| element.detached(aggregate.function, &globals);
+        let aggregate = Aggregate {
+            name: xxhash_rust::xxh3::xxh3_64(text.as_bytes()),
+            function: aggregate.function.unwrap_or(AggregateFunction::Count),
+            elements: elements.iter().map(detached).collect(),
+        };
+        Term::Aggregate(Arc::new(aggregate), globals.into())
     }
 
     pub(super) fn disjunction(

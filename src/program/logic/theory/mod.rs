@@ -174,9 +174,9 @@ impl Conjunction {
                     ),
                     defined,
                 ),
-                Term::Aggregate(hash, terms) => (
+                Term::Aggregate(aggregate, terms) => (
                     Term::Aggregate(
-                        *hash,
+                        aggregate.clone(),
                         terms.iter().map(|term| self.plain(term, defined)).collect(),
                     ),
                     true,
