@@ -1,7 +1,9 @@
-//! The values that a program's `#const` lines give.
+//! The values that `#const` lines and the configuration give.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::config::Binding;
+use super::context::Runs;
 use super::{Source, components};
 use crate::program::logic::{Constants, Name, Term};
 use crate::syntax::ast::{Sign, UnaryOperator};
@@ -10,19 +12,28 @@ use crate::syntax::ast::{Sign, UnaryOperator};
 const MAX_VALUE_SIZE: usize = 10_000;
 const MAX_COPIED: usize = 2_000_000;
 
-type Definitions<'a> = FxHashMap<&'a Name, Vec<&'a Option<Term>>>;
+type Definitions<'a> = FxHashMap<&'a Name, Vec<Option<&'a Term>>>;
 
 /// What each constant stands for in a proof, and the value that clingo would take for it.
-pub(super) fn constants(sources: &[Source]) -> (Constants, Constants) {
-    let mut definitions = Definitions::default();
-    for constant in sources.iter().flat_map(|source| &source.file.constants) {
-        definitions.entry(&constant.name).or_default().push(&constant.value);
+pub(super) fn constants(sources: &[Source], runs: &Runs) -> (Constants, Constants) {
+    let mut definitions = defined(sources, &runs.bindings);
+    let instances: Vec<Definitions<'_>> = (runs.declared().iter())
+        .map(|instance| defined(&instance.sources, &instance.constants))
+        .collect();
+    for (name, values) in instances.iter().flatten() {
+        definitions.entry(name).or_default().extend(values);
+    }
+    // In an instance that does not define it, the name is a plain symbol.
+    for (name, values) in &mut definitions {
+        let is_given = |own: &Definitions<'_>| own.contains_key(*name);
+        let mut own = sources.iter().flat_map(|source| &source.file.constants);
+        if !instances.iter().all(is_given) && !own.any(|constant| constant.name == **name) {
+            values.push(None);
+        }
     }
     let open = left_open(sources, &definitions);
-    let first: FxHashMap<&Name, &Term> = definitions
-        .iter()
-        .filter_map(|(name, values)| Some((*name, values[0].as_ref()?)))
-        .collect();
+    let first: FxHashMap<&Name, &Term> =
+        definitions.iter().filter_map(|(name, values)| Some((*name, values[0]?))).collect();
     let mut names: Vec<&Name> = first.keys().copied().collect();
     names.sort();
     let reads = |name: &Name| {
@@ -44,6 +55,16 @@ pub(super) fn constants(sources: &[Source]) -> (Constants, Constants) {
         .into_iter()
         .filter_map(|(name, value)| Some((name.clone(), value.filter(Term::is_value)?)));
     (constants.collect(), defaults.collect())
+}
+
+/// The `bindings` take the place of the `#const` lines for their names, as `-c` does.
+fn defined<'a>(sources: &'a [Source], bindings: &'a [Binding]) -> Definitions<'a> {
+    let mut definitions = Definitions::default();
+    for constant in sources.iter().flat_map(|source| &source.file.constants) {
+        definitions.entry(&constant.name).or_default().push(constant.value.as_ref());
+    }
+    definitions.extend(bindings.iter().map(|own| (&own.name, vec![Some(&own.value)])));
+    definitions
 }
 
 /// The constants that stand for any value in a proof.

@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::constants;
 use super::grouping::Company;
-use super::{Feature, ProgramName, Source};
-use crate::program::config::{Declarations, Located, Signature};
+use super::{Feature, Instance, ProgramName, Source, Usage};
+use crate::program::config::{Binding, Declarations, Located, Signature};
 use crate::program::logic::{Constants, Key, Name, Term};
 
 #[derive(Debug)]
@@ -23,7 +23,28 @@ pub(crate) struct Context {
     pub unreadable: FxHashSet<Name>,
     /// Whether an included file is missing, which may derive anything.
     pub incomplete: bool,
+    pub runs: Runs,
+    /// The predicates that an instance has a fact or a rule for.
+    pub given: FxHashSet<Key>,
     pub(super) company: Company,
+}
+
+/// What the configuration says about running the program.
+#[derive(Debug)]
+#[allow(dead_code)]
+pub(crate) struct Runs {
+    /// What clingo would get as `-c`, where no instance has other values.
+    pub bindings: Vec<Binding>,
+    /// `None` where there is no `instances` key.
+    pub instances: Option<Vec<Instance>>,
+    /// Whether it says `instances = []`: the program is run as it stands.
+    pub is_complete: bool,
+}
+
+impl Runs {
+    pub fn declared(&self) -> &[Instance] {
+        self.instances.as_deref().unwrap_or_default()
+    }
 }
 
 impl Context {
@@ -31,6 +52,7 @@ impl Context {
         name: ProgramName,
         sources: &[Source],
         declarations: &[&Declarations],
+        runs: Runs,
         company: Company,
         incomplete: bool,
     ) -> Self {
@@ -38,7 +60,11 @@ impl Context {
         let key = |signature: &Located<Signature>| {
             Key::new(signature.value.sign, &signature.value.name, signature.value.arity as usize)
         };
-        let (constants, defaults) = constants(sources);
+        let (constants, defaults) = constants(sources, &runs);
+        let data = runs.declared().iter().flat_map(|instance| &instance.sources);
+        let uses = data.flat_map(|source| source.file.outline.all_uses());
+        let given =
+            uses.filter(|used| used.usage() == Usage::Head).map(|used| used.key()).collect();
         let parameters =
             sources.iter().flat_map(|source| &source.inherited).flat_map(|part| &part.parameters);
         let listed = declarations.iter().flat_map(|declarations| &declarations.inputs).map(key);
@@ -67,6 +93,8 @@ impl Context {
                 .map(Name::from)
                 .collect(),
             incomplete,
+            runs,
+            given,
             company,
         }
     }
@@ -77,5 +105,7 @@ impl Context {
             == (&other.name, &other.constants, &other.declared, &other.closed)
             && (&self.defaults, &self.unreadable, self.incomplete)
                 == (&other.defaults, &other.unreadable, other.incomplete)
+            && (&self.given, self.runs.instances.is_some())
+                == (&other.given, other.runs.instances.is_some())
     }
 }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::Context;
+use super::context::{Context, Runs};
 use super::file::{File, Part};
+use super::instance::{self, Instance};
 use super::{Grouping, Program, Role, Source, Version, tries_out};
 use crate::program::RelPath;
 use crate::program::config::Declarations;
@@ -54,6 +55,14 @@ pub(crate) fn programs(version: &Version, grouping: Grouping) -> Vec<Program> {
     let members = &version.members;
     let tops = || (0..members.len()).filter(|&index| members[index].role != Role::Included);
     let tables = &version.config.programs;
+    let is_data = |index: usize, table: &Declarations| {
+        version.names(&members[index].path).any(|path| table.has_instance(path))
+    };
+    let shared = &version.config.declarations;
+    // An instance of one program may still be among the `files` of another.
+    let is_loose = |&index: &usize| {
+        !is_data(index, shared) && !tables.iter().any(|table| is_data(index, &table.declarations))
+    };
     if grouping == Grouping::Each {
         let alone = |index: usize| {
             let path = &members[index].path;
@@ -63,14 +72,17 @@ pub(crate) fn programs(version: &Version, grouping: Grouping) -> Vec<Program> {
                 .map(|table| &table.declarations);
             program(version, ProgramName::File(path.clone()), &[index], declarations.collect())
         };
-        return tops().filter(|&index| members[index].role != Role::Context).map(alone).collect();
+        let own = tops().filter(is_loose).filter(|&index| members[index].role != Role::Context);
+        return own.map(alone).collect();
     }
     let mut programs = Vec::new();
     let mut placed = FxHashSet::default();
     for table in tables {
-        let files: Vec<usize> =
-            tops().filter(|&index| table.files.matches(&members[index].path)).collect();
-        placed.extend(reached(version, &files).into_iter().map(|(index, _)| index));
+        let (data, mut files): (Vec<usize>, Vec<usize>) =
+            tops().partition(|&index| is_data(index, &table.declarations));
+        files.retain(|&index| table.files.matches(&members[index].path) && !is_data(index, shared));
+        let loaded = reached(version, &[&*files, &*data].concat());
+        placed.extend(loaded.into_iter().map(|(index, _)| index));
         programs.push(program(
             version,
             ProgramName::Declared(table.name.clone()),
@@ -78,7 +90,8 @@ pub(crate) fn programs(version: &Version, grouping: Grouping) -> Vec<Program> {
             vec![&table.declarations],
         ));
     }
-    let rest: Vec<usize> = tops().filter(|index| !placed.contains(index)).collect();
+    let rest: Vec<usize> =
+        tops().filter(is_loose).filter(|index| !placed.contains(index)).collect();
     programs.push(program(version, ProgramName::Rest, &rest, Vec::new()));
     programs
 }
@@ -148,7 +161,24 @@ fn program<'v>(
         Company::All
     };
     let incomplete = members.iter().any(|&index| version.members[index].includes.contains(&None));
-    let context = Context::new(name, &sources, &declarations, company, incomplete);
+    let instance = |(files, constants): instance::Named<'_>| {
+        let mut own = reached(version, &files);
+        own.retain(|(index, _)| members.binary_search(index).is_err());
+        Instance {
+            name: version.members[files[0]].path.clone(),
+            sources: (sources.len()..).zip(&own).map(source).collect(),
+            constants: instance::bindings(&version.config, &declarations, constants),
+            is_asked_for: files.iter().any(|&index| version.members[index].role != Role::Context),
+        }
+    };
+    let instances = instance::named(version, &declarations);
+    let runs = Runs {
+        bindings: instance::bindings(&version.config, &declarations, &[]),
+        instances: instances.map(|named| named.into_iter().map(instance).collect()),
+        is_complete: declarations.iter().any(|table| table.instances.is_some())
+            && declarations.iter().flat_map(|table| &table.instances).all(Vec::is_empty),
+    };
+    let context = Context::new(name, &sources, &declarations, runs, company, incomplete);
     Program::new(Arc::new(context), sources)
 }
 

@@ -13,9 +13,15 @@ impl Program {
             return true;
         }
         let own = self.definers.get(&key);
-        if self.context.closed.contains(&key) {
+        let context = &self.context;
+        if context.closed.contains(&key) {
             false
-        } else if self.context.declared.contains(&key) || own.is_some_and(|own| own.table) {
+        } else if context.declared.contains(&key) || context.given.contains(&key) {
+            true
+        } else if own.is_some_and(|own| own.ranged && !own.listed) {
+            // Nobody who writes `step(0..n)` means `step(-1)`.
+            false
+        } else if own.is_some_and(|own| own.table) && context.runs.instances.is_none() {
             true
         } else if let Some(own) = own.filter(|own| own.derived) {
             let recursive = |rule: RuleId| {

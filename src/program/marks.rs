@@ -1,7 +1,11 @@
-//! `% rulewarden: allow` and `% rulewarden: protect` comments.
+//! The `% rulewarden:` comments: `allow`, `protect` and `expect`.
 
+use std::fmt;
+
+use crate::program::logic::{Atom, Constants, Scope, lower};
 use crate::program::vocabulary::Id;
-use crate::syntax::{self, SyntaxWarning, ast::Span};
+use crate::syntax::ast::{Head, Span, StatementKind};
+use crate::syntax::{self, SyntaxWarning};
 
 const PREFIX: &str = "rulewarden:";
 /// How a comment starts that may be meant as a mark.
@@ -10,9 +14,10 @@ const NAMES: [&str; 2] = ["rulewarden", "Rulewarden"];
 #[derive(Debug, Default)]
 pub(crate) struct Marks {
     pub allowed: Vec<Allow>,
+    pub expected: Vec<Expect>,
     /// The `protect` comments.
     protecting: Vec<Span>,
-    /// Comments that start like one of these, but are neither.
+    /// Comments that start like one of these, but are none.
     pub mistakes: Vec<SyntaxWarning>,
 }
 
@@ -21,6 +26,62 @@ pub(crate) struct Allow {
     pub id: Id,
     pub reason: String,
     pub span: Span,
+}
+
+#[derive(Debug)]
+#[allow(dead_code)]
+pub(crate) struct Expect {
+    pub expectation: Expectation,
+    pub span: Span,
+}
+
+/// What an instance says of its answer sets. Constants in an atom still have their names.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Expectation {
+    /// There is an answer set, and each has the atom.
+    Always(Atom),
+    /// There is an answer set, and none has the atom.
+    Never(Atom),
+    Unsatisfiable,
+}
+
+impl Expectation {
+    fn parse(words: &str) -> Option<Self> {
+        let atom = |text: &str| {
+            // The line end closes a trailing comment.
+            let text = format!("{text}\n.");
+            let mut statements = syntax::statements(&text);
+            let StatementKind::Rule(rule) = statements.next()?.ok()?.kind else { return None };
+            let clauses = lower(&rule, Scope { constants: &Constants::default(), part: None });
+            let ([clause], Head::Literal(_), None) = (&*clauses, &rule.head, statements.next())
+            else {
+                return None;
+            };
+            clause
+                .head_atom()
+                .filter(|_| clause.body.is_empty() && clause.names.is_empty())
+                .cloned()
+        };
+        let words = words.trim_end_matches('.');
+        match first_word(words) {
+            ("not", rest) => atom(rest).map(Self::Never),
+            _ => match atom(words)? {
+                word if word.to_string() == "unsatisfiable" => Some(Self::Unsatisfiable),
+                atom => Some(Self::Always(atom)),
+            },
+        }
+    }
+}
+
+/// As it stands after `expect`.
+impl fmt::Display for Expectation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Always(atom) => write!(f, "{atom}"),
+            Self::Never(atom) => write!(f, "not {atom}"),
+            Self::Unsatisfiable => f.write_str("unsatisfiable"),
+        }
+    }
 }
 
 impl Marks {
@@ -76,8 +137,17 @@ impl Marks {
                 let (id, reason) = first_word(rest);
                 self.allowed.push(Allow { id: parse_id(id)?, reason: reason.to_owned(), span });
             }
+            ("expect", rest) => {
+                let expectation = Expectation::parse(rest).ok_or(
+                    "`expect` is followed by one atom without variables, by `not` and such an \
+                     atom, or by `unsatisfiable`",
+                )?;
+                self.expected.push(Expect { expectation, span });
+            }
             _ => {
-                return Err(format!("`{PREFIX}` is followed by `allow ID reason` or by `protect`"));
+                return Err(format!(
+                    "`{PREFIX}` is followed by `allow ID reason`, by `expect` or by `protect`"
+                ));
             }
         }
         Ok(())
@@ -89,6 +159,7 @@ fn is_misspelt(comment: &str) -> bool {
     let words = NAMES.iter().find_map(|name| comment.strip_prefix(name)).unwrap_or_default();
     match first_word(words.trim_start_matches(|c: char| !c.is_alphanumeric())) {
         ("protect", _) => true,
+        ("expect", rest) => Expectation::parse(rest).is_some(),
         ("allow", rest) => parse_id(first_word(rest).0).is_ok(),
         _ => false,
     }

@@ -12,6 +12,7 @@ mod filter;
 mod graph;
 mod grouping;
 mod inputs;
+mod instance;
 pub(crate) mod logic;
 mod marks;
 mod outline;
@@ -26,7 +27,9 @@ pub(crate) use feature::{Feature, features};
 pub(crate) use file::File;
 pub(crate) use graph::components;
 pub(crate) use grouping::{ProgramName, programs};
-pub(crate) use marks::Marks;
+pub(crate) use instance::Instance;
+#[allow(unused_imports)]
+pub(crate) use marks::{Expect, Expectation, Marks};
 pub(crate) use outline::{Kind, Usage, Use};
 pub(crate) use path::RelPath;
 pub(crate) use rules::{Program, RuleId, Source};

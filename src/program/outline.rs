@@ -25,6 +25,8 @@ pub(crate) struct Entry {
     pub kind: Kind,
     /// Whether a head atom has arguments.
     pub tabular: bool,
+    /// Whether it is a fact of intervals, one of which ends at a named constant.
+    pub ranged: bool,
     uses_end: u32,
     features_end: u32,
 }
@@ -125,9 +127,25 @@ impl Outline {
             Kind::Constraint | Kind::Theory => {}
         }
         let (uses_end, features_end) = (self.uses.len() as u32, self.features.len() as u32);
-        self.entries.push(Entry { span, kind, tabular, uses_end, features_end });
+        let ranged = kind == Kind::Fact && head_atoms(&rule.head).all(is_ranged);
+        self.entries.push(Entry { span, kind, tabular, ranged, uses_end, features_end });
         Ok(())
     }
+}
+
+fn is_ranged(atom: &Atom<'_>) -> bool {
+    fn is_named(term: &Term<'_>) -> bool {
+        match term {
+            Term::Function(_, Arguments::Plain(terms)) => terms.is_empty(),
+            Term::Unary(_, operand) => is_named(operand),
+            Term::Binary(_, operands) => operands.iter().any(is_named),
+            _ => false,
+        }
+    }
+    atom.arguments.alternatives().iter().all(|terms| {
+        terms.iter().all(|term| matches!(term, Term::Interval(_)))
+            && terms.iter().any(|term| matches!(term, Term::Interval(ends) if is_named(&ends[1])))
+    })
 }
 
 fn head_atoms<'h, 'a>(head: &'h Head<'a>) -> impl Iterator<Item = &'h Atom<'a>> {

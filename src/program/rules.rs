@@ -60,6 +60,10 @@ pub(super) struct Definers {
     pub derived: bool,
     /// It has a fact with arguments.
     pub table: bool,
+    /// It has a fact such as `step(0..n)`.
+    pub ranged: bool,
+    /// It has a fact of any other form.
+    pub listed: bool,
 }
 
 #[derive(Debug)]
@@ -126,6 +130,8 @@ impl Program {
                 note(&mut definers.rules, rule);
                 definers.derived |= entry.kind != Kind::Fact;
                 definers.table |= entry.kind == Kind::Fact && entry.tabular;
+                definers.ranged |= entry.ranged;
+                definers.listed |= entry.kind == Kind::Fact && !entry.ranged;
             }
         }
         let (demands, readers, read, graph, glanced, clauses) = Default::default();

@@ -15,6 +15,7 @@ mod grammar;
 mod harness;
 mod hook;
 mod init;
+mod instances;
 mod layouts;
 mod limits;
 mod paper;

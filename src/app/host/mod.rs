@@ -52,7 +52,8 @@ impl Host {
     pub fn unconfigured(workspace: Workspace, analysis: &Analysis) -> Self {
         let Solver { clingo, time_limit } = analysis.solver.clone();
         let clingo = Clingo::new(clingo.unwrap_or_default(), time_limit);
-        let (loader, here) = (Loader::default(), RelPath::default());
+        let (mut loader, here) = (Loader::default(), RelPath::default());
+        loader.overrides.clone_from(&analysis.constants);
         Self { workspace, loader, here, analysis: analysis.clone(), clingo }
     }
 
@@ -106,9 +107,10 @@ impl Host {
 
     /// `paths` are those that the command line named.
     pub fn hints(&self, paths: &[PathBuf]) -> Hints {
-        let Analysis { config, each, syntactic, solver } = &self.analysis;
+        let Analysis { config, constants, each, syntactic, solver } = &self.analysis;
         let mut arguments: Vec<_> = paths.iter().map(|path| as_argument(path)).collect();
         arguments.extend(config.iter().flat_map(|file| ["--config".into(), as_argument(file)]));
+        arguments.extend(constants.iter().flat_map(|own| ["-c".into(), own.to_string()]));
         arguments.extend(each.then(|| "--each".into()));
         arguments.extend(syntactic.then(|| "--syntactic".into()));
         let clingo = match &solver.clingo {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::app::clingo::Choice;
+use crate::program::config::Binding;
 
 /// Which programs there are, and how their conflicts are decided.
 #[derive(Clone, clap::Args)]
@@ -12,6 +13,9 @@ pub(crate) struct Analysis {
     /// Use this file instead of the root's rulewarden.toml
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
+    /// Give a constant its value, as in clingo; this goes before `constants`
+    #[arg(short = 'c', long = "const", value_name = "NAME=VALUE")]
+    pub constants: Vec<Binding>,
     /// Take each file, with its includes, as a program of its own
     #[arg(long)]
     pub each: bool,

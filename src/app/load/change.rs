@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Loader, Selection};
 use crate::app::fatal::Fatal;
 use crate::app::source::{Miss, ObjectId, ReadError, Repo, Snapshot, Workspace};
-use crate::program::config::{self, Config};
+use crate::program::config::{self, Config, Globs};
 use crate::program::diagnostic::Level;
 use crate::program::{RelPath, Version};
 
@@ -151,10 +151,13 @@ impl Side {
         // A file's programs could hold the other version too, so it brings no other file.
         let programs =
             (!self.selection.covers_root()).then(|| std::mem::take(&mut config.programs));
+        // That leaves only the instances to be found.
+        let include = programs.as_ref().map(|_| config.include.replace(Globs::default()));
         let mut version = loader.version_under(config.into(), &self.snapshot, &self.selection);
 
         let config = Arc::make_mut(&mut version.config);
         config.programs.extend(programs.into_iter().flatten());
+        config.include = include.unwrap_or(config.include.take());
         config.anchor(&self.folder);
         let members = version.members.iter_mut().map(|member| &mut member.path);
         let places = version.diagnostics.iter_mut().filter_map(|found| found.file.as_mut());

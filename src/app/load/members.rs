@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::includes::{self, Found};
 use super::{Cache, Selection, overlooked_config, slips, unreadable};
 use crate::app::source::{Entry, Miss, Snapshot};
-use crate::program::config::Config;
+use crate::program::config::{Config, Located, ProgramTable};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::{File, Member, RelPath, Role, Version};
 use crate::syntax::text::Position;
@@ -34,7 +34,7 @@ pub(super) fn load(
     for folder in &selection.folders {
         search.add_folder(folder);
     }
-    if !selection.covers_root() && !search.config.programs.is_empty() {
+    if !selection.covers_root() {
         search.add_context();
     }
     search.add_protected_links();
@@ -43,6 +43,7 @@ pub(super) fn load(
     let mut version = search.read(cache);
     if selection.covers_root() {
         version.diagnostics.extend(slips::warnings(&version, &in_scope));
+        version.diagnostics.extend(unmatched_instances(&version.config, &in_scope));
     }
     version.diagnostics.sort();
     version.diagnostics.dedup();
@@ -120,16 +121,23 @@ impl Search<'_> {
         }
     }
 
+    /// The other files of each program that a selected file is part of, or an instance of.
     fn add_context(&mut self) {
         let config = self.config.clone();
-        let programs = config.programs.iter().map(|program| &program.files);
+        let has = |table: &ProgramTable, path: &RelPath| {
+            table.files.matches(path) || table.declarations.has_instance(path)
+        };
+        let tables = config.programs.iter();
         let touched: Vec<_> =
-            programs.filter(|files| self.roles.keys().any(|path| files.matches(path))).collect();
-        if touched.is_empty() {
+            tables.filter(|table| self.roles.keys().any(|path| has(table, path))).collect();
+        // Instances at the top level are run with every program, which must then be whole.
+        let is_shared = config.declarations.instances.is_some();
+        if touched.is_empty() && !is_shared {
             return;
         }
-        let wanted =
-            |path: &RelPath| config.covers(path) && touched.iter().any(|files| files.matches(path));
+        let wanted = |path: &RelPath| {
+            config.covers(path) && (is_shared || touched.iter().any(|table| has(table, path)))
+        };
         for path in self.snapshot.list(&RelPath::default(), wanted).paths {
             self.add_found(&path, self.snapshot.file(&path), Role::Context);
         }
@@ -246,6 +254,15 @@ impl Search<'_> {
     fn warn(&mut self, path: &RelPath, position: Position, message: impl Into<String>) {
         self.diagnostics.push(Diagnostic::at(Level::Warning, path, position, message));
     }
+}
+
+/// Such a pattern would switch the runs off in silence.
+fn unmatched_instances(config: &Config, paths: &[RelPath]) -> Vec<Diagnostic> {
+    let warning = |Located { value, position }: &Located<String>| {
+        let message = format!("`{value}`, under `instances`, matches no file, so it runs nothing");
+        Some(Diagnostic::at(Level::Warning, config.path.as_ref()?, *position, message))
+    };
+    config.instances().flat_map(|entry| entry.files.unmatched(paths)).filter_map(warning).collect()
 }
 
 fn absent_submodules(paths: &[&RelPath]) -> Option<Diagnostic> {

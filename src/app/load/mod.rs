@@ -20,7 +20,7 @@ pub(crate) use slips::protected_heads_in;
 
 use crate::app::fatal::Fatal;
 use crate::app::source::{self, Miss, Snapshot, Workspace};
-use crate::program::config::{self, Config};
+use crate::program::config::{self, Binding, Config};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::{File, Member, RelPath, Version};
 use crate::syntax::text::Position;
@@ -31,6 +31,8 @@ use crate::syntax::text::Position;
 pub(crate) struct Loader {
     /// Stands in for each version's own configuration.
     config: Option<Arc<Config>>,
+    /// From `-c`.
+    pub overrides: Vec<Binding>,
     cache: Cache,
 }
 
@@ -73,12 +75,20 @@ impl Loader {
         selection: &Selection,
     ) -> Version {
         self.cache.evict();
-        let version = members::load(snapshot, config, selection, &mut self.cache);
+        let version = members::load(snapshot, self.overridden(config), selection, &mut self.cache);
         tracing::info!("loaded {} files", version.members.len());
         version
     }
 
-    /// The same, without reading the files that are known to be `unchanged`.
+    /// The configuration with the values of `-c`.
+    pub fn overridden(&self, mut config: Arc<Config>) -> Arc<Config> {
+        if config.overrides != self.overrides {
+            Arc::make_mut(&mut config).overrides.clone_from(&self.overrides);
+        }
+        config
+    }
+
+    /// A version, without reading the files that are known to be `unchanged`.
     pub fn version_reusing<'a>(
         &mut self,
         config: Arc<Config>,

@@ -55,6 +55,17 @@ impl Globs {
         !self.patterns.is_empty() && self.spellings(path).any(|path| self.set.is_match(path))
     }
 
+    /// The index of the first pattern that matches.
+    pub fn first_match(&self, path: &RelPath) -> Option<usize> {
+        self.spellings(path).flat_map(|path| self.set.matches(path)).min().map(|glob| glob / 2)
+    }
+
+    /// Whether a pattern matches that spells out the end of the file's name.
+    pub fn names_outright(&self, path: &RelPath) -> bool {
+        let globs = self.spellings(path).flat_map(|path| self.set.matches(path));
+        { globs }.any(|glob| glob % 2 == 0 && !self.patterns[glob / 2].value.ends_with('*'))
+    }
+
     /// The patterns that match none of these paths.
     pub fn unmatched(&self, paths: &[RelPath]) -> impl Iterator<Item = &Located<String>> {
         let mut matched = vec![false; self.patterns.len()];

@@ -1,13 +1,20 @@
 //! `rulewarden.toml`, checked and typed.
 
+mod binding;
 mod globs;
+mod instances;
 mod reader;
 mod schema;
 mod stray;
+mod wording;
 
 use std::fmt;
 
+pub(crate) use binding::Binding;
 pub(crate) use globs::Globs;
+pub(crate) use instances::InstanceEntry;
+#[allow(unused_imports)]
+pub(crate) use wording::{Piece, Wording};
 
 use crate::program::RelPath;
 use crate::program::vocabulary::Verdict;
@@ -27,6 +34,9 @@ pub(crate) struct Config {
     pub declarations: Declarations,
     pub programs: Vec<ProgramTable>,
     pub policy: Policy,
+    pub wording: Vec<Wording>,
+    /// From `-c`. They go before every other value.
+    pub overrides: Vec<Binding>,
 }
 
 /// What the team says about a program's inputs.
@@ -36,6 +46,9 @@ pub(crate) struct Declarations {
     pub closed: Vec<Located<Signature>>,
     /// Each holds one or more constraints, and nothing else.
     pub assume: Vec<Located<String>>,
+    pub constants: Vec<Located<Binding>>,
+    /// An empty list says that the program is complete. `None` says nothing.
+    pub instances: Option<Vec<InstanceEntry>>,
 }
 
 /// A value with its place in the configuration file.
@@ -63,6 +76,7 @@ pub(crate) struct ProgramTable {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Policy {
     pub block: Vec<Verdict>,
+    pub block_failures: bool,
     pub auto: Auto,
     pub max_effect: Option<usize>,
     pub max_affected_rules: Option<usize>,
@@ -90,22 +104,47 @@ pub(crate) enum Yields {
 }
 
 impl Config {
-    /// Whether `include` and `exclude` make this a rule file.
+    /// Whether this is a rule file or an instance, and not excluded.
     pub fn covers(&self, path: &RelPath) -> bool {
-        let included = match &self.include {
-            Some(include) => include.matches(path),
-            None => path.as_str().rsplit_once('.').is_some_and(|(_, extension)| {
-                extension.eq_ignore_ascii_case("lp") || extension.eq_ignore_ascii_case("asp")
-            }),
+        let is_usual = path.as_str().rsplit_once('.').is_some_and(|(_, extension)| {
+            extension.eq_ignore_ascii_case("lp") || extension.eq_ignore_ascii_case("asp")
+        });
+        let included = self.include.as_ref().map_or(is_usual, |include| include.matches(path));
+        // A folder of instances may hold a README too.
+        let is_instance = |entry: &InstanceEntry| {
+            if is_usual { entry.files.matches(path) } else { entry.files.names_outright(path) }
         };
-        included && !self.exclude.matches(path)
+        (included || self.instances().any(is_instance)) && !self.exclude.matches(path)
+    }
+
+    /// The items under `instances`, of all tables.
+    pub fn instances(&self) -> impl Iterator<Item = &InstanceEntry> {
+        let tables = self.programs.iter().map(|program| &program.declarations);
+        [&self.declarations].into_iter().chain(tables).flat_map(Declarations::entries)
     }
 
     /// Makes its patterns start from `folder`, and no longer from the root.
     pub fn anchor(&mut self, folder: &RelPath) {
-        let programs = self.programs.iter_mut().map(|program| &mut program.files);
-        let others = [&mut self.exclude, &mut self.policy.protected_files];
-        programs.chain(others).chain(&mut self.include).for_each(|globs| globs.anchor(folder));
+        let mut all = vec![&mut self.exclude, &mut self.policy.protected_files];
+        let mut tables = vec![&mut self.declarations];
+        for program in &mut self.programs {
+            all.push(&mut program.files);
+            tables.push(&mut program.declarations);
+        }
+        let entries = tables.into_iter().flat_map(|table| table.instances.iter_mut().flatten());
+        all.extend(entries.map(|entry| &mut entry.files).chain(&mut self.include));
+        all.into_iter().for_each(|globs| globs.anchor(folder));
+    }
+}
+
+impl Declarations {
+    fn entries(&self) -> impl Iterator<Item = &InstanceEntry> {
+        self.instances.iter().flatten()
+    }
+
+    /// Whether this table's `instances` match the path.
+    pub fn has_instance(&self, path: &RelPath) -> bool {
+        self.entries().any(|entry| entry.files.matches(path))
     }
 }
 
@@ -134,6 +173,7 @@ impl Default for Policy {
     fn default() -> Self {
         Self {
             block: vec![Verdict::Confirmed, Verdict::Possible],
+            block_failures: true,
             auto: Auto::Off,
             max_effect: None,
             max_affected_rules: None,

@@ -52,7 +52,7 @@ impl Reader<'_> {
         self.fail_at(self.position(field.value.span().start), message);
     }
 
-    fn expect<T>(&mut self, field: Field<'_>, found: Option<T>, wanted: &str) -> Option<T> {
+    pub fn expect<T>(&mut self, field: Field<'_>, found: Option<T>, wanted: &str) -> Option<T> {
         if found.is_none() {
             self.fail(field, format!("`{}` takes {wanted}", field.key));
         }

@@ -17,16 +17,28 @@ use crate::syntax::{
 
 const TOP: Section = Section {
     place: "at the top, before the first table",
-    keys: &["include", "exclude", "inputs", "closed", "assume", "program", "policy"],
+    keys: &[
+        "include",
+        "exclude",
+        "inputs",
+        "closed",
+        "assume",
+        "constants",
+        "instances",
+        "wording",
+        "program",
+        "policy",
+    ],
 };
 const PROGRAM: Section = Section {
     place: "under `[[program]]`",
-    keys: &["name", "files", "inputs", "closed", "assume"],
+    keys: &["name", "files", "inputs", "closed", "assume", "constants", "instances"],
 };
 const POLICY: Section = Section {
     place: "under `[policy]`",
     keys: &[
         "block",
+        "block_failures",
         "auto",
         "max_effect",
         "max_affected_rules",
@@ -110,6 +122,8 @@ impl Reader<'_> {
                 .unwrap_or_default(),
             declarations,
             policy: policy.map(|policy| self.policy(policy)).unwrap_or_default(),
+            wording: field(table, "wording").map(|table| self.wording(table)).unwrap_or_default(),
+            overrides: Vec::new(),
         }
     }
 
@@ -167,7 +181,9 @@ impl Reader<'_> {
                 self.fail_at(assumption.position, message);
             }
         }
-        Declarations { inputs, closed, assume }
+        let constants = self.constants(field(table, "constants"));
+        let instances = field(table, "instances").map(|list| self.instances(list));
+        Declarations { inputs, closed, assume, constants, instances }
     }
 
     fn signatures(&mut self, list: Option<Field<'_>>) -> Vec<Located<Signature>> {
@@ -185,12 +201,12 @@ impl Reader<'_> {
         signatures
     }
 
-    fn globs(&mut self, list: Option<Field<'_>>) -> Globs {
+    pub(super) fn globs(&mut self, list: Option<Field<'_>>) -> Globs {
         let patterns = self.strings(list);
         self.compiled(patterns)
     }
 
-    fn compiled(&mut self, patterns: Vec<Located<String>>) -> Globs {
+    pub(super) fn compiled(&mut self, patterns: Vec<Located<String>>) -> Globs {
         Globs::new(patterns).unwrap_or_else(|fault| {
             self.fail_at(fault.position, fault.value);
             Globs::default()
@@ -219,8 +235,11 @@ impl Reader<'_> {
         let protect = self.strings(get("protect"));
         let protected_heads =
             protect.iter().filter_map(|item| Signature::parse(&item.value)).collect();
+        let block: Vec<Verdict> = block.unwrap_or(default.block);
+        let block_failures = get("block_failures").and_then(|blocks| self.boolean(blocks));
         Policy {
-            block: block.unwrap_or(default.block),
+            block_failures: block_failures.unwrap_or(!block.is_empty()),
+            block,
             auto: auto.unwrap_or(default.auto),
             max_effect,
             max_affected_rules,

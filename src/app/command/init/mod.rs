@@ -31,8 +31,13 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
-        let analysis =
-            Analysis { config: None, each: false, syntactic: false, solver: self.solver };
+        let analysis = Analysis {
+            config: None,
+            constants: Vec::new(),
+            each: false,
+            syntactic: false,
+            solver: self.solver,
+        };
         let mut host = Host::start(&analysis)?;
         let path = host.workspace.root().join(config::FILE_NAME);
         if path.symlink_metadata().is_ok() {
