@@ -5,6 +5,7 @@ pub(crate) mod command;
 mod fatal;
 mod forge;
 mod host;
+mod limits;
 mod load;
 pub(crate) mod report;
 mod source;

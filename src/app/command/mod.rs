@@ -9,7 +9,6 @@ mod hook;
 mod init;
 mod logging;
 mod output;
-mod patches;
 mod pr;
 mod reporting;
 mod review;

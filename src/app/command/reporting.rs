@@ -1,10 +1,9 @@
 //! The report of a command that changes no rule: `check`, `review` and `pr`.
 
 use super::flags::Reporting;
-use super::patches;
 use crate::analysis::report::Report;
-use crate::app::host::Host;
 use crate::app::host::repairs::{self, Reach};
+use crate::app::host::{Host, patches};
 use crate::app::load::{Change, Selection};
 
 /// What the change to review stands for.
@@ -23,12 +22,10 @@ impl Reporting {
         let mut report = host.last_review(change.clone(), &self.contents, self.output.detail());
         if repairs::are_called_for(&change.new, &report) {
             let (change, reach) = match subject {
-                Subject::Files(selection) => {
-                    (repairs::against_head(host, change.new, selection), Reach::All)
-                }
+                Subject::Files(selection) => (host.against_head(change.new, selection), Reach::All),
                 Subject::Index | Subject::Update => (change, Reach::New),
             };
-            repairs::foresee(host, &change, reach, &mut report);
+            host.foresee(&change, reach, &mut report);
         }
         if let Some(path) = &self.output.patches {
             let folder = patches::Folder::named(host.workspace.root(), path);

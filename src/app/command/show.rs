@@ -2,20 +2,41 @@
 
 use annotate_snippets::renderer::{AnsiColor, Style};
 
-use super::output;
+use super::{Exit, output};
+use crate::analysis::report::Report;
 use crate::app::fatal::Fatal;
-use crate::app::host::repairs::{Draft, Saved};
+use crate::app::host::repairs::Draft;
+use crate::app::limits::{CHARACTERS_SHOWN, DIFF_LINES_SHOWN};
 use crate::app::report::escape::{visible_lines, without_commands};
 use crate::app::report::wording::{clip, count};
+use crate::app::report::{Format, Hints};
 
-const LINES_SHOWN: usize = 200;
-const LINE_CHARACTERS: usize = 1_000;
+/// A report after repairs. A person sees the diff first, and how to undo it last.
+pub(super) fn report(
+    draft: &Draft,
+    report: &Report,
+    format: Format,
+    hints: &Hints,
+) -> Result<Exit, Fatal> {
+    let print = || output::print_report(report, format, hints);
+    if format == Format::Text { around(draft, print) } else { print() }
+}
 
-pub(super) fn diff(draft: &Draft) -> Result<(), Fatal> {
-    if draft.steps().is_empty() {
-        return Ok(());
-    }
-    output::print_styled(&(styled(&draft.decoded_diff(), LINES_SHOWN) + "\n"))
+/// The diff of a draft that was saved, then whatever `between` prints, then how to undo it.
+pub(super) fn around<T>(
+    draft: &Draft,
+    between: impl FnOnce() -> Result<T, Fatal>,
+) -> Result<T, Fatal> {
+    let advice = match draft.records.as_slice() {
+        [] => return between(),
+        [patch] => format!("To undo it, run from the root: git apply -R {patch}\n"),
+        [first, .., last] => format!(
+            "To undo them, run `git apply -R` from the root on each patch, from {last} back to {first}\n"
+        ),
+    };
+    output::print_styled(&(styled(&draft.decoded_diff(), DIFF_LINES_SHOWN) + "\n"))?;
+    let result = between()?;
+    output::print(advice.as_bytes()).map(|()| result)
 }
 
 /// At most `limit` lines of a diff, in colour and safe for a terminal.
@@ -30,19 +51,8 @@ pub(super) fn styled(diff: &[u8], limit: usize) -> String {
             [b'@', ..] => AnsiColor::Cyan.on_default(),
             _ => Style::new(),
         };
-        format!("{style}{}{style:#}\n", clip(line, LINE_CHARACTERS))
+        format!("{style}{}{style:#}\n", clip(line, CHARACTERS_SHOWN))
     });
     let rest = lines.count().saturating_sub(limit);
     styled.chain((rest > 0).then(|| format!("... and {}\n", count(rest, "more line")))).collect()
-}
-
-pub(super) fn undoing(saved: &Saved) -> Result<(), Fatal> {
-    let line = match saved.0.as_slice() {
-        [] => return Ok(()),
-        [patch] => format!("To undo it, run from the root: git apply -R {patch}\n"),
-        [first, .., last] => format!(
-            "To undo them, run `git apply -R` from the root on each patch, from {last} back to {first}\n"
-        ),
-    };
-    output::print(line.as_bytes())
 }

@@ -2,7 +2,9 @@
 //! `pr` and the language server are its callers.
 
 pub(crate) mod baseline;
+pub(crate) mod folder;
 mod options;
+pub(crate) mod patches;
 mod progress;
 pub(crate) mod repairs;
 pub(crate) mod state;
@@ -14,12 +16,12 @@ use crate::analysis::report::Report;
 use crate::analysis::review::{self, Depth, Detail, Followed, Listing, Options};
 use crate::app::clingo::{Choice, Clingo};
 use crate::app::fatal::Fatal;
-use crate::app::load::{self, Change, Loader};
+use crate::app::load::{self, Change, Loader, Selection};
 use crate::app::report::Hints;
 use crate::app::source::{Snapshot, Workspace};
 use crate::app::survey;
-use crate::program::diagnostic::Diagnostic;
-use crate::program::{Grouping, RelPath};
+use crate::program::diagnostic::{Diagnostic, Level};
+use crate::program::{Grouping, RelPath, Version};
 pub(crate) use options::{Analysis, Contents, Limit, Solver};
 use progress::WithProgress;
 
@@ -105,6 +107,13 @@ impl Host {
         self.review(&mem::ManuallyDrop::new(change), contents, detail)
     }
 
+    /// The work tree's version against `HEAD`. Without a repository, every rule is new.
+    pub fn against_head(&mut self, new: Version, selection: &Selection) -> Change {
+        let repo = self.workspace.repo().ok();
+        let parents = repo.and_then(|repo| self.loader.parents(repo, &new, selection).ok());
+        Change { new, parents: parents.unwrap_or_default() }
+    }
+
     /// `paths` are those that the command line named.
     pub fn hints(&self, paths: &[PathBuf]) -> Hints {
         let Analysis { config, constants, each, syntactic, solver } = &self.analysis;
@@ -120,6 +129,17 @@ impl Host {
             _ => None,
         };
         Hints { folder: None, arguments, clingo }
+    }
+}
+
+/// What a caller has to say about the whole run.
+impl Report {
+    pub fn note(&mut self, message: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::general(Level::Note, message));
+    }
+
+    pub fn warn(&mut self, message: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::general(Level::Warning, message));
     }
 }
 

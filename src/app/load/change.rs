@@ -35,13 +35,23 @@ impl Loader {
         selection: &Selection,
     ) -> Result<Change, Fatal> {
         let new = self.version(snapshot, selection)?;
+        Ok(Change { parents: self.parents(repo, &new, selection)?, new })
+    }
+
+    /// What an uncommitted version is compared with.
+    pub fn parents(
+        &mut self,
+        repo: &Repo,
+        new: &Version,
+        selection: &Selection,
+    ) -> Result<Vec<Version>, Fatal> {
         let parents = repo.parents()?;
-        let parents = parents.iter().map(|commit| self.earlier(repo, commit, &new, selection));
+        let parents = parents.iter().map(|commit| self.earlier(repo, commit, new, selection));
         let mut parents = parents.collect::<Result<Vec<_>, _>>()?;
         if parents.is_empty() {
             parents.push(Version { config: new.config.clone(), ..Version::default() });
         }
-        Ok(Change { new, parents })
+        Ok(parents)
     }
 
     /// What `git commit` would record.

@@ -6,11 +6,10 @@ use crate::analysis::report::Report;
 use crate::app::command::{output, show};
 use crate::app::fatal::Fatal;
 use crate::app::host::repairs::Draft;
+use crate::app::limits::FINDINGS_LEFT_SHOWN;
 use crate::app::report::escape::{visible, without_commands};
 use crate::app::report::text;
 use crate::app::report::wording::{self, count};
-
-const CONFLICTS_SHOWN: usize = 50;
 
 /// Standard output gets the diff alone, so that `git apply` can take it. `report` is on the
 /// draft's version.
@@ -21,17 +20,17 @@ pub(super) fn print(draft: &Draft, report: &Report) -> Result<(), Fatal> {
         output::print(&draft.diff())?;
     }
     let mut lines = Vec::new();
-    for proposal in draft.steps().iter().flat_map(|step| &step.repair.proposals) {
+    for proposal in draft.repairs().flat_map(|repair| &repair.proposals) {
         lines.push(format!("would apply {}: {}", proposal.id, wording::proposal_summary(proposal)));
     }
     let blocking: Vec<_> = report.findings.iter().filter(|conflict| conflict.blocks).collect();
-    for conflict in blocking.iter().take(CONFLICTS_SHOWN) {
+    for conflict in blocking.iter().take(FINDINGS_LEFT_SHOWN) {
         let why = conflict.held_back.as_ref().map_or(String::new(), |why| format!(": {why}"));
         lines.push(format!("would leave {}, {}{why}", conflict.id, wording::heads(conflict)));
     }
     lines.push(format!(
         "rulewarden: nothing was changed; a real run would make {}, and leave {}",
-        count(draft.steps().len(), "edit"),
+        count(draft.repairs().len(), "edit"),
         count(blocking.len(), "blocking conflict")
     ));
     let mut notes = text::diagnostics(&report.diagnostics);

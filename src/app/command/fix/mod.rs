@@ -8,17 +8,16 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use super::flags::Reporting;
-use super::{Exit, output, patches, show};
-use crate::analysis::report::{Fate, Report, Scope};
+use super::{Exit, output, show};
+use crate::analysis::report::{Report, Scope};
 use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
-use crate::app::host::repairs::{self, Authority, Draft, Reach, Terms};
-use crate::app::host::{Contents, Host};
+use crate::app::host::repairs::{Authority, Draft, Reach};
+use crate::app::host::{Contents, Host, patches};
 use crate::app::load::{Change, Selection};
 use crate::app::report::Format;
 use crate::program::Version;
 use crate::program::config::{self, Auto};
-use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Id;
 
 /// Repair conflicts, by hand or by the policy
@@ -88,9 +87,14 @@ impl Args {
             if is_dialogue {
                 return dialogue::run(base, &self.flags.contents, self.dry_run);
             }
-            let (draft, report, authority) =
-                if self.auto { self.by_policy(&mut base)? } else { self.picked(&mut base, &ids)? };
-            self.finish(&base, &draft, report, authority)
+            if !self.auto {
+                let draft = pick::apply(&mut base, &ids)?;
+                return self.finish(&base, draft, Authority::Person("rulewarden fix --pick"));
+            }
+            let new = base.load()?;
+            let change = base.host.against_head(new, &base.selection);
+            let draft = base.host.repair(&change, Reach::All, &|_| None);
+            self.finish(&base, draft, Authority::Policy("rulewarden fix --auto"))
         })
     }
 
@@ -122,66 +126,30 @@ impl Args {
         )))
     }
 
-    fn check(&self, base: &Base, version: &Version) -> Report {
-        base.check(version, &self.flags.contents, self.flags.output.detail())
-    }
-
-    fn by_policy(&self, base: &mut Base) -> Result<(Draft, Report, Authority), Fatal> {
-        let new = base.load()?;
-        let change = repairs::against_head(&mut base.host, new, &base.selection);
-        let repaired = repairs::by_policy(&base.host, &change, Terms::of(Reach::All));
-        let mut report = self.check(base, repaired.draft.version());
-        repaired.annotate(&mut report);
-        if change.new.config.policy.auto == Auto::Off {
-            let how = format!(
-                "set it to \"lossless\" or \"threshold\" under `[policy]` in {}",
-                config::FILE_NAME
-            );
-            let message = format!("nothing is applied with `auto = \"off\"`, the default; {how}");
-            report.diagnostics.push(Diagnostic::general(Level::Note, message));
-            for conflict in report.findings.iter_mut().filter(|conflict| conflict.blocks) {
-                conflict.held_back =
-                    Some("`auto = \"off\"` leaves every repair to a person".into());
-            }
+    /// Saves the draft, unless this is a dry run, and reports on what is left.
+    fn finish(&self, base: &Base, mut draft: Draft, by: Authority) -> Result<Exit, Fatal> {
+        let Reporting { output, contents, .. } = &self.flags;
+        let mut report = base.check(draft.version(), contents, output.detail());
+        if !self.dry_run {
+            draft.save(by)?;
         }
-        Ok((repaired.draft, report, Authority::Policy("rulewarden fix --auto")))
-    }
-
-    fn picked(&self, base: &mut Base, ids: &[Id]) -> Result<(Draft, Report, Authority), Fatal> {
-        let draft = pick::apply(base, ids)?;
-        let mut report = self.check(base, draft.version());
-        draft.add_repairs(&mut report);
-        Ok((draft, report, Authority::Person("rulewarden fix --pick")))
-    }
-
-    fn finish(
-        &self,
-        base: &Base,
-        draft: &Draft,
-        mut report: Report,
-        authority: Authority,
-    ) -> Result<Exit, Fatal> {
-        let (output, hints) = (&self.flags.output, base.host.hints(&base.paths));
-        let saved = if self.dry_run { None } else { Some(repairs::save(draft, authority)?) };
-        match &saved {
-            Some(saved) => saved.name_patches(draft, &mut report),
-            None => {
-                let taken = report.proposals.iter_mut().filter(|proposal| proposal.is_taken());
-                taken.for_each(|proposal| proposal.fate = Fate::WouldApply);
+        draft.annotate(&mut report);
+        if self.auto && draft.version().config.policy.auto == Auto::Off {
+            report.note(format!(
+                "nothing is applied with `auto = \"off\"`, the default; set it to \"lossless\" or \
+                 \"threshold\" under `[policy]` in {}",
+                config::FILE_NAME
+            ));
+            for finding in report.findings.iter_mut().filter(|finding| finding.blocks) {
+                finding.held_back = Some("`auto = \"off\"` leaves every repair to a person".into());
             }
         }
         if let Some(folder) = &output.patches {
             patches::Folder::named(base.host.workspace.root(), folder).add(&mut report);
         }
-        match (output.format, saved) {
-            (Format::Text, None) => dry_run::print(draft, &report)?,
-            (Format::Text, Some(saved)) => {
-                show::diff(draft)?;
-                output::print_report(&report, Format::Text, &hints)?;
-                show::undoing(&saved)?;
-            }
-            (format, _) => _ = output::print_report(&report, format, &hints)?,
+        if self.dry_run && output.format == Format::Text {
+            return dry_run::print(&draft, &report).map(|()| Exit::of(&report));
         }
-        Ok(Exit::of(&report))
+        show::report(&draft, &report, output.format, &base.host.hints(&base.paths))
     }
 }

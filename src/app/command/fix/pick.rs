@@ -10,16 +10,15 @@ use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
 use crate::app::host::repairs::{Draft, Reviewed, independent};
 use crate::app::host::{Contents, Limit};
+use crate::app::limits::PROPOSALS_TO_PICK_FROM;
 use crate::app::report::wording;
 use crate::app::source::Snapshot;
 use crate::program::Version;
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Id;
 
-/// One review with these finds nearly every id. The rest are searched for one by one.
-const USUAL: Contents = Contents { all: false, proposals: Limit(Some(32)) };
+const USUAL: Contents = Contents { all: false, proposals: Limit(Some(PROPOSALS_TO_PICK_FROM)) };
 const EVERY_KIND: Contents = Contents { all: true, ..USUAL };
-const IDS_NAMED: usize = 6;
 
 /// Applies the proposals in memory. Each must hold for the text that the others leave.
 pub(super) fn apply(base: &mut Base, ids: &[Id]) -> Result<Draft, Fatal> {
@@ -95,7 +94,7 @@ fn find_again(
             "proposal {} no longer holds once {} is applied, so nothing was changed; a conflict \
              needs only one of its rules to yield",
             earlier.id,
-            named(state.draft.steps().iter().flat_map(|step| &step.repair.proposals))
+            named(state.draft.repairs().flat_map(|repair| &repair.proposals))
         ))
     })
 }
@@ -177,10 +176,5 @@ fn unknown(id: Id, report: &Report) -> Diagnostic {
 }
 
 fn named<'a>(proposals: impl IntoIterator<Item = &'a Proposal>) -> String {
-    let mut ids: Vec<_> = proposals.into_iter().map(|proposal| proposal.id.to_string()).collect();
-    if ids.len() > IDS_NAMED {
-        let rest = ids.split_off(IDS_NAMED).len();
-        ids.push(wording::count(rest, "other"));
-    }
-    ids.join(", ")
+    wording::literals(&Vec::from_iter(proposals.into_iter().map(|proposal| proposal.id)))
 }

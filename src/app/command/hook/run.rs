@@ -1,13 +1,13 @@
 //! The review of a commit that is about to be made.
 
 use super::repair;
-use crate::analysis::report::{Report, Scope};
-use crate::app::command::{Exit, flags, output, patches};
+use crate::analysis::report::Scope;
+use crate::app::command::{Exit, flags, output, show};
 use crate::app::fatal::Fatal;
-use crate::app::host::Host;
+use crate::app::host::{Host, patches, repairs};
+use crate::app::load::Change;
 use crate::app::report::Format;
 use crate::program::config;
-use crate::program::diagnostic::{Diagnostic, Level};
 
 /// Review what git is about to record, and write patches to .rulewarden/patches
 ///
@@ -21,47 +21,42 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
-        let output = &self.flags.output;
-        output::reporting(output.format, Scope::Change, || {
-            let mut host = Host::start(&self.flags.analysis)?;
-            let (mut report, applied) = self.review(&mut host)?;
-            let folder =
-                patches::Folder::or_default(host.workspace.root(), output.patches.as_deref());
-            folder.for_work_tree().replace(&mut report);
-            match applied {
-                Some(applied) => applied.announce(&report, output.format, &host.hints(&[])),
-                None => self.announce(&report, &host),
-            }
-        })
+        output::reporting(self.flags.output.format, Scope::Change, || self.review())
     }
 
-    fn review(&self, host: &mut Host) -> Result<(Report, Option<repair::Applied>), Fatal> {
+    fn review(&self) -> Result<Exit, Fatal> {
+        let flags::Reporting { output, contents, analysis } = &self.flags;
+        let mut host = Host::start(analysis)?;
         let change = host.loader.staged(host.workspace.repo()?)?;
-        let unconfigured = change.new.config.path.is_none();
-        let mut report =
-            host.last_review(change.clone(), &self.flags.contents, self.flags.output.detail());
-        let applied = repair::apply(host, &change, &self.flags, &mut report);
-        if unconfigured
-            && Exit::of(&report) != Exit::Clear
-            && host.workspace.root().join(config::FILE_NAME).exists()
-        {
-            let message = format!(
-                "{0} is not staged, so it did not count; run `git add {0}`",
-                config::FILE_NAME
-            );
-            report.diagnostics.push(Diagnostic::general(Level::Note, message));
+        let mut report = host.last_review(change.clone(), contents, output.detail());
+        let is_asked = repairs::are_called_for(&change.new, &report);
+        let draft = is_asked.then(|| repair::apply(&host, &change, &mut report));
+        let draft = draft.flatten();
+        if let Some(draft) = &draft {
+            let after = Change { new: draft.version().clone(), parents: change.parents.clone() };
+            report = host.last_review(after, contents, output.detail());
+            draft.annotate(&mut report);
         }
-        Ok((report, applied))
-    }
+        let draft = draft.unwrap_or_default();
 
-    fn announce(&self, report: &Report, host: &Host) -> Result<Exit, Fatal> {
-        let format = self.flags.output.format;
-        if format == Format::Text && report.findings.is_empty() && report.diagnostics.is_empty() {
-            return Ok(Exit::Clear);
+        let (root, name) = (host.workspace.root(), config::FILE_NAME);
+        let is_clear = Exit::of(&report) == Exit::Clear;
+        if change.new.config.path.is_none() && !is_clear && root.join(name).exists() {
+            report.note(format!("{name} is not staged, so it did not count; run `git add {name}`"));
         }
-        let exit = output::print_report(report, format, &host.hints(&[]))?;
-        if format == Format::Text && exit != Exit::Clear {
-            output::print(b"rulewarden stopped this commit. Mend the above, `git add` the result, and commit again.\n")?;
+        let folder = patches::Folder::or_default(root, output.patches.as_deref());
+        folder.for_work_tree().replace(&mut report);
+        let (exit, advice) = match Exit::of(&report) {
+            exit if !draft.is_empty() => repair::stage(&host, &draft, exit),
+            Exit::Clear => (Exit::Clear, String::new()),
+            exit => (exit, "rulewarden stopped this commit. Mend the above, `git add` the result, and commit again.\n".into()),
+        };
+        let is_text = output.format == Format::Text;
+        if !(is_text && report.findings.is_empty() && report.diagnostics.is_empty()) {
+            show::report(&draft, &report, output.format, &host.hints(&[]))?;
+        }
+        if is_text {
+            output::print(advice.as_bytes())?;
         }
         Ok(exit)
     }

@@ -7,7 +7,9 @@ use super::{Args, End};
 use crate::analysis::report::{Report, Status};
 use crate::app::command::output;
 use crate::app::fatal::Fatal;
+use crate::app::host::folder::Files;
 use crate::app::report::{self, Hints};
+use crate::app::source::Workspace;
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 pub(super) enum Format {
@@ -25,15 +27,26 @@ pub(super) struct Announcer {
 }
 
 impl Announcer {
-    pub fn new(args: &Args, hints: Hints) -> Result<Self, Fatal> {
+    pub fn new(args: &Args, files: &Files) -> Result<Self, Fatal> {
         let exec = args.exec.clone().map(Exec::start).transpose();
         let exec = exec.map_err(|error| Fatal::new(format!("cannot start a thread: {error}")))?;
+        // Every other command takes its root from the current folder.
+        let paths = if files.folder.is_root() { &[] } else { std::slice::from_ref(&args.folder) };
+        let root = files.host.workspace.root();
+        let is_here = Workspace::current().is_ok_and(|current| current.root() == root);
+        let folder = (!is_here).then(|| root.display().to_string());
+        let hints = Hints { folder, ..files.host.hints(paths) };
         Ok(Self { format: args.format, hints, exec })
     }
 
     /// Calls `commit` just before the last line end. Whenever the process is killed, then, a
     /// report that was committed has been printed, and one that a reader has in full is committed.
-    pub fn announce(&self, report: &Report, open: usize, commit: impl FnOnce()) -> Result<(), End> {
+    pub fn announce(
+        &self,
+        report: &Report,
+        open: usize,
+        commit: &mut dyn FnMut(),
+    ) -> Result<(), End> {
         let text = match self.format {
             Format::Text => self.for_people(report, open),
             Format::Json => report::json_line(report),

@@ -7,23 +7,22 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::batch::{Batch, Touch};
-use super::files::{Files, same};
-use super::inbox::Inbox;
-use super::last_good::LastGood;
-use super::monitor::{Monitor, POLL_INTERVAL, Target};
-use super::reviewer::{Outcome, Reviewer};
+use super::announcer::Announcer;
 use super::{Args, End};
+use crate::analysis::report::{Report, Scope};
 use crate::app::fatal::Fatal;
-use crate::app::host::baseline::{Baseline, Edition, Intent, Store};
+use crate::app::host::baseline::{Edition, Overtaken, Reviewer, Store, Update};
+use crate::app::host::folder::{Batch, Files, Inbox, LastGood, Monitor, Target, Touch, same};
+use crate::app::limits::POLL_INTERVAL;
 use crate::app::source::STATE_FOLDER;
 use crate::program::Version;
-use crate::program::diagnostic::{Diagnostic, Level};
+use crate::program::diagnostic::Diagnostic;
 
 pub(super) struct Daemon<'a> {
     args: &'a Args,
-    files: Files<'a>,
-    reviewer: Reviewer<'a>,
+    files: Files,
+    reviewer: Reviewer,
+    announcer: Announcer,
     batch: Batch,
     reported: Reported,
 }
@@ -39,48 +38,57 @@ impl<'a> Daemon<'a> {
     /// Starts to watch, and gives the first report.
     pub fn start(args: &'a Args, inbox: Arc<Inbox>) -> Result<Self, End> {
         let monitor = if args.poll { Monitor::polling(inbox) } else { Monitor::with_events(inbox) };
-        let files = Files::new(args, monitor)?;
+        let files = Files::new(&args.folder, &args.analysis, monitor)?;
         let store = Store::open(files.host.workspace.root(), &files.folder)
             .map_err(|error| unusable(args, &error))?;
-        let reviewer = Reviewer::new(args, &files, store)?;
-        let batch = Batch::new(args.debounce());
-        let mut daemon = Self { args, files, reviewer, batch, reported: Reported::Nothing };
+        let reviewer = Reviewer::new(store, args.contents.clone(), args.patches.clone());
+        let announcer = Announcer::new(args, &files)?;
+        let (batch, reported) = (Batch::new(args.debounce()), Reported::Nothing);
+        let mut daemon = Self { args, files, reviewer, announcer, batch, reported };
         daemon.rescan();
         daemon.files.warn_of_unwatched();
 
-        let (stored, warning) = daemon.load()?;
-        let Some((baseline, intent)) = stored else {
-            if !daemon.files.settings_errors.is_empty() {
-                return Err(Fatal(daemon.files.settings_errors).into());
-            }
-            daemon.reviewer.take_stock(&daemon.files, warning)?;
-            daemon.reported = Reported::Files { seen: daemon.files.seen.clone(), errors: vec![] };
+        let loaded = daemon.reviewer.store.load(&mut daemon.files.host.loader);
+        let Ok(Some((baseline, intent))) = loaded else {
+            daemon.take_stock(loaded.err())?;
             return Ok(daemon);
         };
         if !daemon.files.settings_errors.is_empty() {
             daemon.files.settings = baseline.edition.settings.clone();
             daemon.rescan();
         }
-        daemon.reviewer.resume(baseline, intent, &daemon.files)?;
+        daemon.reviewer.baseline = baseline;
+        if let Some(update) = intent.and_then(|made| daemon.reviewer.resume(made, &daemon.files)) {
+            daemon.announce(update)?;
+        }
         daemon.review(&Batch::new(args.debounce()))?;
         Ok(daemon)
     }
 
-    /// The stored state, or a warning if that had to be set aside.
-    fn load(&mut self) -> Result<(Option<Stored>, Option<Diagnostic>), Fatal> {
-        let store = &mut self.reviewer.store;
-        let cause = match store.load(&mut self.files.host.loader) {
-            Ok(stored) => return Ok((stored, None)),
-            Err(cause) => cause,
-        };
-        let place = store.set_aside().map_err(|error| unusable(self.args, &error))?;
-        let message = format!(
-            "the stored baseline cannot be read ({cause}), so it was set aside in `{}`; every \
-             conflict that is there now counts as existing",
-            place.display()
-        );
-        tracing::warn!("{message}");
-        Ok((None, Some(Diagnostic::general(Level::Warning, message))))
+    /// Starts with no baseline. `damage` says why a stored one cannot be read.
+    fn take_stock(&mut self, damage: Option<String>) -> Result<(), End> {
+        if !self.files.settings_errors.is_empty() {
+            return Err(Fatal(self.files.settings_errors.clone()).into());
+        }
+        let mut update = self.reviewer.take_stock(&self.files);
+        if let Some(cause) = damage {
+            let place = self.reviewer.store.set_aside();
+            let message = format!(
+                "the stored baseline cannot be read ({cause}), so it was set aside in `{}`; every \
+                 conflict that is there now counts as existing",
+                place.map_err(|error| unusable(self.args, &error))?.display()
+            );
+            tracing::warn!("{message}");
+            update.report.warn(message);
+        }
+        self.reported = Reported::Files { seen: self.files.seen.clone(), errors: vec![] };
+        self.announce(update)
+    }
+
+    fn announce(&mut self, update: Update) -> Result<(), End> {
+        let announcer = &self.announcer;
+        self.reviewer
+            .advance(update, |report, open, commit| announcer.announce(report, open, commit))
     }
 
     pub fn run(mut self) -> Result<Infallible, End> {
@@ -177,7 +185,8 @@ impl<'a> Daemon<'a> {
             cause.message += "; waiting for the folder to come back";
             tracing::warn!("{}", cause.message);
         }
-        self.reviewer.complain(causes)
+        let report = Report { diagnostics: causes, ..Report::empty(Scope::Change) };
+        self.announcer.announce(&report, self.reviewer.baseline.open.len(), &mut || {})
     }
 
     fn review(&mut self, batch: &Batch) -> Result<(), End> {
@@ -207,18 +216,17 @@ impl<'a> Daemon<'a> {
         }
 
         let saved = Edition { version, settings: self.files.settings.clone() };
-        match self.reviewer.review(saved, &held, &mut self.files)? {
-            Outcome::Announced => {
+        match self.reviewer.review(saved, &held, &mut self.files) {
+            Ok(update) => {
+                self.announce(update)?;
                 self.reported =
                     Reported::Files { seen: self.files.seen.clone(), errors: held.errors };
             }
-            Outcome::Overtaken(path) => self.batch.add(Touch::File(path), Instant::now()),
+            Err(Overtaken(path)) => self.batch.add(Touch::File(path), Instant::now()),
         }
         Ok(())
     }
 }
-
-type Stored = (Baseline, Option<Intent>);
 
 fn unusable(args: &Args, error: &std::io::Error) -> Fatal {
     match error.kind() {

@@ -7,16 +7,10 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
-const MAX_WAITING: usize = 1000;
-/// Runs go one by one, in the order of their reports, unless one takes longer than this.
-const TURN: Duration = Duration::from_secs(1);
-const TIME_LIMIT: Duration = Duration::from_secs(120);
-const CHECK_INTERVAL: Duration = Duration::from_millis(100);
-const OUTPUT_LOGGED: u64 = 4096;
+use crate::app::limits::{EXEC_BYTES_LOGGED, EXEC_QUEUE, EXEC_TIME, EXEC_TURN};
 
 pub(super) struct Exec {
     reports: Option<SyncSender<String>>,
@@ -25,7 +19,7 @@ pub(super) struct Exec {
 
 impl Exec {
     pub fn start(command: String) -> io::Result<Self> {
-        let (reports, waiting) = mpsc::sync_channel(MAX_WAITING);
+        let (reports, waiting) = mpsc::sync_channel(EXEC_QUEUE);
         let folder = std::env::current_dir().ok();
         let worker = thread::Builder::new().spawn(move || work(&command, folder, waiting))?;
         Ok(Self { reports: Some(reports), worker: Some(worker) })
@@ -34,7 +28,7 @@ impl Exec {
     pub fn send(&self, report: String) {
         if self.reports.as_ref().is_some_and(|reports| reports.try_send(report).is_err()) {
             tracing::warn!(
-                "the --exec command is {MAX_WAITING} reports behind, and misses this one"
+                "the --exec command is {EXEC_QUEUE} reports behind, and misses this one"
             );
         }
     }
@@ -60,7 +54,7 @@ fn work(command: &str, folder: Option<PathBuf>, reports: Receiver<String>) {
             })
         });
         match started {
-            Ok(_) => _ = turn.recv_timeout(TURN),
+            Ok(_) => _ = turn.recv_timeout(EXEC_TURN),
             Err(error) => tracing::warn!("cannot start the --exec command: {error}"),
         }
     }
@@ -88,19 +82,17 @@ impl Run {
     }
 
     fn finish(mut self) -> io::Result<()> {
-        let (started, mut pause) = (Instant::now(), Duration::from_millis(1));
-        while self.child.try_wait()?.is_none() {
-            if started.elapsed() > TIME_LIMIT {
-                tracing::warn!("ending the --exec command after {} s", TIME_LIMIT.as_secs());
-                kill_process_group(Pid::from_child(&self.child), Signal::KILL)?;
-                break;
+        let (group, (ended, watchdog)) = (Pid::from_child(&self.child), mpsc::channel::<()>());
+        thread::Builder::new().spawn(move || {
+            if watchdog.recv_timeout(EXEC_TIME) == Err(mpsc::RecvTimeoutError::Timeout) {
+                tracing::warn!("ending the --exec command after {} s", EXEC_TIME.as_secs());
+                _ = kill_process_group(group, Signal::KILL);
             }
-            thread::sleep(pause);
-            pause = CHECK_INTERVAL.min(pause * 2);
-        }
+        })?;
         let (status, mut output) = (self.child.wait()?, Vec::new());
+        drop(ended);
         self.output.rewind()?;
-        self.output.take(OUTPUT_LOGGED).read_to_end(&mut output)?;
+        self.output.take(EXEC_BYTES_LOGGED).read_to_end(&mut output)?;
         let output = String::from_utf8_lossy(&output);
         if status.success() {
             tracing::info!(output = output.trim_end(), "the --exec command ran");

@@ -1,22 +1,8 @@
 //! `rulewarden watch`
-//!
-//! [`monitor`] hears of changes, and [`batch`] gathers them until they settle. [`daemon`] then has
-//! [`files`] read what changed, and [`reviewer`] compare that with the baseline, which the host
-//! keeps.
 
 mod announcer;
-mod batch;
 mod daemon;
 mod exec;
-mod files;
-mod inbox;
-mod interest;
-mod last_good;
-mod monitor;
-mod open;
-mod poll;
-mod repair;
-mod reviewer;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -28,12 +14,10 @@ use signal_hook::iterator::Signals;
 
 use super::Exit;
 use crate::app::fatal::Fatal;
+use crate::app::host::folder::Inbox;
 use crate::app::host::{Analysis, Contents};
+use crate::app::limits::STOP_GRACE;
 use daemon::Daemon;
-use inbox::Inbox;
-
-/// How long a review that is under way may go on after a signal to stop.
-const GRACE: Duration = Duration::from_secs(2);
 
 /// Watch a folder, and review every save
 ///
@@ -117,7 +101,7 @@ fn stop_on_signals(inbox: Arc<Inbox>) -> std::io::Result<()> {
         if signals.forever().next().is_some() {
             tracing::info!("stopping");
             inbox.stop();
-            thread::sleep(GRACE);
+            thread::sleep(STOP_GRACE);
             // The files and the state are whole at every moment, so this loses nothing.
             process::exit(Exit::Clear as i32);
         }

@@ -4,14 +4,12 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::Instant;
 use std::{process, thread};
 
 use rustix::fs::{Mode, OFlags};
 
-/// A daemon that was just killed takes a moment to let go, and a new one to write its number.
-const TRIES: u32 = 15;
-const PAUSE: Duration = Duration::from_millis(20);
+use crate::app::limits::LOCK_WAIT;
 
 pub(super) struct Lock {
     file: File,
@@ -22,14 +20,16 @@ impl Lock {
     pub fn take(path: &Path) -> io::Result<Self> {
         let flags = OFlags::RDWR | OFlags::CREATE | OFlags::NOFOLLOW | OFlags::CLOEXEC;
         let mut file = File::from(rustix::fs::open(path, flags, Mode::from_raw_mode(0o666))?);
-        for _ in 0..TRIES {
+        let deadline = Instant::now() + LOCK_WAIT;
+        loop {
             match file.try_lock() {
                 Ok(()) => {
                     file.set_len(0)?;
                     writeln!(file, "{}", process::id())?;
                     return Ok(Self { file, path: path.to_owned() });
                 }
-                Err(TryLockError::WouldBlock) => thread::sleep(PAUSE),
+                Err(TryLockError::WouldBlock) if Instant::now() > deadline => break,
+                Err(TryLockError::WouldBlock) => thread::sleep(LOCK_WAIT / 16),
                 Err(TryLockError::Error(error)) => return Err(error),
             }
         }

@@ -1,9 +1,13 @@
 //! What a watched folder held at the last report, kept so that a restart announces nothing twice.
 
+mod intent;
 mod lock;
-pub(crate) mod manifest;
+mod manifest;
+mod open;
+mod reviewer;
 mod settings;
 mod store;
 
+pub(crate) use reviewer::{Overtaken, Reviewer, Update};
 pub(crate) use settings::Settings;
-pub(crate) use store::{Baseline, Edition, Intent, Store};
+pub(crate) use store::{Edition, Store};

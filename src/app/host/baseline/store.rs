@@ -8,9 +8,10 @@ use std::{fs, io, mem};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::intent::Intent;
 use super::lock::Lock;
 use super::manifest::{self, ConfigFile, Hash, Listing, Manifest, Name};
-use super::manifest::{OpenConflict, Repair, Repairing, RuleFile};
+use super::manifest::{OpenConflict, Repairing, RuleFile};
 use super::settings::Settings;
 use crate::app::host::state;
 use crate::app::load::Loader;
@@ -37,12 +38,6 @@ pub(crate) struct Edition {
 pub(crate) struct Baseline {
     pub edition: Edition,
     pub open: Vec<OpenConflict>,
-}
-
-/// Repairs that were about to be written, and the files before them.
-pub(crate) struct Intent {
-    pub saved: Edition,
-    pub repairs: Vec<Repair>,
 }
 
 pub(crate) struct Store {

@@ -2,25 +2,21 @@
 
 use rustc_hash::FxHashMap;
 
-use super::draft::{Draft, Lineage};
+use super::draft::Draft;
 use super::independent;
 use super::round::Reviewed;
 use crate::analysis::policy::{self, Place};
-use crate::analysis::report::{Age, Report, Rule};
-use crate::analysis::review::{self, Depth, Detail, Options};
+use crate::analysis::report::{Age, Finding, Report, Rule};
+use crate::analysis::review::{self, Depth, Options};
 use crate::app::host::{Contents, Host, Limit};
 use crate::app::load::Change;
 use crate::program::config::Auto;
 use crate::program::{RelPath, Version};
 
-/// Which conflicts are repaired, and where.
-#[derive(Clone, Copy)]
-pub(crate) struct Terms<'a> {
-    pub reach: Reach,
-    /// Why a file must stay as it is, as a clause: "`kb.lp` has unstaged edits".
-    pub obstacle: &'a dyn Fn(&RelPath) -> Option<String>,
-}
+/// Why a file must stay as it is, as a clause: "`kb.lp` has unstaged edits".
+type Obstacle<'a> = &'a dyn Fn(&RelPath) -> Option<String>;
 
+/// Which conflicts are repaired.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reach {
     /// Those that the change brings.
@@ -29,77 +25,34 @@ pub(crate) enum Reach {
     All,
 }
 
-impl Terms<'_> {
-    /// In any file.
-    pub fn of(reach: Reach) -> Self {
-        Self { reach, obstacle: &|_| None }
+impl Host {
+    /// Repairs `change.new` under its own policy, in memory. It takes a review or more, so call it
+    /// only once something is known to block.
+    pub fn repair(&self, change: &Change, reach: Reach, obstacle: Obstacle<'_>) -> Draft {
+        run(Draft::new(self.workspace.root(), &change.new), self, change, reach, obstacle)
+    }
+
+    /// Says in a report on `change.new` which conflicts the policy would not repair, and why.
+    pub fn foresee(&self, change: &Change, reach: Reach, report: &mut Report) {
+        let mut untouched = Draft::imagined(&change.new);
+        untouched.held_back = run(untouched.clone(), self, change, reach, &|_| None).held_back;
+        untouched.annotate(report);
     }
 }
 
-/// What the policy did, in memory.
-pub(crate) struct Repaired {
-    pub draft: Draft,
-    held_back: FxHashMap<Lineage, String>,
-}
-
-impl Repaired {
-    pub fn is_empty(&self) -> bool {
-        self.draft.steps().is_empty()
-    }
-
-    /// The report after the repairs: a review against `change.parents`, annotated.
-    pub fn report(
-        &self,
-        host: &Host,
-        change: &Change,
-        contents: &Contents,
-        detail: Detail,
-    ) -> Report {
-        let after = Change { new: self.draft.version().clone(), parents: change.parents.clone() };
-        let mut report = host.review(&after, contents, detail);
-        self.annotate(&mut report);
-        report
-    }
-
-    /// Completes a report on `draft.version()`: what was applied, and what was held back.
-    pub fn annotate(&self, report: &mut Report) {
-        self.explain(&self.draft, report);
-        self.draft.add_repairs(report);
-    }
-
-    /// Says in a report on the version of `reviewed` which conflicts the policy does not repair.
-    pub fn explain(&self, reviewed: &Draft, report: &mut Report) {
-        for conflict in report.findings.iter_mut().filter(|conflict| conflict.blocks) {
-            conflict.held_back = self.held_back.get(&reviewed.lineage(conflict)).cloned();
-        }
-    }
-}
-
-/// Repairs `change.new` under its own policy. It takes a review or more, so call it only once
-/// something is known to block.
-pub(crate) fn by_policy(host: &Host, change: &Change, terms: Terms<'_>) -> Repaired {
-    run(Draft::new(host.workspace.root(), &change.new), host, change, terms)
-}
-
-/// Says in a report on `change.new` which conflicts the policy would not repair, and why.
-pub(crate) fn foresee(host: &Host, change: &Change, reach: Reach, report: &mut Report) {
-    let untouched = Draft::imagined(&change.new);
-    run(untouched.clone(), host, change, Terms::of(reach)).explain(&untouched, report);
-}
-
-fn run(draft: Draft, host: &Host, change: &Change, terms: Terms<'_>) -> Repaired {
+fn run(draft: Draft, host: &Host, change: &Change, reach: Reach, files: Obstacle<'_>) -> Draft {
     let policy = &change.new.config.policy;
     if policy.auto == Auto::Off {
-        return Repaired { draft, held_back: FxHashMap::default() };
+        return draft;
     }
     let contents =
         Contents { all: false, proposals: Limit(Some(policy::proposals_needed(policy))) };
-    let parents = if terms.reach == Reach::New { change.parents.as_slice() } else { &[] };
+    let parents = if reach == Reach::New { change.parents.as_slice() } else { &[] };
     let review = |version: &Version| {
         host.with_options(&contents, |options| review::review(version, parents, options))
     };
     let mut state = Reviewed { report: review(&change.new), draft };
-    let mut ages = match terms.reach {
+    let mut ages = match reach {
         Reach::All if state.report.blocks() => ages(host, change),
         _ => FxHashMap::default(),
     };
@@ -114,7 +67,7 @@ fn run(draft: Draft, host: &Host, change: &Change, terms: Terms<'_>) -> Repaired
             rule.age = *ages.entry(draft.origin(rule)).or_insert(rule.age);
         }
         let repairs = policy::decide(report, policy, |rule| {
-            settled.get(&draft.origin(rule)).cloned().or_else(|| obstacle(rule, draft, terms))
+            settled.get(&draft.origin(rule)).cloned().or_else(|| obstacle(rule, draft, files))
         });
         let mut round = independent(repairs, draft.version());
         round.truncate(round_size);
@@ -137,13 +90,10 @@ fn run(draft: Draft, host: &Host, change: &Change, terms: Terms<'_>) -> Repaired
         round_size = round_size.saturating_mul(2);
     }
 
-    let Reviewed { draft, report } = state;
-    let held_back = report
-        .findings
-        .iter()
-        .filter_map(|conflict| Some((draft.lineage(conflict), conflict.held_back.clone()?)))
-        .collect();
-    Repaired { draft, held_back }
+    let Reviewed { mut draft, report } = state;
+    let reason = |conflict: &Finding| Some((draft.lineage(conflict), conflict.held_back.clone()?));
+    draft.held_back = report.findings.iter().filter_map(reason).collect();
+    draft
 }
 
 /// The age of each rule that is part of a pair.
@@ -159,10 +109,10 @@ fn ages(host: &Host, change: &Change) -> FxHashMap<Place, Age> {
     live.flat_map(|conflict| conflict.rules()).map(|rule| (Place::of(rule), rule.age)).collect()
 }
 
-fn obstacle(rule: &Rule, draft: &Draft, terms: Terms<'_>) -> Option<String> {
+fn obstacle(rule: &Rule, draft: &Draft, files: Obstacle<'_>) -> Option<String> {
     // What cannot be read may be a half-typed exception to this very rule.
     if draft.version().member(&rule.file).is_some_and(|member| !member.file.errors.is_empty()) {
         return Some(format!("`{}` has a syntax error", rule.file));
     }
-    draft.target(&rule.file).map_or_else(Some, |target| (terms.obstacle)(&target))
+    draft.target(&rule.file).map_or_else(Some, |target| files(&target))
 }

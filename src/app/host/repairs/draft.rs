@@ -4,15 +4,17 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::analysis::policy::{Place, Repair};
-use crate::analysis::report::{Fate, Finding, Report, Rule, Status};
+use crate::analysis::report::{Fate, Finding, Proposal, Report, Rule, Status};
 use crate::app::report::patch;
 use crate::app::source::{Miss, Snapshot};
 use crate::program::{File, RelPath, Version};
 use crate::syntax::text::Text;
 
 /// Cheap to clone, so that a repair can be tried on a copy.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Draft {
     /// `None` for a version that need not be on disk, and that is never saved.
     root: Option<Arc<Path>>,
@@ -21,7 +23,11 @@ pub(crate) struct Draft {
     files: BTreeMap<RelPath, Edited>,
     /// For each member that was edited, its key in `files`.
     targets: BTreeMap<RelPath, RelPath>,
-    steps: Vec<Arc<Step>>,
+    pub(super) steps: Vec<Arc<Step>>,
+    /// Why the policy left each conflict that it did.
+    pub(super) held_back: FxHashMap<Lineage, String>,
+    /// Once it is saved, the patch that undoes each step, from the root.
+    pub records: Vec<RelPath>,
 }
 
 #[derive(Clone)]
@@ -47,7 +53,7 @@ pub(crate) struct Step {
 
 /// Names a conflict by where its statements stood before any repair. Unlike an id, that stays the
 /// same when one of them is edited.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Lineage(Vec<Place>);
 
 impl Draft {
@@ -58,13 +64,7 @@ impl Draft {
 
     /// Only to see what repairs would do: each file counts as one that can be written.
     pub fn imagined(version: &Version) -> Self {
-        Self {
-            root: None,
-            version: version.clone(),
-            files: BTreeMap::new(),
-            targets: BTreeMap::new(),
-            steps: Vec::new(),
-        }
+        Self { version: version.clone(), ..Self::default() }
     }
 
     pub(super) fn root(&self) -> Option<&Path> {
@@ -76,8 +76,12 @@ impl Draft {
         &self.version
     }
 
-    pub fn steps(&self) -> &[Arc<Step>] {
-        &self.steps
+    pub fn repairs(&self) -> impl ExactSizeIterator<Item = &Repair> {
+        self.steps.iter().map(|step| &step.repair)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
     }
 
     pub fn files(&self) -> &BTreeMap<RelPath, Edited> {
@@ -193,18 +197,22 @@ impl Draft {
         self.files.iter().flat_map(diff).collect()
     }
 
-    /// Adds to a report on the current version the proposals that were taken, as `applied`, and
-    /// their conflicts, as `resolved`. Both have their places from before the repair.
-    pub fn add_repairs(&self, report: &mut Report) {
-        let repairs = || self.steps.iter().map(|step| &step.repair);
-        let mut applied: Vec<_> = repairs().flat_map(|repair| repair.proposals.clone()).collect();
-        applied.iter_mut().for_each(|proposal| proposal.fate = Fate::Applied);
-        report.proposals.splice(..0, applied);
-        let resolved = repairs().flat_map(|repair| &repair.conflicts).map(|conflict| Finding {
-            status: Status::Resolved,
-            blocks: false,
-            ..conflict.clone()
+    /// Completes a report on the current version: what the policy held back, the proposals that
+    /// were taken, and their conflicts as `resolved`, at their places from before the repair.
+    pub fn annotate(&self, report: &mut Report) {
+        for finding in report.findings.iter_mut().filter(|finding| finding.blocks) {
+            finding.held_back = self.held_back.get(&self.lineage(finding)).cloned();
+        }
+        let taken = self.repairs().enumerate().flat_map(|(step, repair)| {
+            let patch = self.records.get(step).map(RelPath::to_string);
+            let fate = if patch.is_some() { Fate::Applied } else { Fate::WouldApply };
+            let own = repair.proposals.iter().cloned();
+            own.map(move |proposal| Proposal { fate, patch: patch.clone(), ..proposal })
         });
+        report.proposals.splice(..0, taken);
+        let resolved = self.repairs().flat_map(|repair| repair.conflicts.clone());
+        let resolved =
+            resolved.map(|old| Finding { status: Status::Resolved, blocks: false, ..old });
         report.findings.extend(resolved);
     }
 }

@@ -3,12 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::policy::{Place, Repair};
+use crate::app::limits::FEW_REPAIRS;
 use crate::program::logic::Key;
 use crate::program::{File, Usage, Version};
 use crate::syntax::text::Text;
-
-/// Up to so many repairs can each have a review of their own.
-const FEW: usize = 16;
 
 /// The first repair, and each further one whose rule is no adversary of those before it, and
 /// neither depends on them nor feeds them. Only such rules could change one another's Effect, or
@@ -30,7 +28,7 @@ pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Re
         }
     }
     let mut opposed = FxHashSet::default();
-    let are_few = repairs.len() <= FEW;
+    let are_few = repairs.len() <= FEW_REPAIRS;
     repairs.retain(|repair| {
         let text = if are_few { repair.replacement.clone() } else { additions(repair) };
         let copies = File::parse(Text::decode(text.into()));

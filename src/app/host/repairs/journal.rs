@@ -5,7 +5,6 @@ use std::{fs, io};
 
 use super::draft::{Draft, Edited, Step};
 use super::swap::{Refusal, Replacement};
-use crate::analysis::report::Report;
 use crate::app::fatal::Fatal;
 use crate::app::host::state;
 use crate::app::report::escape::visible;
@@ -41,25 +40,17 @@ impl From<SaveError> for Fatal {
     }
 }
 
-/// The patch that undoes each of a draft's steps, from the root.
-pub(crate) struct Saved(pub Vec<RelPath>);
-
-impl Saved {
-    /// Gives each applied proposal of the report the patch that records it.
-    pub fn name_patches(&self, draft: &Draft, report: &mut Report) {
-        let steps = draft.steps().iter().zip(&self.0);
-        let paths = steps.flat_map(|(step, path)| step.repair.proposals.iter().map(move |_| path));
-        for (proposal, path) in report.proposals.iter_mut().filter(|p| p.is_taken()).zip(paths) {
-            proposal.patch = Some(path.to_string());
+impl Draft {
+    /// Writes all of its files, or none. The patches are on disk before any file changes.
+    pub fn save(&mut self, authority: Authority) -> Result<(), SaveError> {
+        if let Some(root) = self.root().filter(|_| !self.is_empty()) {
+            self.records = save(root, self, authority)?;
         }
+        Ok(())
     }
 }
 
-/// Writes all of the draft's files, or none. The patches are on disk before any file changes.
-pub(crate) fn save(draft: &Draft, authority: Authority) -> Result<Saved, SaveError> {
-    let Some(root) = draft.root().filter(|_| !draft.steps().is_empty()) else {
-        return Ok(Saved(Vec::new()));
-    };
+fn save(root: &Path, draft: &Draft, authority: Authority) -> Result<Vec<RelPath>, SaveError> {
     let on_disk = |path: &RelPath| root.join(path.as_path());
     let refused = |path: &RelPath, refusal| match refusal {
         Refusal::Changed => SaveError::Changed(path.clone()),
@@ -88,7 +79,7 @@ pub(crate) fn save(draft: &Draft, authority: Authority) -> Result<Saved, SaveErr
         discard(&patches);
         return Err(refused(path, refusal));
     }
-    Ok(Saved(patches.iter().map(|path| RelPath::between(root, path)).collect()))
+    Ok(patches.iter().map(|path| RelPath::between(root, path)).collect())
 }
 
 /// Numbers the patches on from the last one, so that their names give the order to undo them in.
@@ -104,7 +95,7 @@ fn record(
     };
     let last = fs::read_dir(&folder)?.filter_map(number).max().unwrap_or(0);
     let time = jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string();
-    for (step, number) in draft.steps().iter().zip(u64::from(last) + 1..) {
+    for (step, number) in draft.steps.iter().zip(u64::from(last) + 1..) {
         let first = step.repair.proposals.first();
         let id = first.map_or("by-hand".into(), |proposal| proposal.id.to_string());
         let name = format!("{number:06}-{id}.patch");

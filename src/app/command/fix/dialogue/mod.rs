@@ -14,7 +14,7 @@ use crate::analysis::report::Report;
 use crate::analysis::review::Detail;
 use crate::app::command::{Exit, output, show};
 use crate::app::fatal::Fatal;
-use crate::app::host::repairs::{self, Authority, Reviewed, SaveError};
+use crate::app::host::repairs::{Authority, Draft, Reviewed, SaveError};
 use crate::app::host::{Contents, Limit};
 use crate::app::report::{Outline, text, wording};
 use crate::program::Version;
@@ -35,7 +35,7 @@ pub(super) fn run(mut base: Base, contents: &Contents, dry_run: bool) -> Result<
         match (Question { base: &base, contents, state: &state, conflict }).ask()? {
             Decision::Change(next) if dry_run => state = *next,
             Decision::Change(next) => {
-                write(&next)?;
+                write(next.draft)?;
                 state = read(&mut base)?;
             }
             Decision::Skip => _ = skipped.insert(conflict.id),
@@ -61,13 +61,9 @@ fn conflicts(base: &Base, version: &Version) -> Report {
     base.check(version, &Contents { all: false, proposals: Limit(Some(0)) }, Detail::Nowhere)
 }
 
-fn write(Reviewed { draft, .. }: &Reviewed) -> Result<(), Fatal> {
-    match repairs::save(draft, Authority::Person("rulewarden fix")) {
-        Ok(saved) => {
-            heading("Checked, and written:")?;
-            show::diff(draft)?;
-            show::undoing(&saved)
-        }
+fn write(mut draft: Draft) -> Result<(), Fatal> {
+    match draft.save(Authority::Person("rulewarden fix")) {
+        Ok(()) => heading("Checked, and written:").and_then(|()| show::around(&draft, || Ok(()))),
         Err(SaveError::Changed(path)) => {
             heading(&format!("`{path}` has changed meanwhile, so nothing was written."))?;
             say(0, "Here is what remains in its new text.")

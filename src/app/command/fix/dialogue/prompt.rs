@@ -6,12 +6,12 @@ use annotate_snippets::renderer::Style;
 
 use crate::app::command::output;
 use crate::app::fatal::Fatal;
+use crate::app::limits::CHARACTERS_SHOWN;
 use crate::app::report::escape::{visible, visible_lines};
 use crate::app::report::wording::{clip, one_line};
 use crate::syntax;
 
 const BOLD: Style = Style::new().bold();
-const TEXT_CHARACTERS: usize = 4_000;
 
 pub(super) enum Answer {
     /// One or more, counted from 0, and all on offer.
@@ -27,13 +27,13 @@ pub(super) fn heading(text: &str) -> Result<(), Fatal> {
 }
 
 pub(super) fn say(indent: usize, text: &str) -> Result<(), Fatal> {
-    let text = visible_lines(&clip(text, TEXT_CHARACTERS));
+    let text = visible_lines(&clip(text, CHARACTERS_SHOWN));
     let lines: String = text.lines().map(|line| format!("{:indent$}{line}\n", "")).collect();
     output::print(lines.as_bytes())
 }
 
 pub(super) fn option(label: impl std::fmt::Display, text: &str) -> Result<(), Fatal> {
-    let text = visible(&clip(text, TEXT_CHARACTERS));
+    let text = visible(&clip(text, CHARACTERS_SHOWN));
     output::print_styled(&format!("{BOLD}{label:>3}{BOLD:#}  {text}\n"))
 }
 

@@ -8,14 +8,11 @@ use std::fs::{self, Metadata};
 use std::mem;
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
 use super::monitor::Target;
-
-/// The longest tick of any file system's clock.
-const TICK: Duration = Duration::from_secs(2);
+use crate::app::limits::CLOCK_TICK;
 
 #[derive(Default)]
 pub(super) struct Poller {
@@ -79,7 +76,7 @@ impl Stamp {
         let content = (!found.is_dir()).then(|| Content {
             size: found.len(),
             times: [found.mtime(), found.mtime_nsec(), found.ctime(), found.ctime_nsec()],
-            is_fresh: age.is_none_or(|age| age < TICK),
+            is_fresh: age.is_none_or(|age| age < CLOCK_TICK),
         });
         Self { inode: found.ino(), mode: found.mode(), content }
     }

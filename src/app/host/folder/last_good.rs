@@ -4,13 +4,13 @@
 use std::sync::Arc;
 
 use super::batch::Batch;
-use super::files::{Files, StandIns};
+use super::{Files, StandIns};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::{File, Member, RelPath, Version};
 use crate::syntax::text::Text;
 
 #[derive(Default)]
-pub(super) struct LastGood {
+pub(crate) struct LastGood {
     pub stand_ins: StandIns,
     /// The errors that keep files from being reviewed.
     pub errors: Vec<Diagnostic>,
@@ -20,7 +20,7 @@ pub(super) struct LastGood {
 
 impl LastGood {
     /// `before` is what was seen before the batch, with `baseline` standing in for it.
-    pub fn of(files: &Files<'_>, batch: &Batch, before: &Version, baseline: &Version) -> Self {
+    pub fn of(files: &Files, batch: &Batch, before: &Version, baseline: &Version) -> Self {
         let mut held = Self::default();
         for new in files.seen.members.iter().filter(|new| !new.file.errors.is_empty()) {
             let old = baseline.member(&new.path).or_else(|| moved(new, before, baseline));
@@ -70,7 +70,7 @@ fn is_empty(member: &Member) -> bool {
     member.file.text.bytes().is_empty()
 }
 
-fn is_recent(files: &Files<'_>, batch: &Batch, path: &RelPath) -> bool {
+fn is_recent(files: &Files, batch: &Batch, path: &RelPath) -> bool {
     let written = files.on_disk(path).metadata().and_then(|found| found.modified());
     written.is_ok_and(|time| time.elapsed().is_ok_and(|age| batch.is_recent(age)))
 }

@@ -5,13 +5,12 @@ use std::{fs, io};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::files::Files;
+use super::manifest::OpenConflict;
+use super::store::Store;
 use crate::analysis::report::{Proposal, Report, Scope, Status};
 use crate::analysis::review::Followed;
-use crate::app::command::patches;
-use crate::app::host::baseline::Store;
-use crate::app::host::baseline::manifest::OpenConflict;
-use crate::app::host::state;
+use crate::app::host::folder::Files;
+use crate::app::host::{patches, state};
 use crate::program::vocabulary::Id;
 
 pub(super) fn followed(open: &[OpenConflict]) -> Vec<Followed> {
@@ -42,7 +41,7 @@ pub(super) fn keep_news(report: &mut Report) {
     report.proposals.retain(|proposal| proposal.resolves.iter().any(|id| listed.contains(id)));
 }
 
-pub(super) struct Patches {
+pub(crate) struct Patches {
     /// What `--patches` names.
     named: Option<PathBuf>,
     /// Free of links, as a watch reports it.
@@ -56,11 +55,11 @@ impl Patches {
         Self { named, path: PathBuf::new(), written: None }
     }
 
-    fn folder<'a>(&self, files: &'a Files<'_>) -> patches::Folder<'a> {
+    fn folder<'a>(&self, files: &'a Files) -> patches::Folder<'a> {
         patches::Folder::or_default(files.host.workspace.root(), self.named.as_deref())
     }
 
-    pub fn create(&mut self, files: &Files<'_>) -> io::Result<&Path> {
+    pub fn create(&mut self, files: &Files) -> io::Result<&Path> {
         self.path = self.folder(files).create()?;
         if self.written.is_none() && self.named.is_none() {
             state::remove_drafts(&self.path);
@@ -69,7 +68,7 @@ impl Patches {
     }
 
     /// Makes the folder hold the report's proposals, and names the patches in it.
-    pub fn publish(&mut self, report: &mut Report, files: &Files<'_>, store: &Store) {
+    pub fn publish(&mut self, report: &mut Report, files: &Files, store: &Store) {
         let mut written = Report {
             findings: report.findings.clone(),
             proposals: report.proposals.iter().filter_map(|found| as_seen(found, files)).collect(),
@@ -106,7 +105,7 @@ impl Patches {
     }
 
     /// Puts back what was taken away.
-    pub fn restore(&mut self, files: &Files<'_>) {
+    pub fn restore(&mut self, files: &Files) {
         let folder = self.folder(files);
         if let Some(written) = &mut self.written {
             folder.add(written);
@@ -125,6 +124,6 @@ fn ids(report: &Report) -> impl Iterator<Item = Id> {
 
 /// The proposal for its file as that is on disk, where a last good version was reviewed instead.
 /// `None` if the rule itself is being edited.
-fn as_seen(proposal: &Proposal, files: &Files<'_>) -> Option<Proposal> {
+fn as_seen(proposal: &Proposal, files: &Files) -> Option<Proposal> {
     proposal.carried(|edit| Some(files.seen.member(&edit.old.file)?.file.text.clone()))
 }

@@ -5,24 +5,23 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use notify::{ErrorKind, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::inbox::{Inbox, Mail};
 use super::poll::Poller;
-
-pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(500);
+use crate::app::limits::POLL_INTERVAL;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Target {
+pub(crate) enum Target {
     /// Everything directly in this folder.
     Folder(PathBuf),
     /// This one name, which need not exist.
     Entry(PathBuf),
 }
 
-pub(super) struct Monitor {
+pub(crate) struct Monitor {
     inbox: Arc<Inbox>,
     means: Means,
     targets: BTreeSet<Target>,

@@ -13,7 +13,7 @@ use crate::program::config::Config;
 use crate::program::{RelPath, Version};
 
 #[derive(Default)]
-pub(super) struct Interest {
+pub(crate) struct Interest {
     root: PathBuf,
     config: Arc<Config>,
     /// Those that are searched for rule files.

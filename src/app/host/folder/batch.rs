@@ -3,23 +3,18 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use crate::app::limits::{BULK, LONGEST_WAIT, LONGEST_WAIT_FOR_BULK};
 use crate::program::RelPath;
 
-/// Saves that never pause are reviewed after this long, or after ten debounces if that is longer.
-const LONGEST_WAIT: Duration = Duration::from_secs(1);
-/// So many paths are a checkout or a sync, whose half-way states mean nothing. It gets more time.
-const BULK: usize = 100;
-const LONGEST_WAIT_FOR_BULK: Duration = Duration::from_secs(10);
-
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Touch {
+pub(crate) enum Touch {
     /// A rule file was written, added or removed.
     File(RelPath),
     /// Anything may have changed: a folder, the configuration, or what git ignores.
     Layout,
 }
 
-pub(super) struct Batch {
+pub(crate) struct Batch {
     debounce: Duration,
     /// Each with the time of its last change.
     files: BTreeMap<RelPath, Instant>,

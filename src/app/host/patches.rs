@@ -16,7 +16,7 @@ use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Id;
 use crate::syntax::text::Text;
 
-pub(super) struct Folder<'a> {
+pub(crate) struct Folder<'a> {
     root: &'a Path,
     /// Absolute.
     path: PathBuf,

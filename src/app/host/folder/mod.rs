@@ -2,32 +2,40 @@
 //!
 //! A place is always watched before it is last read, so no change falls between the two.
 
+mod batch;
+mod inbox;
+mod interest;
+mod last_good;
+mod monitor;
+mod poll;
+
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Args;
-use super::batch::Batch;
-use super::interest::Interest;
-use super::monitor::Monitor;
+pub(crate) use batch::{Batch, Touch};
+pub(crate) use inbox::Inbox;
+use interest::Interest;
+pub(crate) use last_good::LastGood;
+pub(crate) use monitor::{Monitor, Target};
+
 use crate::app::fatal::Fatal;
-use crate::app::host::Host;
 use crate::app::host::baseline::Settings;
+use crate::app::host::{Analysis, Host};
+use crate::app::limits::MAX_WALKS;
 use crate::app::load::{self, Selection};
 use crate::app::source::{self, Workspace};
 use crate::program::diagnostic::Diagnostic;
 use crate::program::{File, Member, RelPath, Version, config};
 
-/// Folders that never stop coming must not hold a report back.
-const MAX_WALKS: u32 = 4;
-
 /// Files that stand in for what is on disk at their paths.
-pub(super) type StandIns = BTreeMap<RelPath, Arc<File>>;
+pub(crate) type StandIns = BTreeMap<RelPath, Arc<File>>;
 
-pub(super) struct Files<'a> {
-    args: &'a Args,
+pub(crate) struct Files {
+    /// The watched folder, as it was named.
+    place: PathBuf,
     pub host: Host,
-    /// The watched folder.
+    /// The same from the root.
     pub folder: RelPath,
     /// The last good ones.
     pub settings: Settings,
@@ -39,13 +47,13 @@ pub(super) struct Files<'a> {
     pub monitor: Monitor,
 }
 
-impl<'a> Files<'a> {
+impl Files {
     /// It has read nothing yet.
-    pub fn new(args: &'a Args, monitor: Monitor) -> Result<Self, Fatal> {
-        let (workspace, folder) = find(args)?;
+    pub fn new(place: &Path, analysis: &Analysis, monitor: Monitor) -> Result<Self, Fatal> {
+        let (workspace, folder) = find(place)?;
         Ok(Self {
-            args,
-            host: Host::unconfigured(workspace, &args.analysis),
+            place: place.to_owned(),
+            host: Host::unconfigured(workspace, analysis),
             folder,
             settings: Settings::default(),
             settings_errors: Vec::new(),
@@ -57,9 +65,7 @@ impl<'a> Files<'a> {
 
     /// With no folder named, `check` reads the whole root, and a user expects the same here.
     pub fn warn_of_unwatched(&self) {
-        if self.folder.is_root()
-            || std::env::current_dir().is_ok_and(|here| here != self.args.folder)
-        {
+        if self.folder.is_root() || std::env::current_dir().is_ok_and(|here| here != self.place) {
             return;
         }
         let is_unread =
@@ -77,7 +83,7 @@ impl<'a> Files<'a> {
 
     /// Finds the folder and its root again, which may both be others by now.
     pub fn relocate(&mut self) -> Result<(), Fatal> {
-        (self.host.workspace, self.folder) = find(self.args)?;
+        (self.host.workspace, self.folder) = find(&self.place)?;
         Ok(())
     }
 
@@ -85,7 +91,7 @@ impl<'a> Files<'a> {
     pub fn rescan(&mut self) {
         self.monitor.clear();
         self.survey();
-        match Settings::read(&self.host.workspace, self.args.analysis.config.as_deref()) {
+        match Settings::read(&self.host.workspace, self.host.analysis.config.as_deref()) {
             Ok(settings) => {
                 self.settings_errors.clear();
                 if settings.bytes != self.settings.bytes {
@@ -142,8 +148,8 @@ impl<'a> Files<'a> {
         let (root, config) = (self.host.workspace.root(), &self.settings.config);
         let mut interest = Interest::new(root, config.clone());
         let config_file = root.join(config::FILE_NAME);
-        interest.add_anchor(self.args.analysis.config.as_ref().unwrap_or(&config_file));
-        interest.add_anchor(&self.args.folder);
+        interest.add_anchor(self.host.analysis.config.as_ref().unwrap_or(&config_file));
+        interest.add_anchor(&self.place);
         for above in self.folder.as_path().ancestors().skip(1) {
             interest.add_anchor(&root.join(above).join(".gitignore"));
         }
@@ -191,13 +197,13 @@ impl<'a> Files<'a> {
     }
 }
 
-fn find(args: &Args) -> Result<(Workspace, RelPath), Fatal> {
-    let failed = |cause: std::io::Error| Fatal::at_path("watch", &args.folder, cause);
-    if !args.folder.metadata().map_err(failed)?.is_dir() {
-        return Err(Fatal::at_path("watch", &args.folder, "it is a file; name its folder"));
+fn find(place: &Path) -> Result<(Workspace, RelPath), Fatal> {
+    let failed = |cause: std::io::Error| Fatal::at_path("watch", place, cause);
+    if !place.metadata().map_err(failed)?.is_dir() {
+        return Err(Fatal::at_path("watch", place, "it is a file; name its folder"));
     }
-    let workspace = Workspace::containing(&args.folder).map_err(failed)?;
-    let folder = workspace.locate(&args.folder).map_err(failed)?;
+    let workspace = Workspace::containing(place).map_err(failed)?;
+    let folder = workspace.locate(place).map_err(failed)?;
     Ok((workspace, folder))
 }
 
@@ -226,7 +232,7 @@ fn amended(version: &Version, files: &StandIns) -> Option<Version> {
 }
 
 /// Whether a review of one against the other could have nothing to say.
-pub(super) fn same(a: &Version, b: &Version) -> bool {
+pub(crate) fn same(a: &Version, b: &Version) -> bool {
     let same_member = |(a, b): (&Member, &Member)| {
         Arc::ptr_eq(&a.file, &b.file)
             && (&a.path, a.role, &a.includes) == (&b.path, b.role, &b.includes)
