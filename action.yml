@@ -1,5 +1,5 @@
 name: rulewarden
-description: Review a pull request's clingo rules for conflicts, and suggest repairs.
+description: Review the clingo rules of a pull request, a push or a merge queue, and suggest repairs.
 branding:
   icon: shield
   color: blue
@@ -11,31 +11,48 @@ inputs:
   args:
     description: Further flags for `rulewarden pr github`, split at spaces.
     default: ""
+  package:
+    description: >-
+      The path or URL of a rulewarden wheel or binary. Without one, the action takes the binary
+      of the release that it is used at, and builds from source only if there is none.
+    default: ""
 
 runs:
   using: composite
   steps:
-    # The set-up runs in the action's own folder, so that no file of the pull request can steer it.
-    - id: source
+    - id: prebuilt
+      name: Install a prebuilt rulewarden
       shell: bash
-      working-directory: ${{ github.action_path }}
+      env:
+        PACKAGE: ${{ inputs.package }}
+        REPOSITORY: ${{ github.action_repository }}
+        REF: ${{ github.action_ref }}
       run: |
-        hash=$(find Cargo.toml Cargo.lock config hooks src -type f -exec shasum {} + | sort | shasum)
-        echo "hash=${hash%% *}" >> "$GITHUB_OUTPUT"
+        release=${REPOSITORY:+$GITHUB_SERVER_URL/$REPOSITORY/releases/download/$REF}
+        "$GITHUB_ACTION_PATH/scripts/install-prebuilt" "$RUNNER_TEMP/rulewarden" "$PACKAGE" "$release"
+        if [ ! -x "$RUNNER_TEMP/rulewarden/bin/rulewarden" ]; then
+          cd "$GITHUB_ACTION_PATH"
+          hash=$(find Cargo.toml Cargo.lock config hooks src -type f -exec shasum {} + | sort | shasum)
+          echo "source=${hash%% *}" >> "$GITHUB_OUTPUT"
+        fi
 
     - id: cache
-      uses: actions/cache@v4
+      if: steps.prebuilt.outputs.source != ''
+      uses: actions/cache@v5
       with:
         path: ${{ runner.temp }}/rulewarden
-        key: rulewarden-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.hash }}
+        key: rulewarden-${{ runner.os }}-${{ runner.arch }}-${{ steps.prebuilt.outputs.source }}
 
+    # The set-up runs in the action's own folder, so that no file of the pull request can steer it.
     - name: Build rulewarden
-      if: steps.cache.outputs.cache-hit != 'true'
+      if: steps.prebuilt.outputs.source != '' && steps.cache.outputs.cache-hit != 'true'
       shell: bash
       working-directory: ${{ github.action_path }}
       run: cargo install --locked --path . --root "$RUNNER_TEMP/rulewarden"
 
+    # A wheel has brought its own.
     - name: Install clingo
+      if: ${{ !contains(inputs.package, '.whl') }}
       shell: bash
       working-directory: ${{ github.action_path }}
       run: |
@@ -45,7 +62,7 @@ runs:
           echo "RULEWARDEN_CLINGO='$RUNNER_TEMP/clingo/bin/python' -I -m clingo" >> "$GITHUB_ENV"
         fi
 
-    - name: Review the pull request
+    - name: Review the rules
       shell: bash
       env:
         GITHUB_TOKEN: ${{ inputs.token }}

@@ -1,29 +1,45 @@
-# Reviews each merge request. Copy this job into .gitlab-ci.yml, or include this file.
+# Reviews the rules in every pipeline. Copy this job into .gitlab-ci.yml, or include this file.
 #
-# It needs two CI/CD variables:
-#   RULEWARDEN_GIT  the address of rulewarden's git repository
-#   GITLAB_TOKEN    masked: a project access token with the `api` scope and the Reporter role
+# Set one of these CI/CD variables:
+#   RULEWARDEN_PACKAGE  the path or URL of a rulewarden wheel, binary, or .tar.gz of one
+#   RULEWARDEN_GIT      the URL of rulewarden's git repository, to build it from source
+# To get comments on merge requests, and not only a log, also set:
+#   GITLAB_TOKEN        masked: a project access token with the `api` scope and the Reporter role
+#
+# The job has no `rules:` on purpose, so it joins the pipelines that the project has anyway. With a
+# rule for merge requests it could start a pipeline of its own, and "Pipelines must succeed" would
+# then look at this job alone.
 rulewarden:
-  image: rust:1
-  rules:
-    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
+  image: python:3
   variables:
     GIT_DEPTH: "0"
-    CARGO_INSTALL_ROOT: $CI_PROJECT_DIR/.rulewarden/tool
+    PIP_CACHE_DIR: $CI_PROJECT_DIR/.rulewarden/pip
   cache:
     key: rulewarden
-    paths: [.rulewarden/tool]
+    paths: [.rulewarden/pip]
     when: always
   before_script:
-    - apt-get update -qq && apt-get install -qq --no-install-recommends gringo
-    # Away from the checkout, so that no file of the merge request can steer the build.
-    - (cd / && cargo install --locked --git "$RULEWARDEN_GIT" rulewarden)
+    - |
+      tools=$(mktemp -d)
+      package=${RULEWARDEN_PACKAGE:-}
+      case $package in
+        *://*)
+          name=${package%%\?*}
+          file=$(mktemp -d)/${name##*/}
+          curl --fail --silent --show-error --location --output "$file" --url "$package"
+          package=$file ;;
+      esac
+      case $package in
+        *.whl) pip install --quiet "$package" ;;
+        *.tar.gz) tar -xzf "$package" -C "$tools" && pip install --quiet 'clingo>=5.4,<6' ;;
+        ?*) install -m 755 "$package" "$tools/rulewarden" && pip install --quiet 'clingo>=5.4,<6' ;;
+        # pip keeps what it builds from a fixed commit.
+        *) pip install --quiet "git+$RULEWARDEN_GIT@$(git ls-remote "$RULEWARDEN_GIT" HEAD | cut -f1)" ;;
+      esac || exit
+      export PATH="$tools:$PATH"
   script:
-    - export PATH="$CARGO_INSTALL_ROOT/bin:$PATH"
-    # The review below decides whether the job fails.
-    - >-
-      rulewarden review --format gitlab --base "$CI_MERGE_REQUEST_DIFF_BASE_SHA"
-      --head "${CI_MERGE_REQUEST_SOURCE_BRANCH_SHA:-HEAD}" > gl-code-quality-report.json || true
+    # GitLab shows how this report differs from the default branch's, so both list everything.
+    - rulewarden check --format gitlab > gl-code-quality-report.json || true
     - rulewarden pr gitlab
   artifacts:
     when: always
