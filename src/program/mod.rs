@@ -33,4 +33,4 @@ pub(crate) use marks::{Expect, Expectation, Marks};
 pub(crate) use outline::{Kind, Usage, Use};
 pub(crate) use path::RelPath;
 pub(crate) use rules::{Program, RuleId, Source};
-pub(crate) use version::{Grouping, Member, Role, Version};
+pub(crate) use version::{Gap, Grouping, Member, Role, Version};

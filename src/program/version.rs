@@ -15,6 +15,8 @@ pub(crate) struct Version {
     pub members: Vec<Member>,
     /// From each symlink that was met to the file that it leads to.
     pub links: BTreeMap<RelPath, RelPath>,
+    /// The places whose rules could not be read as clingo would read them.
+    pub gaps: BTreeMap<RelPath, Gap>,
     /// What loading found: unreadable files, missing includes, encodings that clingo refuses.
     /// Syntax errors stay in their files.
     pub diagnostics: Vec<Diagnostic>,
@@ -44,6 +46,19 @@ pub(crate) struct Member {
     pub role: Role,
     /// For each of the file's includes, its index in `members`; `None` where it is missing.
     pub includes: Vec<Option<usize>>,
+}
+
+/// Why rules went unread.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Gap {
+    /// It is not checked out.
+    Submodule,
+    /// It could not be searched.
+    Folder,
+    /// Only its Git LFS pointer is at hand.
+    Pointer,
+    /// Only what a git filter made of it is at hand.
+    Filter,
 }
 
 /// Why a file was loaded. The first that applies counts.

@@ -209,6 +209,33 @@ fn an_include_is_then_looked_for_in_the_folders_between() {
 }
 
 #[test]
+fn an_include_is_looked_for_beside_a_link_and_not_beside_its_target() {
+    let repo = Sandbox::repo();
+    repo.write("store/main.inc", format!("#include \"more.inc\".\n{BIRDS}"));
+    repo.write("store/more.inc", "").write("site/more.inc", PENGUINS);
+    repo.link("site/main.lp", "../store/main.inc").git(&["add", "--all"]);
+    for command in [&["check"][..], &["review", "--staged"]] {
+        let report = repo.report(command).exits(1);
+        assert_eq!(report.file_pairs(), ["site/more.inc store/main.inc"]);
+        assert_eq!(report.diagnostics(), [""; 0]);
+    }
+    repo.git(&["mv", "site/main.lp", "site/main.inc"]);
+    repo.write("top.lp", "#include \"site/main.inc\".\n");
+    assert_eq!(repo.report(&["check"]).exits(1).file_pairs(), ["site/more.inc store/main.inc"]);
+}
+
+#[test]
+fn an_include_is_looked_for_in_clingopath_within_the_root() {
+    let repo = Sandbox::repo();
+    repo.write("kb/main.lp", format!("#include \"more.inc\".\n{BIRDS}"));
+    repo.write("lib/more.inc", PENGUINS).write("../lib/more.inc", PENGUINS);
+    let check = |folders: &str| Outcome::of(repo.command(&["check"]).env("CLINGOPATH", folders));
+    check("none:lib").exits(1);
+    check(repo.path("lib").to_str().unwrap()).exits(1);
+    check("../lib").exits(0).says("missing");
+}
+
+#[test]
 fn nothing_outside_the_root_is_read() {
     let repo = Sandbox::repo();
     let outside = repo.at("../outside");

@@ -262,3 +262,40 @@ fn a_range_is_no_base() {
     repo.write("kb.lp", BIRDS).commit("start");
     repo.run(&["review", "--base", "HEAD..HEAD"]).exits(2).says("is a range");
 }
+
+#[test]
+fn a_branch_that_only_the_remote_has_is_suggested() {
+    let origin = filled(Sandbox::repo());
+    origin.git(&["switch", "--quiet", "--create", "side"]);
+    let review = cloned(&origin, &[]).run(&["review", "--base", "main"]);
+    review.exits(2).says("did you mean `origin/main`?");
+}
+
+#[test]
+fn the_summary_says_what_was_not_read() {
+    let summary = |repo: &Sandbox, args: &[&str]| {
+        repo.run(args).exits(0).stdout.lines().last().unwrap().to_owned()
+    };
+    let repo = filled(Sandbox::repo()).at("../outer");
+    repo.git(&["init", "--quiet"]);
+    repo.git(&["submodule", "--quiet", "add", "../work", "library"]);
+    repo.write("main.lp", PENGUINS).commit("The library");
+    assert!(!summary(&repo, &["review"]).contains("not read"));
+    repo.git(&["submodule", "--quiet", "deinit", "--force", "--all"]);
+    for args in [&["check"][..], &["review"], &["review", "--base", "HEAD"]] {
+        assert!(summary(&repo, args).contains("not read: `library` (a submodule)"));
+    }
+
+    for format in ["--object-format=sha1", "--object-format=sha256"] {
+        let repo = Sandbox::folder();
+        repo.git(&["init", "--quiet", format]);
+        repo.git(&["config", "filter.hide.clean", "sed 's/^/% /'"]);
+        repo.write(".gitattributes", "secret.lp filter=hide\n").write("secret.lp", BIRDS);
+        repo.write("large.lp", "version https://git-lfs.github.com/spec/v1\nsize 9\n")
+            .commit("Start");
+        repo.write("main.lp", PENGUINS).git(&["add", "main.lp"]);
+        let unread = "not read: `large.lp` (in Git LFS), `secret.lp` (behind a git filter)";
+        assert!(summary(&repo, &["review", "--staged"]).contains(unread));
+        assert!(!repo.run(&["review"]).exits(1).stdout.contains("git filter"));
+    }
+}

@@ -10,7 +10,10 @@ pub(crate) use finding::{
 pub(crate) use proposal::{Edit, Fate, Proposal, ProposalKind};
 pub(crate) use rule::{Age, Rule};
 
+use std::collections::BTreeMap;
+
 use crate::program::diagnostic::{Diagnostic, Level};
+use crate::program::{Gap, RelPath};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Report {
@@ -26,6 +29,8 @@ pub(crate) struct Report {
     pub scope: Scope,
     /// How many rule files were read.
     pub files: usize,
+    /// Where rules went unread.
+    pub gaps: BTreeMap<RelPath, Gap>,
     /// The rules of listed conflicts that the policy may never make yield.
     pub barred: Vec<(Rule, Bar)>,
 }
@@ -56,6 +61,7 @@ impl Report {
             is_cut_short: false,
             scope,
             files: 0,
+            gaps: BTreeMap::new(),
             barred: Vec::new(),
         }
     }

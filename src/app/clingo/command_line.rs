@@ -12,7 +12,7 @@ use crate::prover::SolverFailure;
 /// The value of `--clingo`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Choice {
-    /// `clingo` on the PATH, else `python3 -m clingo`.
+    /// `clingo` on the PATH, else `python3 -m clingo`, with the wheel's own Python first.
     #[default]
     Default,
     Off,
@@ -66,7 +66,7 @@ impl Choice {
                 .map(|program| CommandLine { program, arguments: Vec::new() })
                 .or_else(|| {
                     let arguments = vec!["-m".into(), "clingo".into()];
-                    on_path("python3").map(|program| CommandLine { program, arguments })
+                    python().map(|program| CommandLine { program, arguments })
                 })
                 .ok_or(SolverFailure::NotInstalled),
             Self::Command { program, arguments } => {
@@ -79,6 +79,17 @@ impl Choice {
             }
         }
     }
+}
+
+/// A wheel puts this program beside the Python of its environment, which has clingo.
+fn python() -> Option<PathBuf> {
+    let own = env::current_exe().and_then(|path| path.canonicalize()).ok();
+    let beside = own.and_then(|own| executable(&own.with_file_name("python3")));
+    let is_in_environment = |python: &PathBuf| {
+        let prefix = python.ancestors().nth(2).unwrap_or(python);
+        ["pyvenv.cfg", "conda-meta"].iter().any(|mark| prefix.join(mark).exists())
+    };
+    beside.clone().filter(is_in_environment).or_else(|| on_path("python3")).or(beside)
 }
 
 fn find(program: &str) -> Result<PathBuf, &'static str> {

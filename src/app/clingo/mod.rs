@@ -6,6 +6,7 @@ mod process;
 mod strings;
 #[cfg(test)]
 mod tests;
+mod version;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
@@ -17,7 +18,9 @@ use xxhash_rust::xxh3::xxh3_128;
 pub(crate) use command_line::Choice;
 use command_line::CommandLine;
 use process::Ending;
+use version::Version;
 
+use crate::program::diagnostic::Diagnostic;
 use crate::program::threads::lock;
 use crate::prover::{Manner, Models, Solver, SolverFailure};
 
@@ -28,6 +31,8 @@ pub(crate) struct Clingo {
     command: OnceLock<Result<CommandLine, SolverFailure>>,
     /// Python is there, but has turned out to lack the module.
     lacks_module: AtomicBool,
+    /// Known from its first answer.
+    version: OnceLock<Version>,
     first_call: Mutex<Option<Instant>>,
     /// The hashes of the programs that ran into the cap. A review often asks both versions the same.
     capped: Mutex<FxHashSet<(u128, Manner)>>,
@@ -41,6 +46,7 @@ impl Clingo {
             total_time,
             command: OnceLock::new(),
             lacks_module: AtomicBool::new(false),
+            version: OnceLock::new(),
             first_call: Mutex::default(),
             capped: Mutex::default(),
         }
@@ -50,6 +56,18 @@ impl Clingo {
     pub fn restart(&self) {
         *lock(&self.first_call) = None;
         lock(&self.capped).clear();
+    }
+
+    /// Says so if a version that was not tested has answered.
+    pub fn warning(&self) -> Option<Diagnostic> {
+        self.version.get()?.warning()
+    }
+
+    /// The words that run it, where it is Python's module and so `clingo` would not.
+    pub fn as_module(&self) -> Option<Vec<String>> {
+        let command = self.command().ok().filter(|command| !command.arguments.is_empty())?;
+        let arguments = command.arguments.iter().map(|word| word.display().to_string());
+        Some([command.program.display().to_string()].into_iter().chain(arguments).collect())
     }
 
     fn time_left(&self) -> Duration {
@@ -87,6 +105,11 @@ impl Solver for Clingo {
         tracing::trace!("{program}");
         let ending = process::run(command, &options, strings::encode(program), share.min(left))
             .map_err(|error| SolverFailure::Failed(format!("cannot start {command}: {error}")))?;
+        if let Ending::Exited(exit) = &ending
+            && let Some(version) = Version::in_answer(&exit.output)
+        {
+            _ = self.version.set(version);
+        }
         match ending {
             Ending::Exited(exit) if self.choice == Choice::Default && exit.lacks_module() => {
                 self.lacks_module.store(true, Ordering::Relaxed);

@@ -89,6 +89,8 @@ impl Host {
             review::review_following(new, parents, Options { detail, ..options }, followed)
         });
         report.diagnostics.extend(survey::notes(&report, new));
+        report.diagnostics.extend(self.clingo.warning());
+        report.gaps.clone_from(&new.gaps);
         let disk = Snapshot::folder(self.workspace.root());
         let overlooked = load::overlooked_config(&disk, &self.here, &new.config);
         report.diagnostics.extend(overlooked.filter(|note| !report.diagnostics.contains(note)));
@@ -126,7 +128,8 @@ impl Host {
             Some(Choice::Command { program, arguments }) => {
                 Some([program].into_iter().chain(arguments).cloned().collect())
             }
-            _ => None,
+            Some(Choice::Off) => None,
+            Some(Choice::Default) | None => self.clingo.as_module(),
         };
         Hints { folder: None, arguments, clingo }
     }

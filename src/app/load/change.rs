@@ -45,8 +45,17 @@ impl Loader {
         new: &Version,
         selection: &Selection,
     ) -> Result<Vec<Version>, Fatal> {
-        let parents = repo.parents()?;
-        let parents = parents.iter().map(|commit| self.earlier(repo, commit, new, selection));
+        self.versions_at(repo, &repo.parents()?, new, selection)
+    }
+
+    fn versions_at(
+        &mut self,
+        repo: &Repo,
+        commits: &[ObjectId],
+        new: &Version,
+        selection: &Selection,
+    ) -> Result<Vec<Version>, Fatal> {
+        let parents = commits.iter().map(|commit| self.earlier(repo, commit, new, selection));
         let mut parents = parents.collect::<Result<Vec<_>, _>>()?;
         if parents.is_empty() {
             parents.push(Version { config: new.config.clone(), ..Version::default() });
@@ -66,10 +75,18 @@ impl Loader {
         base: &ObjectId,
         head: &ObjectId,
     ) -> Result<Change, Fatal> {
-        let base = repo.merge_base(base, head)?;
+        self.between(repo, &[repo.merge_base(base, head)?], head)
+    }
+
+    /// A commit or a tree against these commits. With none, all of it is new.
+    pub fn between(
+        &mut self,
+        repo: &Repo,
+        parents: &[ObjectId],
+        head: &ObjectId,
+    ) -> Result<Change, Fatal> {
         let new = self.version(&Snapshot::commit(repo, head)?, &Selection::root())?;
-        let parents = vec![self.earlier(repo, &base, &new, &Selection::root())?];
-        Ok(Change { new, parents })
+        Ok(Change { parents: self.versions_at(repo, parents, &new, &Selection::root())?, new })
     }
 
     fn earlier(

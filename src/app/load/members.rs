@@ -6,13 +6,14 @@ use std::mem;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::includes::{self, Found};
+use super::includes::{Found, Includer};
 use super::{Cache, Selection, overlooked_config, slips, unreadable};
 use crate::app::source::{Entry, Miss, Snapshot};
 use crate::program::config::{Config, Located, ProgramTable};
 use crate::program::diagnostic::{Diagnostic, Level};
-use crate::program::{File, Member, RelPath, Role, Version};
+use crate::program::{File, Gap, Member, RelPath, Role, Version};
 use crate::syntax::text::Position;
+use crate::syntax::{self, Dialect};
 
 pub(super) fn load(
     snapshot: &Snapshot<'_>,
@@ -26,6 +27,8 @@ pub(super) fn load(
         roles: BTreeMap::new(),
         unread: Vec::new(),
         links: BTreeMap::new(),
+        names: BTreeMap::new(),
+        gaps: BTreeMap::new(),
         diagnostics: Vec::new(),
     };
     for path in &selection.files {
@@ -57,11 +60,28 @@ struct Search<'a> {
     /// Each with the path that it is known by, which differs from its own for some links.
     unread: Vec<(RelPath, Entry)>,
     links: BTreeMap<RelPath, RelPath>,
+    /// The paths by which each file was reached.
+    names: BTreeMap<RelPath, Vec<RelPath>>,
+    gaps: BTreeMap<RelPath, Gap>,
     diagnostics: Vec<Diagnostic>,
 }
 
+/// Why this is not the text that clingo would read, if it is not.
+fn gap(entry: &Entry, file: &File, is_filtered: bool) -> Option<Gap> {
+    let is_broken = !file.errors.is_empty();
+    if is_broken && syntax::dialect(file.text.as_str()) == Some(Dialect::LfsPointer) {
+        return Some(Gap::Pointer);
+    }
+    // On disk the filter has done its work, unless it is missing or locked.
+    (is_filtered && (is_broken || entry.blob().is_some())).then_some(Gap::Filter)
+}
+
 impl Search<'_> {
-    fn add(&mut self, path: RelPath, entry: Entry, role: Role) {
+    fn add(&mut self, path: RelPath, name: RelPath, entry: Entry, role: Role) {
+        let names = self.names.entry(path.clone()).or_default();
+        if !names.contains(&name) {
+            names.push(name);
+        }
         self.roles.entry(path).or_insert_with_key(|path| {
             self.unread.push((path.clone(), entry));
             role
@@ -79,7 +99,8 @@ impl Search<'_> {
                 if *path != entry.path {
                     self.links.insert(path.clone(), entry.path.clone());
                 }
-                self.add(if own { path.clone() } else { entry.path.clone() }, entry, role);
+                let known_as = if own { path.clone() } else { entry.path.clone() };
+                self.add(known_as, path.clone(), entry, role);
             }
             Err(Miss::Absent) => {}
             Err(Miss::Outside) => {
@@ -109,6 +130,7 @@ impl Search<'_> {
             .filter(|path| !self.config.exclude.matches(&path.join("any")))
             .collect();
         self.diagnostics.extend(absent_submodules(&absent));
+        self.gaps.extend(absent.into_iter().map(|path| (path.clone(), Gap::Submodule)));
         self.diagnostics.extend(overlooked_config(self.snapshot, folder, &self.config));
         for (path, cause) in listing.failures {
             if !self.config.exclude.matches(&path.join("any")) {
@@ -117,6 +139,7 @@ impl Search<'_> {
                     Position::START,
                     format!("this folder was not searched for rule files: {cause}"),
                 );
+                self.gaps.insert(path, Gap::Folder);
             }
         }
     }
@@ -164,10 +187,14 @@ impl Search<'_> {
         while !self.unread.is_empty() {
             let (paths, entries): (Vec<_>, Vec<_>) =
                 mem::take(&mut self.unread).into_iter().unzip();
-            for (path, file) in paths.into_iter().zip(cache.files(self.snapshot, &entries)) {
+            let files = cache.files(self.snapshot, &entries);
+            let filtered = self.snapshot.filtered(&entries);
+            for ((path, file), entry) in paths.into_iter().zip(files).zip(&entries) {
                 match file {
                     Ok(file) => {
                         self.check_encoding(&path, &file);
+                        let gap = gap(entry, &file, filtered.contains(&entry.path));
+                        self.gaps.extend(gap.map(|gap| (path.clone(), gap)));
                         let includes = self.add_includes(&path, &file);
                         loaded.insert(path, (file, includes));
                     }
@@ -186,7 +213,13 @@ impl Search<'_> {
             file,
         });
         let members = members.collect();
-        Version { config: self.config, members, links: self.links, diagnostics: self.diagnostics }
+        Version {
+            config: self.config,
+            members,
+            links: self.links,
+            gaps: self.gaps,
+            diagnostics: self.diagnostics,
+        }
     }
 
     fn check_encoding(&mut self, path: &RelPath, file: &File) {
@@ -224,10 +257,11 @@ impl Search<'_> {
         includer: &RelPath,
         target: &Path,
     ) -> (Option<RelPath>, Option<String>) {
-        let cause = match includes::find(self.snapshot, includer, target) {
-            Ok(Found { entry, rival }) => {
+        let file = Includer { path: includer, names: &self.names[includer] };
+        let cause = match file.find(self.snapshot, target) {
+            Ok(Found { entry, name, rival }) => {
                 let path = entry.path.clone();
-                self.add(path.clone(), entry, Role::Included);
+                self.add(path.clone(), name, entry, Role::Included);
                 let remark = rival.map(|rival| {
                     format!(
                         "was taken to be `{path}`, but clingo may read `{rival}`, depending on \
@@ -236,7 +270,7 @@ impl Search<'_> {
                 });
                 return (Some(path), remark);
             }
-            Err(Miss::Absent) => includes::missing(includer, target),
+            Err(Miss::Absent) => file.missing(target),
             Err(Miss::Unreadable(error)) => format!("cannot be read: {error}"),
             Err(Miss::Outside) => {
                 // What the user named out there is read anyway.

@@ -6,6 +6,7 @@
 mod ci;
 mod english;
 pub(crate) mod escape;
+mod gaps;
 mod html;
 mod json;
 pub(crate) mod markdown;

@@ -348,6 +348,7 @@ pub(crate) fn summary(outline: &Outline<'_>) -> String {
     let applied = with(Fate::Applied);
     add(applied, format!("{} applied", count(applied, "repair")));
     add(errors, format!("{} in the input", count(errors, "error")));
+    parts.extend(super::gaps::clause(&report.gaps));
     let outcome = parts.join(", ");
     match with(Fate::WouldApply) {
         0 => outcome,

@@ -1,6 +1,6 @@
 //! One state of the files under a root.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
@@ -99,6 +99,11 @@ impl Tree<'_> {
         } else {
             self.folder.join(entry.path.as_path())
         }
+    }
+
+    fn entry(&self, path: &RelPath) -> Option<&Tracked> {
+        let local = path.as_path().strip_prefix(self.folder.as_path()).ok()?;
+        git::find(&self.entries, &RelPath::from_path(local))
     }
 
     fn submodules(&self) -> impl Iterator<Item = &Tracked> {
@@ -258,11 +263,8 @@ impl<'a> Snapshot<'a> {
                 _ => {}
             }
         }
-        let tracked = self.trees.iter().enumerate().find_map(|(number, tree)| {
-            let local =
-                RelPath::from_path(path.as_path().strip_prefix(tree.folder.as_path()).ok()?);
-            Some((number, tree, git::find(&tree.entries, &local)?))
-        });
+        let mut trees = self.trees.iter().enumerate();
+        let tracked = trees.find_map(|(number, tree)| Some((number, tree, tree.entry(path)?)));
         let Some((number, tree, entry)) = tracked else { return Ok(Node::Other) };
         Ok(match entry.kind {
             _ if self.medium == Medium::Disk && !entry.skipped => Node::Other,
@@ -275,6 +277,17 @@ impl<'a> Snapshot<'a> {
                 Node::File(Content::Blob { tree: number, entry: entry.clone() })
             }
         })
+    }
+
+    /// Those of the files that git passes through a filter on their way to and from its blobs.
+    pub fn filtered(&self, files: &[Entry]) -> BTreeSet<RelPath> {
+        let trees = self.trees.iter().filter(|tree| tree.repo().has_attributes(&tree.entries));
+        let filtered = trees.flat_map(|tree| {
+            files.iter().map(|file| &file.path).filter(move |path| {
+                tree.entry(path).is_some_and(|entry| tree.repo().is_filtered(&entry.path))
+            })
+        });
+        filtered.cloned().collect()
     }
 
     pub fn read(&self, entry: &Entry) -> Result<Vec<u8>, ReadError> {

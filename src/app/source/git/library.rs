@@ -3,7 +3,10 @@
 use std::path::Path;
 use std::{env, fs};
 
-use git2::{Error, ErrorCode, ObjectType, Oid, Repository, RepositoryOpenFlags, Tree};
+use git2::{
+    AttrCheckFlags, AttrValue, Error, ErrorCode, ObjectType, Oid, Repository, RepositoryOpenFlags,
+    Tree,
+};
 
 use super::blobs::Stamp;
 use super::{Environment, Kind, ObjectId, Tracked};
@@ -59,10 +62,25 @@ pub(super) fn merge_base(repo: &Repository, a: &ObjectId, b: &ObjectId) -> Resul
     Ok(repo.merge_base(oid(a)?, oid(b)?)?.into())
 }
 
+pub(super) fn merge(
+    repo: &Repository,
+    a: &ObjectId,
+    b: &ObjectId,
+) -> Result<Option<ObjectId>, Error> {
+    let (a, b) = (repo.find_commit(oid(a)?)?, repo.find_commit(oid(b)?)?);
+    let mut merged = repo.merge_commits(&a, &b, None)?;
+    if merged.has_conflicts() { Ok(None) } else { Ok(Some(merged.write_tree_to(repo)?.into())) }
+}
+
+pub(super) fn is_filtered(repo: &Repository, path: &Path) -> Result<bool, Error> {
+    let value = repo.get_attr_bytes(path, "filter", AttrCheckFlags::FILE_THEN_INDEX)?;
+    Ok(matches!(AttrValue::from_bytes(value), AttrValue::String(_) | AttrValue::Bytes(_)))
+}
+
 pub(super) fn tree(repo: &Repository, commit: &ObjectId) -> Result<Vec<Tracked>, Error> {
     let mut entries = Vec::new();
     let mut pending: Vec<(Vec<u8>, Tree<'_>)> =
-        vec![(Vec::new(), repo.find_commit(oid(commit)?)?.tree()?)];
+        vec![(Vec::new(), repo.find_object(oid(commit)?, None)?.peel_to_tree()?)];
     while let Some((folder, tree)) = pending.pop() {
         for entry in &tree {
             let mut path = [&folder, entry.name_bytes()].concat();

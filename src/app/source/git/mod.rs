@@ -7,6 +7,7 @@ mod library;
 mod program;
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{env, fmt, fs};
@@ -24,6 +25,8 @@ pub(crate) enum GitError {
         "git knows no commit `{0}`; if the clone lacks it, fetch it first (in GitHub Actions, check out with `fetch-depth: 0`)"
     )]
     UnknownRevision(String),
+    #[error("git knows no commit `{name}`; did you mean `{remote}`?")]
+    OnlyRemote { name: String, remote: String },
     #[error("`{0}` is a range; give its start as `--base`, and its end as `--head`")]
     Range(String),
     #[error("the two commits share no history, so there is no merge base to compare with")]
@@ -36,12 +39,12 @@ pub(crate) enum GitError {
     Failed(String),
 }
 
-/// The hash of a commit or a blob, in hexadecimal.
+/// The hash of a commit, a tree or a blob, in hexadecimal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ObjectId(Box<str>);
 
 impl ObjectId {
-    fn parse(text: &str) -> Option<Self> {
+    pub fn parse(text: &str) -> Option<Self> {
         let is_hash = matches!(text.len(), 40 | 64) && text.bytes().all(|b| b.is_ascii_hexdigit());
         is_hash.then(|| Self(text.into()))
     }
@@ -145,7 +148,7 @@ impl Repo {
             .ok()
     }
 
-    pub(super) fn top(&self) -> &Path {
+    pub fn top(&self) -> &Path {
         &self.top
     }
 
@@ -156,6 +159,40 @@ impl Repo {
 
     pub fn hooks_path_setting(&self) -> Option<PathBuf> {
         self.program.configured_path("core.hooksPath")
+    }
+
+    /// Whether that setting is the user's or the system's, and so holds in other repositories too.
+    pub fn hooks_path_is_global(&self) -> bool {
+        self.program.is_global("core.hooksPath")
+    }
+
+    /// Whether git tracks a file below this folder, which is absolute.
+    pub fn tracks_within(&self, folder: &Path) -> Result<bool, GitError> {
+        let folder = RelPath::between(&self.top, folder);
+        Ok(self.index()?.iter().any(|entry| entry.path.is_within(&folder)))
+    }
+
+    /// The files that a commit made now would change.
+    pub fn staged_paths(&self) -> Result<BTreeSet<RelPath>, GitError> {
+        let old = self.head()?.map(|head| self.tree(&head)).transpose()?.unwrap_or_default();
+        let new = self.index()?;
+        let differs = |entry: &&Tracked| {
+            let id = |entries| find(entries, &entry.path).map(|entry| &entry.id);
+            id(&old) != id(&new)
+        };
+        Ok(old.iter().chain(&*new).filter(differs).map(|entry| entry.path.clone()).collect())
+    }
+
+    /// Whether the `filter` attribute stands between this file and its blob.
+    pub(super) fn is_filtered(&self, path: &RelPath) -> bool {
+        self.ask(|repo| library::is_filtered(repo, path.as_path()))
+            .unwrap_or_else(|| self.program.is_filtered(&self.top.join(path.as_path())))
+    }
+
+    /// Whether any file can have an attribute, which most repositories rule out at little cost.
+    pub(super) fn has_attributes(&self, entries: &[Tracked]) -> bool {
+        entries.iter().any(|entry| entry.path.as_str().ends_with(".gitattributes"))
+            || self.git_dir.join("info/attributes").exists()
     }
 
     /// The file that `core.excludesFile` names.
@@ -169,17 +206,27 @@ impl Repo {
     }
 
     pub fn commit(&self, revision: &str) -> Result<ObjectId, GitError> {
-        match self.ask(|repo| library::commit(repo, revision)) {
-            Some(id) => Ok(id),
-            None => {
-                let error = if revision.contains("..") {
-                    GitError::Range
-                } else {
-                    GitError::UnknownRevision
-                };
-                self.program.commit(revision)?.ok_or_else(|| error(revision.into()))
-            }
+        if let Some(id) = self.ask(|repo| library::commit(repo, revision)) {
+            return Ok(id);
         }
+        self.program.commit(revision)?.ok_or_else(|| match self.program.remote_branch(revision) {
+            _ if revision.contains("..") => GitError::Range(revision.into()),
+            Some(remote) => GitError::OnlyRemote { name: revision.into(), remote },
+            None => GitError::UnknownRevision(revision.into()),
+        })
+    }
+
+    /// Tries to get a commit or a branch from `origin`. It touches no file and no local branch.
+    pub fn fetch(&self, refspec: &str) {
+        if let Err(error) = self.program.fetch(refspec) {
+            tracing::info!("cannot fetch {refspec}: {error}");
+        }
+    }
+
+    /// The tree that merging gives, with no checkout; `None` if the merge needs resolving.
+    pub fn merge(&self, one: &ObjectId, other: &ObjectId) -> Result<Option<ObjectId>, GitError> {
+        self.ask(|repo| library::merge(repo, one, other))
+            .map_or_else(|| self.program.merge(one, other), Ok)
     }
 
     /// `None` before the first commit.

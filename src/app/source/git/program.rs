@@ -77,6 +77,37 @@ impl Program {
         Some(OsStr::from_bytes(line.trim_ascii_end()).into())
     }
 
+    pub fn is_global(&self, key: &str) -> bool {
+        let line = self.output(&["config", "--show-scope", key]).unwrap_or_default();
+        line.starts_with(b"global") || line.starts_with(b"system")
+    }
+
+    pub fn is_filtered(&self, file: &Path) -> bool {
+        let output = self.command(&["check-attr", "-z", "filter", "--"]).arg(file).output();
+        output.is_ok_and(|output| {
+            let value = output.stdout.split(|&byte| byte == 0).nth(2);
+            !matches!(value, None | Some(b"unspecified" | b"unset" | b"set"))
+        })
+    }
+
+    /// A remote's branch of this name, such as `origin/main` for `main`.
+    pub fn remote_branch(&self, name: &str) -> Option<String> {
+        let pattern = format!("refs/remotes/*/{name}");
+        let names =
+            self.output(&["for-each-ref", "--format=%(refname:lstrip=2)", &pattern]).ok()?;
+        let names = String::from_utf8_lossy(&names);
+        names.lines().min_by_key(|name| !name.starts_with("origin/")).map(String::from)
+    }
+
+    pub fn fetch(&self, refspec: &str) -> Result<(), GitError> {
+        let options = ["--quiet", "--no-tags", "--no-recurse-submodules"];
+        self.output(&[&["fetch"], &options[..], &["--", "origin", refspec]].concat()).map(drop)
+    }
+
+    pub fn merge(&self, one: &ObjectId, other: &ObjectId) -> Result<Option<ObjectId>, GitError> {
+        self.id(&["merge-tree", "--write-tree", &one.0, &other.0])
+    }
+
     pub fn commit(&self, revision: &str) -> Result<Option<ObjectId>, GitError> {
         if revision.starts_with('-') {
             return Ok(None);
