@@ -3,9 +3,10 @@
 use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
+use similar::{Algorithm, DiffOp};
 
 use crate::app::report::patch;
-use crate::program::{Member, Version};
+use crate::program::{Member, RelPath, Version};
 
 #[derive(Default)]
 pub(crate) struct Diff {
@@ -15,6 +16,14 @@ pub(crate) struct Diff {
 struct File {
     old_path: String,
     hunks: Vec<Hunk>,
+    /// Where the report is on a merge: the head's number for each of its lines that the head has.
+    head_lines: Option<FxHashMap<u32, u32>>,
+}
+
+/// A request's head, and what merging it gives.
+pub(crate) struct Merge {
+    pub head: Version,
+    pub merged: Version,
 }
 
 struct Hunk {
@@ -23,11 +32,14 @@ struct Hunk {
     old_lines: Vec<Option<u32>>,
 }
 
-/// Where a comment's last line was before the change.
+/// Where a comment's lines lie in the diff.
 #[derive(Clone)]
 pub(super) struct Origin {
+    /// The file, and the number of the last line, before the change.
     pub path: String,
     pub line: Option<u32>,
+    /// The lines in the request's head.
+    pub in_head: RangeInclusive<u32>,
 }
 
 impl Diff {
@@ -43,6 +55,19 @@ impl Diff {
             diff.add(path.as_str(), path.as_str(), &String::from_utf8_lossy(&unified));
         }
         diff
+    }
+
+    /// The same diff, for a report on `merged`, whose lines are not those of the request's `head`.
+    pub fn seen_from(mut self, Merge { head, merged }: &Merge) -> Self {
+        self.files.retain(|path, file| {
+            let path = RelPath::new(path);
+            let Some((head, merged)) = head.member(&path).zip(merged.member(&path)) else {
+                return false;
+            };
+            file.head_lines = Some(line_numbers(head.file.text.bytes(), merged.file.text.bytes()));
+            true
+        });
+        self
     }
 
     /// Adds a file's unified diff. What stands before its first hunk is skipped.
@@ -62,16 +87,40 @@ impl Diff {
                 old_line = old_line.saturating_add(line.starts_with([' ', '-']).into());
             }
         }
-        self.files.insert(new_path.into(), File { old_path: old_path.into(), hunks });
+        self.files
+            .insert(new_path.into(), File { old_path: old_path.into(), hunks, head_lines: None });
     }
 
     /// `None` unless all the lines lie in one hunk.
     pub(super) fn locate(&self, path: &str, lines: &RangeInclusive<u32>) -> Option<Origin> {
         let file = self.files.get(path)?;
+        let lines = file.in_head(lines)?;
         let hunk = file.hunks.iter().rfind(|hunk| hunk.first_line <= *lines.start())?;
         let line = *hunk.old_lines.get(lines.end().checked_sub(hunk.first_line)? as usize)?;
-        Some(Origin { path: file.old_path.clone(), line })
+        Some(Origin { path: file.old_path.clone(), line, in_head: lines })
     }
+}
+
+impl File {
+    /// `None` unless the head has these very lines, in one piece.
+    fn in_head(&self, lines: &RangeInclusive<u32>) -> Option<RangeInclusive<u32>> {
+        let Some(numbers) = &self.head_lines else { return Some(lines.clone()) };
+        let in_head = *numbers.get(lines.start())?..=*numbers.get(lines.end())?;
+        let numbered = lines.clone().map(|line| numbers.get(&line).copied());
+        numbered.eq(in_head.clone().map(Some)).then_some(in_head)
+    }
+}
+
+/// For each line that the two share, its number in `new` and its number in `old`.
+fn line_numbers(old: &[u8], new: &[u8]) -> FxHashMap<u32, u32> {
+    let [old, new] = [old, new].map(|text| text.split(|&byte| byte == b'\n').collect::<Vec<_>>());
+    let mut numbers = FxHashMap::default();
+    for step in similar::capture_diff_slices(Algorithm::Myers, &old, &new) {
+        if let DiffOp::Equal { old_index, new_index, len } = step {
+            numbers.extend((1..=len).map(|n| ((new_index + n) as u32, (old_index + n) as u32)));
+        }
+    }
+    numbers
 }
 
 fn hunk_starts(line: &str) -> Option<(u32, u32)> {

@@ -50,6 +50,8 @@ struct PullRequest {
 #[derive(Deserialize)]
 struct Branch {
     sha: String,
+    #[serde(rename = "ref")]
+    name: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -111,7 +113,7 @@ impl GitHub {
 impl Forge for GitHub {
     fn commits(&self) -> Result<Commits, Error> {
         let request: PullRequest = self.client.get(&self.path(Api::Pulls, ""))?;
-        Ok(Commits { base: request.base.sha, head: request.head.sha })
+        Ok(Commits { base: request.base.sha, head: request.head.sha, target: request.base.name })
     }
 
     fn diff(&self, head: &str) -> Result<Diff, Error> {

@@ -5,12 +5,20 @@ use serde_json::json;
 use ureq::http::Method;
 
 use super::http::{Client, Connection};
+use super::limits::DIFF_PAGE;
 use super::{Comment, Commits, Diff, Error, Fence, Forge, Inline};
 use crate::app::report::escape::percent_encoded;
 
 pub(crate) struct GitLab {
     client: Client,
     request: String,
+}
+
+#[derive(Deserialize)]
+struct MergeRequest {
+    target_branch: String,
+    source_project_id: Option<u64>,
+    target_project_id: Option<u64>,
 }
 
 /// One push to the merge request. The list has the latest first.
@@ -82,7 +90,7 @@ impl GitLab {
     }
 
     fn files(&self) -> Result<Vec<File>, Error> {
-        match self.client.list(&self.path("/diffs")) {
+        match self.client.list_by(DIFF_PAGE, &self.path("/diffs")) {
             // Servers before 15.7 have only the older call.
             Err(error) if error.has_status(404) => {
                 Ok(self.client.get::<Changes>(&self.path("/changes"))?.changes)
@@ -107,7 +115,12 @@ impl Forge for GitLab {
         let latest = self.versions()?.into_iter().next();
         let latest =
             latest.ok_or_else(|| Error::Transport("the merge request has no commits".into()))?;
-        Ok(Commits { base: latest.base_commit_sha, head: latest.head_commit_sha })
+        // A fork's own branch of that name is not the target.
+        let request = self.client.get::<MergeRequest>(&self.request).ok();
+        let request =
+            request.filter(|request| request.source_project_id == request.target_project_id);
+        let target = request.map(|request| request.target_branch);
+        Ok(Commits { base: latest.base_commit_sha, head: latest.head_commit_sha, target })
     }
 
     fn diff(&self, head: &str) -> Result<Diff, Error> {

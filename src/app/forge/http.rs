@@ -10,19 +10,12 @@ use jiff::Timestamp;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use ureq::http::{HeaderMap, Method, Request};
-use ureq::tls::{PemItem, RootCerts, TlsConfig};
+use ureq::tls::TlsConfig;
 
-use super::Error;
+use super::limits::{ATTEMPTS, PAGE, PAGES, READ_ATTEMPTS, RESPONSE_BYTES, TIMEOUT, UNSTATED_WAIT};
+use super::{Error, Network};
 use crate::app::report::escape::visible;
 use crate::app::report::wording::one_line;
-
-const TIMEOUT: Duration = Duration::from_secs(60);
-const ATTEMPTS: u32 = 8;
-/// How often a read is tried where the server is in passing trouble.
-const READ_ATTEMPTS: u32 = 3;
-const UNSTATED_WAIT: Duration = Duration::from_secs(60);
-const PAGES: usize = 1_000;
-const RESPONSE_BYTES: u64 = 256 << 20;
 
 /// It has neither `Display` nor `Debug`, so that it cannot be printed by mistake.
 pub(crate) struct Token(String);
@@ -37,8 +30,7 @@ impl Token {
 pub(crate) struct Connection {
     pub api_url: String,
     pub token: Token,
-    /// PEM certificates to trust in place of the usual authorities.
-    pub authorities: Option<Vec<u8>>,
+    pub network: Network,
     /// How long all rate limits together may be waited for.
     pub max_wait: Duration,
 }
@@ -62,18 +54,14 @@ impl Client {
     pub fn new(connection: Connection, headers: fn(&str) -> Vec<(&'static str, String)>) -> Self {
         #[expect(deprecated, reason = "ring has no post-quantum key exchange, but builds quickly")]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
-        let mut tls = TlsConfig::builder().unversioned_rustls_crypto_provider(provider);
-        if let Some(pem) = &connection.authorities {
-            let certificates = ureq::tls::parse_pem(pem).filter_map(|item| match item {
-                Ok(PemItem::Certificate(certificate)) => Some(certificate),
-                _ => None,
-            });
-            tls = tls.root_certs(RootCerts::new_with_certs(&certificates.collect::<Vec<_>>()));
-        }
+        let Network { proxy, roots } = connection.network;
+        let tls =
+            TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(roots);
         let config = ureq::Agent::config_builder()
             .http_status_as_error(false)
             // A redirect could take the token to another server.
             .max_redirects(0)
+            .proxy(proxy)
             .timeout_global(Some(TIMEOUT))
             .user_agent(concat!("rulewarden/", env!("CARGO_PKG_VERSION")))
             .tls_config(tls.build());
@@ -109,11 +97,15 @@ impl Client {
 
     /// Every page of a list.
     pub fn list<T: DeserializeOwned>(&self, path: &str) -> Result<Vec<T>, Error> {
-        let (mut items, mut query) = (Vec::new(), String::from("per_page=100"));
+        self.list_by(PAGE, path)
+    }
+
+    pub fn list_by<T: DeserializeOwned>(&self, size: usize, path: &str) -> Result<Vec<T>, Error> {
+        let (mut items, mut query) = (Vec::new(), format!("per_page={size}"));
         for _ in 0..PAGES {
             let answer = self.call(&Method::GET, &format!("{path}?{query}"), None)?;
             items.extend(self.parse::<Vec<T>>(path, &answer)?);
-            match answer.next_page() {
+            match answer.next_page(size) {
                 Some(next) => query = next,
                 None => return Ok(items),
             }
@@ -198,13 +190,13 @@ impl Answer {
     }
 
     /// Only the query of the link is taken, since its host may not be the API's.
-    fn next_page(&self) -> Option<String> {
+    fn next_page(&self, size: usize) -> Option<String> {
         let mut links = self.header("link").unwrap_or_default().split('<');
         let link = links.find_map(|link| {
             let (url, parameters) = link.split_once('>')?;
             parameters.contains("rel=\"next\"").then(|| url.split_once('?'))?
         });
-        let numbered = || Some(format!("per_page=100&page={}", self.header("x-next-page")?));
+        let numbered = || Some(format!("per_page={size}&page={}", self.header("x-next-page")?));
         link.map(|(_, query)| query.into()).or_else(numbered)
     }
 

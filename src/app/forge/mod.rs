@@ -7,13 +7,16 @@ mod diff;
 mod github;
 mod gitlab;
 mod http;
+mod limits;
+mod network;
 mod plan;
 mod publish;
 
-pub(crate) use diff::Diff;
+pub(crate) use diff::{Diff, Merge};
 pub(crate) use github::GitHub;
 pub(crate) use gitlab::GitLab;
 pub(crate) use http::{Connection, Token};
+pub(crate) use network::Network;
 pub(crate) use plan::{Fence, Plan};
 pub(crate) use publish::publish;
 
@@ -47,6 +50,8 @@ pub(crate) trait Forge {
 pub(crate) struct Commits {
     pub base: String,
     pub head: String,
+    /// The branch that the request would be merged into.
+    pub target: Option<String>,
 }
 
 pub(crate) struct Comment {

@@ -144,6 +144,13 @@ impl Drafts<'_> {
         let copy = self.copies.entry(key).and_modify(|copy| *copy += 1).or_default();
         let marker = format!("{MARKER}comment {key}-{copy} -->");
         let body = format!("{marker}\n{body}");
-        Some(Inline { marker, body, path: path.clone(), lines, origin, proposal: None })
+        Some(Inline {
+            marker,
+            body,
+            path: path.clone(),
+            lines: origin.in_head.clone(),
+            origin,
+            proposal: None,
+        })
     }
 }

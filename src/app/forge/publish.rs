@@ -2,7 +2,7 @@
 //! marker and the token's own account wrote it; no other is ever touched.
 
 use super::plan::{Inline, MARKER, Plan, SUMMARY_MARKER};
-use super::{Comment, Error, Forge};
+use super::{Comment, Diff, Error, Forge};
 use crate::analysis::report::Report;
 use crate::app::report::Hints;
 
@@ -14,8 +14,9 @@ pub(crate) fn publish(
     report: &Report,
     hints: &Hints,
     head: &str,
+    diff: &Diff,
 ) -> Result<(), Error> {
-    let plan = Plan::new(report, hints, &forge.diff(head)?, forge.fence());
+    let plan = Plan::new(report, hints, diff, forge.fence());
     let mut marked = forge.comments()?;
     marked.retain(|comment| comment.body.starts_with(MARKER));
     let body = plan.summary(&[]);

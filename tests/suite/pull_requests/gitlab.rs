@@ -22,6 +22,8 @@ pub fn answer(state: &mut State, call: &Call) -> Option<Reply> {
             let version = |head| json!({ "base_commit_sha": state.base, "start_commit_sha": state.base, "head_commit_sha": head });
             call.page(state.heads.iter().map(version).collect())
         }
+        ("GET", []) => Reply::new(200, json!({ "target_branch": "main" })),
+        ("GET", ["diffs"]) if call.number("per_page") > Some(30) => Reply::error(500, "Too many"),
         ("GET", ["diffs"]) => {
             let files = state.files.iter();
             call.page(

@@ -1,7 +1,9 @@
 //! `pr github` and `pr gitlab`, against stand-ins on the loopback interface.
 
+mod events;
 mod github;
 mod gitlab;
+mod network;
 mod request;
 mod stand_in;
 
@@ -208,7 +210,8 @@ fn any_other_failure_exits_2_after_the_report_and_hides_the_token() {
         outcome.says("500: Choked on ***");
 
         Outcome::of(&mut request.job(&["--token", "wrong"])).exits(2).says("penguin").says("401");
-        Outcome::of(&mut request.job(&["--token", ""])).exits(2).says("penguin").says("_TOKEN");
+        let by_hand = ["--repo", "team/rules", "--number", "7", "--base", "main", "--token", ""];
+        Outcome::of(&mut request.command(&by_hand)).exits(2).says("penguin").says("_TOKEN");
     }
 }
 

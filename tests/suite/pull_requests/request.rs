@@ -51,7 +51,7 @@ impl Request {
         let [base, head] = ["main", "change"].map(|branch| self.repo.git(&["rev-parse", branch]));
         let mut command = self.command(flags);
         if self.service == Service::GitHub {
-            let request = json!({ "number": 7, "base": { "sha": base }, "head": { "sha": head } });
+            let request = json!({ "number": 7, "base": { "sha": base, "ref": "main" }, "head": { "sha": head } });
             self.repo.write("../event.json", json!({ "pull_request": request }).to_string());
             command
                 .env("GITHUB_REPOSITORY", "team/rules")

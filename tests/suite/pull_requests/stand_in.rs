@@ -89,13 +89,16 @@ impl Call {
         header.map(|header| header.value.as_str())
     }
 
+    /// A parameter of the query.
+    pub fn number(&self, name: &str) -> Option<usize> {
+        let mut pairs = self.query.split('&').filter_map(|pair| pair.split_once('='));
+        pairs.find(|(key, _)| *key == name).and_then(|(_, value)| value.parse().ok())
+    }
+
     /// The page that was asked for, with a link to the next.
     pub fn page(&self, items: Vec<Value>) -> Reply {
-        let number = |name: &str| {
-            let mut pairs = self.query.split('&').filter_map(|pair| pair.split_once('='));
-            pairs.find(|(key, _)| *key == name).and_then(|(_, value)| value.parse::<usize>().ok())
-        };
-        let (size, page) = (number("per_page").unwrap_or(20).min(100), number("page").unwrap_or(1));
+        let (size, page) =
+            (self.number("per_page").unwrap_or(20).min(100), self.number("page").unwrap_or(1));
         let is_last = page * size >= items.len();
         let reply = Reply::new(200, items.into_iter().skip((page - 1) * size).take(size).collect());
         let url = format!("http://{}{}?per_page={size}", self.header("host").unwrap(), self.path);

@@ -1,13 +1,11 @@
 //! Which request is meant: from flags, else from the variables that each service's CI sets.
 
 use std::time::Duration;
-use std::{env, fs};
-
-use serde_json::Value;
 
 use super::Common;
+use super::job::{Event, Job, variable};
 use crate::app::fatal::Fatal;
-use crate::app::forge::{Connection, Fence, Forge, GitHub, GitLab, Token};
+use crate::app::forge::{Connection, Fence, Forge, GitHub, GitLab, Network, Token};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Service {
@@ -65,15 +63,19 @@ pub(super) struct GitLabArgs {
 }
 
 pub(super) struct Request {
-    /// What is missing to reach it matters only once the report is printed.
-    pub forge: Result<Box<dyn Forge>, Fatal>,
-    pub base: Option<String>,
-    pub head: Option<String>,
+    pub destination: Destination,
+    pub event: Option<Event>,
+    /// Where the service keeps the request's commits, even those from a fork.
+    pub git_ref: Option<String>,
 }
 
-/// CI sets some variables to nothing where they do not apply.
-pub(super) fn variable(name: &str) -> Option<String> {
-    env::var(name).ok().filter(|value| !value.is_empty())
+pub(super) enum Destination {
+    /// What is missing to reach it matters only once the report is printed.
+    Comments(Result<Box<dyn Forge>, Fatal>),
+    /// The job has no request to post to.
+    Job,
+    /// The job has a request, but was given no token.
+    Withheld,
 }
 
 fn setting(flag: Option<&String>, variables: &[&str]) -> Option<String> {
@@ -109,15 +111,15 @@ impl Service {
 
 impl GitHubArgs {
     fn request(&self) -> Result<Request, Fatal> {
-        let event = event()?;
-        let in_event = event["pull_request"]["number"].as_u64().or(event["number"].as_u64());
-        let number = self.number.or(in_event);
-        // The job's own checkout is a merge commit, whose lines are not those of the request.
-        let commit = |side: &str| {
-            let hash = event["pull_request"][side]["sha"].as_str();
-            hash.filter(|_| number == in_event).map(String::from)
+        let job = Job::github()?;
+        let number = self.number.or(job.number);
+        let event = job.event.filter(|_| number == job.number);
+        let destination = match (number, &event) {
+            (None, Some(_)) => Destination::Job,
+            _ => Destination::Comments(self.forge(number)),
         };
-        Ok(Request { forge: self.forge(number), base: commit("base"), head: commit("head") })
+        let git_ref = number.map(|number| format!("refs/pull/{number}/head"));
+        Ok(Request { destination, event, git_ref })
     }
 
     fn forge(&self, number: Option<u64>) -> Result<Box<dyn Forge>, Fatal> {
@@ -136,36 +138,38 @@ impl GitHubArgs {
     }
 }
 
-/// What started the GitHub job; `null` outside one.
-fn event() -> Result<Value, Fatal> {
-    let Some(path) = variable("GITHUB_EVENT_PATH") else { return Ok(Value::Null) };
-    let event = fs::read(&path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?));
-    event.map_err(|error| Fatal::new(format!("cannot read GITHUB_EVENT_PATH, `{path}`: {error}")))
-}
+pub(super) const GITLAB_TOKEN_ADVICE: &str =
+    "set GITLAB_TOKEN to an access token with the `api` scope; CI_JOB_TOKEN cannot post";
 
 impl GitLabArgs {
     fn request(&self) -> Request {
-        let in_job = variable("CI_MERGE_REQUEST_IID").and_then(|number| number.parse().ok());
-        let number = self.number.or(in_job);
-        let commit = |variables| setting(None, variables).filter(|_| number == in_job);
-        Request {
-            forge: self.forge(number),
-            base: commit(&["CI_MERGE_REQUEST_DIFF_BASE_SHA"]),
-            // The first is set only where the job's own commit is a merge result.
-            head: commit(&["CI_MERGE_REQUEST_SOURCE_BRANCH_SHA", "CI_COMMIT_SHA"]),
-        }
+        let job = Job::gitlab();
+        let number = self.number.or(job.number);
+        let event = job.event.filter(|_| number == job.number);
+        let token = setting(self.token.as_ref(), &["GITLAB_TOKEN"]).as_deref().and_then(Token::new);
+        let destination = match (number, &event, token) {
+            (None, Some(_), _) => Destination::Job,
+            // Pipelines of forks and of unprotected branches get no protected variables.
+            (_, Some(_), None) => Destination::Withheld,
+            (_, _, token) => Destination::Comments(self.forge(job.project, number, token)),
+        };
+        let git_ref = number.map(|number| format!("refs/merge-requests/{number}/head"));
+        Request { destination, event, git_ref }
     }
 
-    fn forge(&self, number: Option<u64>) -> Result<Box<dyn Forge>, Fatal> {
+    fn forge(
+        &self,
+        project: Option<String>,
+        number: Option<u64>,
+        token: Option<Token>,
+    ) -> Result<Box<dyn Forge>, Fatal> {
         let number = required(number, "this is no job for a merge request, so give --number")?;
-        // A fork's pipeline runs in the fork, but the request lies in the project it goes to.
-        let project =
-            setting(self.repo.as_ref(), &["CI_MERGE_REQUEST_PROJECT_ID", "CI_PROJECT_ID"]);
+        let project = setting(
+            self.repo.as_ref().or(project.as_ref()),
+            &["CI_MERGE_REQUEST_PROJECT_ID", "CI_PROJECT_ID"],
+        );
         let project = required(project, "set CI_PROJECT_ID, or give --repo GROUP/NAME")?;
-        let token = required(
-            setting(self.token.as_ref(), &["GITLAB_TOKEN"]).as_deref().and_then(Token::new),
-            "set GITLAB_TOKEN to an access token with the `api` scope; CI_JOB_TOKEN cannot post",
-        )?;
+        let token = required(token, GITLAB_TOKEN_ADVICE)?;
         let url = setting(self.api_url.as_ref(), &["CI_API_V4_URL"]);
         let connection =
             self.common.connection(url.as_deref().unwrap_or("https://gitlab.com/api/v4"), token)?;
@@ -175,14 +179,9 @@ impl GitLabArgs {
 
 impl Common {
     fn connection(&self, api_url: &str, token: Token) -> Result<Connection, Fatal> {
-        let read = |path: String| {
-            fs::read(&path).map_err(|error| {
-                Fatal::new(format!("cannot read the certificates in `{path}`: {error}"))
-            })
-        };
-        let authorities =
-            setting(None, &["CI_SERVER_TLS_CA_FILE", "SSL_CERT_FILE"]).map(read).transpose()?;
+        let network = Network::towards(api_url, &variable)
+            .map_err(|error| Fatal::new(format!("cannot post the review: {error}")))?;
         let max_wait = Duration::from_secs(self.max_wait.into());
-        Ok(Connection { api_url: api_url.into(), token, authorities, max_wait })
+        Ok(Connection { api_url: api_url.into(), token, network, max_wait })
     }
 }
