@@ -27,6 +27,10 @@ pub(super) struct Args {
 }
 
 impl Args {
+    pub fn of_root(flags: flags::Reporting) -> Self {
+        Self { paths: Vec::new(), flags }
+    }
+
     pub fn run(self) -> Result<Exit, Fatal> {
         let flags::Reporting { output, analysis, .. } = &self.flags;
         output::reporting(output.format, Scope::Check, || {

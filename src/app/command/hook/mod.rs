@@ -1,9 +1,12 @@
 //! `rulewarden hook`
 
+mod framework;
 mod install;
+mod manager;
 mod repair;
 mod run;
 mod staging;
+mod status;
 
 use super::Exit;
 use crate::app::fatal::Fatal;
@@ -20,7 +23,14 @@ pub(super) struct Args {
 enum Action {
     /// Install the pre-commit and pre-merge-commit hooks; any that are there keep running
     #[command(after_help = "Example:\n  rulewarden hook install")]
-    Install,
+    Install {
+        /// Write them even under husky or lefthook, or to a tracked or global `core.hooksPath`
+        #[arg(long)]
+        force: bool,
+    },
+    /// Say whether a commit would be reviewed; exit 1, with the reason, if it would not
+    #[command(after_help = "Example:\n  rulewarden hook status")]
+    Status,
     /// Remove the hooks, and put back those that were there before
     #[command(after_help = "Example:\n  rulewarden hook uninstall")]
     Uninstall,
@@ -30,7 +40,8 @@ enum Action {
 impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
         match self.action {
-            Action::Install => install::install(),
+            Action::Install { force } => install::install(force),
+            Action::Status => status::run(),
             Action::Uninstall => install::uninstall(),
             Action::Run(args) => args.run(),
         }

@@ -1,8 +1,10 @@
 //! The review of a commit that is about to be made.
 
-use super::repair;
+use std::path::PathBuf;
+
+use super::{framework, repair};
 use crate::analysis::report::Scope;
-use crate::app::command::{Exit, flags, output, show};
+use crate::app::command::{Exit, check, flags, output, show};
 use crate::app::fatal::Fatal;
 use crate::app::host::{Host, patches, repairs};
 use crate::app::load::Change;
@@ -17,10 +19,16 @@ use crate::program::config;
 pub(super) struct Args {
     #[command(flatten)]
     flags: flags::Reporting,
+    /// The files that the pre-commit framework passes
+    #[arg(hide = true)]
+    files: Vec<PathBuf>,
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
+        if framework::asks_for_everything(&self.files) {
+            return check::Args::of_root(self.flags).run();
+        }
         output::reporting(self.flags.output.format, Scope::Change, || self.review())
     }
 
