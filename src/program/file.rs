@@ -21,6 +21,8 @@ pub(crate) struct File {
     /// The predicates of its `#external` and `#defined` statements.
     pub declared: Vec<(Key, Span)>,
     pub marks: Marks,
+    /// Whether it includes `<incmode>` or `<iclingo>`.
+    pub is_incremental: bool,
     /// Every statement but a rule that bears on what rules mean.
     pub directives: Vec<Span>,
     /// Each `#program` part, with the offset from which it is in force.
@@ -48,6 +50,10 @@ pub(crate) struct Part {
 }
 
 impl File {
+    pub fn has_parts(&self) -> bool {
+        self.parts.iter().any(|(_, part)| part.is_some())
+    }
+
     pub fn parse(text: Text) -> Self {
         let text = Arc::new(text);
         let mut file = Self {
@@ -59,6 +65,7 @@ impl File {
             constants: Vec::new(),
             declared: Vec::new(),
             marks: Marks::read(text.as_str()),
+            is_incremental: false,
             directives: Vec::new(),
             parts: Vec::new(),
         };
@@ -75,6 +82,9 @@ impl File {
     fn add(&mut self, statement: &Statement<'_>) {
         let span = statement.span;
         match &statement.kind {
+            StatementKind::Inert if self.slice(span).starts_with("#include") => {
+                self.is_incremental = true
+            }
             StatementKind::Inert => return,
             StatementKind::Rule(rule) => {
                 let part = self.parts.last().and_then(|(_, part)| part.as_ref());

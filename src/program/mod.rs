@@ -11,6 +11,7 @@ mod file;
 mod filter;
 mod graph;
 mod grouping;
+mod incremental;
 mod inputs;
 mod instance;
 pub(crate) mod logic;

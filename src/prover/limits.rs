@@ -12,3 +12,6 @@ pub(crate) const STEPS_PER_CLAUSE: usize = 150;
 pub(crate) const SYMBOLS_PER_STEP: usize = 16;
 /// How often a failed witness may send the search back.
 pub(crate) const MAX_REFINEMENTS: usize = 40;
+/// A proof takes far fewer steps than a witness, so one in so many will do where only a proof is
+/// sought, and where a choice or a call leaves the witness to clingo.
+pub(crate) const PROOF_SHARE: usize = 4;

@@ -110,7 +110,7 @@ impl Printer {
                 format!("{} = {}..{}", term(&terms[0]), term(&terms[1]), term(&terms[2]))
             }
             Literal::Absent(_) => return None,
-            Literal::Unreadable => {
+            Literal::Call(_) | Literal::Unreadable => {
                 self.helpers += 1;
                 self.lines.push(format!("{{ __unknown{} }}.", self.helpers));
                 format!("__unknown{}", self.helpers)

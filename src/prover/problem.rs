@@ -62,6 +62,12 @@ impl<'a> Problem<'a> {
         answer
     }
 
+    /// Seeks only a proof, which takes fewer steps.
+    pub fn prove(&self) -> Option<Proof> {
+        let parts = self.questions().map(|question| Some(question.proof(&self.fuel)?.rules));
+        Some(Proof { rules: parts.collect::<Option<Vec<_>>>()?.concat() })
+    }
+
     /// A counterexample to a doubtful proof: one that holds if only what is certain is loaded.
     pub fn counterexample_alone(&self) -> Option<Witness> {
         self.questions().find_map(|question| question.witness(Premises::Alone, &self.fuel))

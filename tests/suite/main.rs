@@ -21,6 +21,7 @@ mod instances;
 mod layouts;
 mod limits;
 mod paper;
+mod proofs;
 mod proposals;
 mod pull_requests;
 mod readme;

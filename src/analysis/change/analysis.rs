@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::sifting::{Sieve, Sifted};
 use crate::analysis::conflict::{Candidates, Form, Pair, Selection, conflict_id, overlaps};
 use crate::analysis::verdict::{
-    Judgement, Obstacle, Triage, Work, general_side, helpers, judge, triage,
+    Judgement, Obstacle, Refutation, Triage, Work, general_side, helpers, judge, triage,
 };
 use crate::program::threads::{self, lock};
 use crate::program::vocabulary::{Id, Verdict};
@@ -160,7 +160,7 @@ impl<'a> Analysis<'a> {
                 proof.iter().copied().chain(helpers).collect()
             }
         };
-        Some(Finding { pair, judgement: Judgement::Refuted(rules) })
+        Some(Finding { pair, judgement: Judgement::Refuted(Refutation::of(rules)) })
     }
 
     /// Whether a search left out pairs that only further data could make clash.
@@ -194,9 +194,8 @@ impl<'a> Analysis<'a> {
         for (pair, triage) in fresh.iter().copied().zip(threads::map(&fresh, 256, sort)) {
             match triage {
                 Triage::NoConflict => {}
-                Triage::Refuted(rules) => {
-                    findings.push(Finding { pair, judgement: Judgement::Refuted(rules) })
-                }
+                Triage::Refuted(rules) => findings
+                    .push(Finding { pair, judgement: Judgement::Refuted(Refutation::of(rules)) }),
                 Triage::Open(overlaps) => open.push((pair, overlaps)),
             }
         }

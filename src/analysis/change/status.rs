@@ -143,7 +143,7 @@ impl<'a> Transition<'a> {
             (None, _) => Novelty::Pair,
             (_, Judgement::Refuted(_)) => Novelty::None,
             (Some(Judgement::Refuted(proof)), _) if live.is_empty() => {
-                Novelty::Unrefuted(proof.clone())
+                Novelty::Unrefuted(proof.rules.clone())
             }
             _ if self.new.blocks(finding) && !live.iter().any(|old| self.old.blocks(old)) => {
                 Novelty::BlocksNow

@@ -149,7 +149,8 @@ fn finding(entry: &Entry<'_>, statements: Vec<Rule>) -> Finding {
 
 fn cited(judgement: &Judgement) -> &[RuleId] {
     match judgement {
-        Judgement::Refuted(rules) | Judgement::Possible(Obstacle::Broken(rules)) => rules,
+        Judgement::Refuted(proof) => &proof.rules,
+        Judgement::Possible(Obstacle::Broken(rules)) => rules,
         Judgement::Possible(
             Obstacle::Unreadable(rule)
             | Obstacle::Doubt(Doubt::Elsewhere(rule) | Doubt::Entangled(rule)),

@@ -1,6 +1,6 @@
 //! Whether the two rules of a pair fire together on some valid input.
 
-use super::judgement::{Clash, Judgement, Obstacle};
+use super::judgement::{Clash, Judgement, Obstacle, Refutation};
 use crate::analysis::conflict::Overlap;
 use crate::program::logic::{Atom, Literal};
 use crate::prover::{Answer, Goal, Problem, Slice, Unknown};
@@ -25,7 +25,7 @@ pub(super) fn clash<'a>(slice: &'a Slice, overlaps: &[Overlap]) -> Problem<'a> {
 impl Outcome {
     pub fn of(clash: &Problem<'_>) -> Self {
         Self::Judged(match clash.solve() {
-            Answer::Proof(proof) => Judgement::Refuted(proof.rules),
+            Answer::Proof(proof) => Judgement::Refuted(Refutation::of(proof.rules)),
             Answer::Counterexample(witness) => {
                 Judgement::Confirmed(Clash::of(clash.slice, witness))
             }

@@ -129,6 +129,44 @@ impl<'p> Cone<'p> {
             && (self.below.contains(&key) || self.program.is_input_alone(key))
     }
 
+    /// Whether the predicate depends on the heads.
+    pub fn is_above(&self, key: Key) -> bool {
+        self.above.contains(&key.unsigned())
+    }
+
+    /// The unsigned predicates, in order, on a cycle from the heads to the bodies.
+    pub fn component(&self) -> Vec<Key> {
+        let mut component: Vec<Key> = self.below.intersection(&self.above).copied().collect();
+        component.sort();
+        component
+    }
+
+    /// The constraints that a proof may not use only because they depend on the heads.
+    pub fn constraints_over_time(&self) -> Vec<(RuleId, &'p Clause)> {
+        let (program, component) = (self.program, self.component());
+        let others = self.contested().filter(|key| component.binary_search(key).is_err());
+        let suspect = program.above(others);
+        let is_known = |key: Key| self.predicates.contains(&key) && !suspect.contains(&key);
+        let touching = component.iter().flat_map(|&key| program.constraints_on(key));
+        let mut rules: Vec<RuleId> = touching.chain(&self.constraints).copied().collect();
+        rules.retain(|&rule| {
+            self.is_loaded(rule)
+                && program.reads(rule).any(|key| self.is_above(key))
+                && program.reads(rule).map(Key::unsigned).all(is_known)
+        });
+        rules.sort();
+        rules.dedup();
+        let clauses = |rule: RuleId| program.clauses(rule).iter().map(move |clause| (rule, clause));
+        rules.into_iter().flat_map(clauses).collect()
+    }
+
+    /// The predicates whose two signs may clash, for all that a proof may assume.
+    fn contested(&self) -> impl Iterator<Item = Key> {
+        let is_defined = |key: &Key| !self.program.definers(*key).is_empty();
+        self.predicates()
+            .filter(move |key| !self.is_consistent(*key) && key.both_signs().iter().all(is_defined))
+    }
+
     fn only_chosen(&self, key: Key) -> bool {
         let rules = self.program.definers(key);
         !rules.is_empty() && rules.iter().all(|&rule| self.program.kind(rule) == Kind::Guess)
@@ -170,11 +208,7 @@ impl<'p> Cone<'p> {
 
     pub fn with_recipe<T>(&self, make: impl FnOnce(Recipe<'_>) -> T) -> T {
         let program = self.program;
-        let contested = |key: &Key| {
-            !self.is_consistent(*key)
-                && key.both_signs().iter().all(|&key| !program.definers(key).is_empty())
-        };
-        let suspect = program.above(self.predicates.iter().copied().filter(contested));
+        let suspect = program.above(self.contested());
         let trust = |rule: RuleId, clause: &Clause| match program.kind(rule) {
             Kind::Fact => {
                 Some(if self.is_loaded(rule) { Trust::Certain } else { Trust::Elsewhere })

@@ -1,11 +1,12 @@
 //! Takes each pair through the tiers until it has a verdict.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use super::clash::{Outcome, clash};
 use super::cone::Cone;
+use super::induction::Induction;
 use super::judgement::{Judgement, Obstacle};
 use super::search::{Open, refer};
 use super::{crowd, quick};
@@ -142,7 +143,8 @@ fn judge_group(
     rules.dedup();
     // Whether a fact blocks turns on the baseline. For other pairs it is only a short cut.
     let has_fact = rules.iter().any(|&rule| program.kind(rule) == Kind::Fact);
-    let slice = Arc::new(Cone::of_pair(program, pairs[group[0]].0).slice(rules));
+    let cone = Cone::of_pair(program, pairs[group[0]].0);
+    let (slice, induction) = (Arc::new(cone.slice(rules)), OnceLock::new());
     let usual = STEPS_PER_CLAUSE * (slice.size + 500);
     let fuel = Fuel::new(if has_fact { usual.max(FULL_FUEL) } else { usual });
     let baselines = &Baseline::all(&slice, &fuel);
@@ -150,7 +152,15 @@ fn judge_group(
     threads::map(group, 16, |&index| {
         let (pair, overlaps) = &pairs[index];
         let problem = Problem { baselines, ..clash(&slice, overlaps) };
-        let outcome = work.solve(&problem);
+        let outcome = match work.solve(&problem) {
+            refuted @ Outcome::Judged(Judgement::Refuted(_)) => refuted,
+            live if work.is_too_much() => live,
+            live => (induction
+                .get_or_init(|| Induction::of(program, &cone, &slice, *pair))
+                .as_ref())
+            .and_then(|induction| induction.refute(&problem.goals, &|steps| work.add(steps)))
+            .map_or(live, |proof| Outcome::Judged(Judgement::Refuted(proof))),
+        };
         tracing::debug!(rules = ?pair.rules.map(|rule| program.place(rule)), steps = problem.fuel.spent(), "unfolded");
         Ruling::new(index, *pair, outcome, &slice)
     })

@@ -16,8 +16,21 @@ pub(crate) enum Judgement {
         exhaustive: bool,
     },
     Possible(Obstacle),
-    /// With the rules that the proof used.
-    Refuted(Vec<RuleId>),
+    Refuted(Refutation),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Refutation {
+    /// Those that the proof used.
+    pub rules: Vec<RuleId>,
+    /// Whether it shows only that the rules clash after something has failed at an earlier step.
+    pub inductive: bool,
+}
+
+impl Refutation {
+    pub fn of(rules: Vec<RuleId>) -> Self {
+        Self { rules, inductive: false }
+    }
 }
 
 /// An input on which both rules fire.

@@ -37,6 +37,12 @@ fn of_conflict(finding: &Finding, conflict: &Conflict) -> Vec<String> {
             obstacle_text(obstacle, &cited),
             format!("To accept the conflict, add the comment `% rulewarden: allow {id} <reason>`."),
         ],
+        Judgement::Refuted(proof) if proof.inductive => {
+            let because = if cited.is_empty() { cited } else { format!(", because of {cited}") };
+            vec![format!(
+                "The two rules are never the first to clash: they fire together only after a clash or a violated constraint at an earlier step{because}."
+            )]
+        }
         Judgement::Refuted(_) if cited.is_empty() => {
             vec!["The two bodies cannot hold together.".to_owned()]
         }
@@ -66,7 +72,7 @@ fn confirmed(constraint: Option<&Rule>, clash: &Clash) -> Vec<String> {
         sentences.push(format!("That is with `#program` {} grounded.", parts.join(", ")));
     }
     if clash.premises == Premises::Alone {
-        sentences.push("That is without the facts and constraints of other files, which leave no answer set when loaded together.".to_owned());
+        sentences.push("That is without the facts and constraints of other files, which are not certainly loaded with these rules.".to_owned());
     }
     sentences
 }

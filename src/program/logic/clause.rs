@@ -19,7 +19,9 @@ pub(crate) enum Literal {
     Within(Box<[Term; 3]>),
     /// `not p(_)`, a conditional literal, or a negated chain of comparisons.
     Absent(Box<Absent>),
-    /// A theory atom or an `@` call: it may hold or fail.
+    /// An `@` call gives the atom's last argument for the others. Nothing else is known of it.
+    Call(Atom),
+    /// A theory atom: it may hold or fail.
     Unreadable,
 }
 
@@ -73,6 +75,11 @@ impl Atom {
 
     pub fn opposite(&self) -> Self {
         self.with_key(self.key().opposite())
+    }
+
+    /// Whether it is that of a [`Literal::Call`].
+    pub fn is_call(&self) -> bool {
+        self.predicate.name.starts_with('@')
     }
 
     pub fn is_ground(&self) -> bool {
@@ -154,7 +161,7 @@ impl Literal {
     /// Its own terms, without those of literals inside it.
     pub fn terms(&self) -> &[Term] {
         match self {
-            Self::Atom(_, atom) => &atom.arguments,
+            Self::Atom(_, atom) | Self::Call(atom) => &atom.arguments,
             Self::Compare(_, sides) => &**sides,
             Self::Within(terms) => &**terms,
             Self::Absent(_) | Self::Unreadable => &[],
@@ -197,7 +204,7 @@ impl Literal {
     /// Whether it holds a theory atom, an `@` call or an aggregate.
     pub fn is_opaque(&self) -> bool {
         let mut opaque = false;
-        self.visit(&mut |literal| opaque |= *literal == Self::Unreadable);
+        self.visit(&mut |literal| opaque |= matches!(literal, Self::Call(_) | Self::Unreadable));
         self.visit_terms(&mut |term| opaque |= matches!(term, Term::Aggregate(..)));
         opaque
     }
@@ -225,6 +232,7 @@ impl Literal {
                     absent.literals.iter().map(|literal| literal.rewrite(replace)).collect(),
                 )
             }
+            Self::Call(atom) => Self::Call(atom.rewrite(replace)),
             Self::Unreadable => Self::Unreadable,
         }
     }
@@ -285,7 +293,7 @@ impl Literal {
                     _ => format!("not ({})", texts.join(", ")),
                 }
             }
-            Self::Unreadable => "...".to_owned(),
+            Self::Call(_) | Self::Unreadable => "...".to_owned(),
         }
     }
 }

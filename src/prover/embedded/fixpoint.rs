@@ -160,9 +160,14 @@ impl<'c, 's> Component<'c, 's> {
         seen: Option<&[usize]>,
     ) -> Result<(Vec<Atom>, bool), OutOfFuel> {
         let (mut atoms, mut whole, mut size) = (Vec::new(), true, 0);
+        // What ends such a recursion is not known, so it may give anything of its head's shape.
+        let is_unbounded = level == Truth::Perhaps
+            && !plan.loops.is_empty()
+            && plan.rule.clause().body.iter().any(|literal| matches!(literal, Literal::Call(_)));
         let mut found = |frame: &Frame<'_>| {
-            let atom = frame.atom(plan.head);
-            let settled = plan.head.arguments.iter().all(|term| frame.settles(term));
+            let atom = if is_unbounded { plan.head.clone() } else { frame.atom(plan.head) };
+            let settled =
+                !is_unbounded && plan.head.arguments.iter().all(|term| frame.settles(term));
             whole &= settled;
             let fits = model.guide.as_ref().is_none_or(|answer| answer.contains(&atom));
             if fits && (atom.is_ground() || !settled && level == Truth::Perhaps) {

@@ -239,13 +239,15 @@ impl Formula {
     ) {
         for variable in literals.into_iter().flat_map(Literal::variables) {
             if is_pattern(variable) && bindings.get(variable).is_none() {
-                bindings.bind(
-                    variable,
-                    Term::Variable(Variable(FIRST_UNKNOWN + self.names.len() as u32)),
-                );
-                self.names.push(names.get(variable.0 as usize).cloned().unwrap_or_default());
+                bindings.bind(variable, self.unknown(variable, names));
             }
         }
+    }
+
+    /// A new one, named after this variable.
+    pub fn unknown(&mut self, variable: Variable, names: &[Name]) -> Term {
+        self.names.push(names.get(variable.0 as usize).cloned().unwrap_or_default());
+        Term::Variable(Variable(FIRST_UNKNOWN + self.names.len() as u32 - 1))
     }
 
     /// Makes the literal hold wherever `condition` does.
@@ -260,7 +262,7 @@ impl Formula {
                         .map(|term| self.claim(TheoryLiteral::Defined(term))),
                 );
             }
-            Literal::Atom(_, atom) => parts.push(self.atom(atom)),
+            Literal::Atom(_, atom) | Literal::Call(atom) => parts.push(self.atom(atom)),
             Literal::Absent(absent) => parts.push(self.absence(absent)),
             _ => {}
         }
@@ -295,7 +297,7 @@ impl Formula {
                 clause.push(self.atom(atom));
                 self.undefined(&atom.arguments, clause);
             }
-            Literal::Atom(_, atom) => clause.push(!self.atom(atom)),
+            Literal::Atom(_, atom) | Literal::Call(atom) => clause.push(!self.atom(atom)),
             Literal::Absent(absent) => {
                 let (present, mut bindings) = (self.fresh(), Substitution::default());
                 self.skolemise(&absent.literals, &[], &mut bindings);

@@ -64,7 +64,7 @@ impl<'s> Frame<'s> {
             Literal::Absent(_) => {
                 !literal.any_variable(&mut |variable| self.get(variable).is_none())
             }
-            Literal::Unreadable => false,
+            Literal::Call(_) | Literal::Unreadable => false,
             _ => literal.terms().iter().all(|term| self.settles(term)),
         }
     }

@@ -292,7 +292,7 @@ impl<'s> Matcher<'_, 's> {
                         return self.complete(Instance { bindings, ..instance });
                     }
                 }
-                Literal::Atom(Naf::Plain | Naf::NotNot, atom) => {
+                Literal::Atom(Naf::Plain | Naf::NotNot, atom) | Literal::Call(atom) => {
                     atoms.push((is_open(literal), at, atom))
                 }
                 _ => {}
@@ -301,6 +301,7 @@ impl<'s> Matcher<'_, 's> {
         // An input holds only if it is at hand. Any other atom is put there, once it is bound.
         atoms.retain(|(open, _, atom)| {
             *open
+                || atom.is_call()
                 || self.slice.definition(atom.key()).rules().next().is_none()
                     && self.slice.definition(atom.key()).input
         });

@@ -23,7 +23,7 @@ use unfold::{Refutation, Stage, Unfolding};
 pub(crate) use values::Namer;
 use witness::{Attempt, Trial, counted_steps};
 
-use super::limits::{MAX_REFINEMENTS, STEPS_PER_CLAUSE, STEPS_WITH_VARIABLES};
+use super::limits::{MAX_REFINEMENTS, PROOF_SHARE, STEPS_PER_CLAUSE, STEPS_WITH_VARIABLES};
 use super::{
     Answer, Doubt, Fuel, Goal, OutOfFuel, Premises, Proof, Slice, Strictness, Trust, Unknown,
     Witness,
@@ -54,7 +54,34 @@ impl Question<'_> {
             Ok(Answer::Counterexample(witness)) if witness.has_symbolic_step() => {
                 Answer::Counterexample(self.with_counted_steps(fuel).unwrap_or(witness))
             }
-            answer => answer.unwrap_or(Answer::Unknown(Unknown::OutOfFuel)),
+            Ok(Answer::Unknown(Unknown::Open(close))) => {
+                self.small_model(Unknown::Open(close), fuel)
+            }
+            Err(OutOfFuel) => self.small_model(Unknown::OutOfFuel, fuel),
+            Ok(answer) => answer,
+        }
+    }
+
+    /// Each false atom may call for a true one over new terms, for ever. A model that reuses
+    /// terms closes that chain.
+    fn small_model(&self, otherwise: Unknown, fuel: &Fuel) -> Answer {
+        let worthwhile = self.slice.has_variables && !self.slice.strata().is_guessed;
+        let search = |fuel: &Fuel| {
+            let mut unfolding = self.unfolding(Premises::Loaded, fuel)?;
+            unfolding.reused = Some(Default::default());
+            self.refine(unfolding, fuel)
+        };
+        match worthwhile.then(|| fuel.within(self.steps() / PROOF_SHARE, search)) {
+            Some(Ok(Found::Witness(witness))) => Answer::Counterexample(witness),
+            _ => Answer::Unknown(otherwise),
+        }
+    }
+
+    pub fn proof(&self, fuel: &Fuel) -> Option<Proof> {
+        let unfold = |fuel: &Fuel| self.unfolding(Premises::Certain, fuel)?.run(fuel);
+        match fuel.within(self.usual_steps() / PROOF_SHARE, unfold) {
+            Ok(Stage::Refuted(Refutation { rules, doubt: None })) => Some(Proof { rules }),
+            _ => None,
         }
     }
 
@@ -79,6 +106,13 @@ impl Question<'_> {
     }
 
     fn steps(&self) -> usize {
+        match self.slice.strata().is_guessed {
+            true if self.usual_steps() < usize::MAX => self.usual_steps() / PROOF_SHARE,
+            _ => self.usual_steps(),
+        }
+    }
+
+    fn usual_steps(&self) -> usize {
         if self.goal.names.is_empty() && !self.slice.has_variables {
             usize::MAX
         } else {
@@ -99,11 +133,10 @@ impl Question<'_> {
     }
 
     fn under_all_premises(&self, fuel: &Fuel) -> Result<Answer, OutOfFuel> {
-        if self.slice.constraints.iter().any(|rule| rule.trust == Trust::Clashing)
-            && let Some(witness) = fuel.with_half(|fuel| self.witness(Premises::Whole, fuel))
-        {
-            return Ok(Answer::Counterexample(witness));
-        }
+        let natural = || {
+            let clashing = self.slice.constraints.iter().any(|rule| rule.trust == Trust::Clashing);
+            clashing.then(|| self.witness(Premises::Whole, fuel))?
+        };
         let certain = || match self.search(Premises::Certain, fuel) {
             Ok(Found::Refuted(Refutation { rules, doubt: None })) => {
                 Some(Answer::Proof(Proof { rules }))
@@ -112,7 +145,7 @@ impl Question<'_> {
         };
         let doubtful = |doubt| certain().unwrap_or(Answer::Unknown(Unknown::Doubtful(doubt)));
         Ok(match self.search(Premises::Loaded, fuel)? {
-            Found::Witness(witness) => Answer::Counterexample(witness),
+            Found::Witness(witness) => Answer::Counterexample(natural().unwrap_or(witness)),
             Found::Open(close) => Answer::Unknown(Unknown::Open(close)),
             Found::Refuted(Refutation { rules, doubt }) => match doubt {
                 None | Some(Doubt::Entangled(_)) if self.slice.incomplete => {
@@ -130,10 +163,18 @@ impl Question<'_> {
         })
     }
 
-    fn search(&self, premises: Premises, fuel: &Fuel) -> Result<Found, OutOfFuel> {
+    fn unfolding(&self, premises: Premises, fuel: &Fuel) -> Result<Unfolding<'_>, OutOfFuel> {
         let Goal { literals, names, .. } = self.goal;
         fuel.spend(literals.len() + self.slice.constraints.len())?;
-        let mut unfolding = Unfolding::new(self.slice, premises, literals, names);
+        Ok(Unfolding::new(self.slice, premises, literals, names))
+    }
+
+    fn search(&self, premises: Premises, fuel: &Fuel) -> Result<Found, OutOfFuel> {
+        self.refine(self.unfolding(premises, fuel)?, fuel)
+    }
+
+    /// Tries each model as a witness, and lets the unfolding see what made it fail.
+    fn refine(&self, mut unfolding: Unfolding<'_>, fuel: &Fuel) -> Result<Found, OutOfFuel> {
         let mut close = Vec::new();
         for _ in 0..MAX_REFINEMENTS {
             let (view, finished) = match unfolding.run(fuel)? {

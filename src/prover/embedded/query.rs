@@ -238,7 +238,7 @@ impl<'q, 's> Query<'q, 's> {
                 Literal::Within(terms) => {
                     matches!(**terms, [Term::Number(n), Term::Number(low), Term::Number(high)] if (low..=high).contains(&n))
                 }
-                Literal::Absent(_) | Literal::Unreadable => false,
+                Literal::Absent(_) | Literal::Call(_) | Literal::Unreadable => false,
             })
     }
 }

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use batsat::Lit;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Assumption, Formula, Support, is_pattern};
 use super::instances::Instances;
 use super::view::View;
 use crate::program::RuleId;
 use crate::program::logic::{
-    Atom, Head, Key, Literal, Name, Spacing, Substitution, Term, TheoryLiteral,
+    Atom, Clause, Head, Key, Literal, Name, Spacing, Substitution, Term, TheoryLiteral, Variable,
 };
 use crate::prover::limits::SYMBOLS_PER_STEP;
 use crate::prover::slice::{Premises, Rule, Slice, Trust};
@@ -45,6 +45,9 @@ pub(super) struct Unfolding<'s> {
     pub formula: Formula,
     /// Which numbers decide what the instances are matched with.
     pub spacing: Spacing,
+    /// If there is one, every instance of a rule takes the same unknowns for the rule's own
+    /// variables. Few terms then arise, and a model is still a model, but nothing is proved.
+    pub reused: Option<FxHashMap<(*const Clause, Variable), Term>>,
     instances: Instances,
     /// The nodes before this one have been seen by [`Unfolding::settle`].
     settled: usize,
@@ -66,6 +69,7 @@ impl<'s> Unfolding<'s> {
             premises,
             formula,
             spacing: Spacing::Scattered,
+            reused: None,
             instances,
             settled: 0,
             quota: FIRST_QUOTA,
@@ -118,6 +122,7 @@ impl<'s> Unfolding<'s> {
                 }
             }
             if definition.input
+                || atom.is_call()
                 || definition.unreadable
                 || slice.incomplete && self.premises == Premises::Certain
             {
@@ -183,6 +188,17 @@ impl<'s> Unfolding<'s> {
                 .iter()
                 .filter(|rival| cycle.is_none() || recursive.get(&rival.key()) != cycle);
             body.extend(apart.map(|rival| Literal::Atom(Naf::Not, rival.clone())));
+        }
+        if let Some(reused) = &mut self.reused {
+            for variable in body.iter().flat_map(Literal::variables) {
+                if is_pattern(variable) && bindings.get(variable).is_none() {
+                    let new = || self.formula.unknown(variable, &clause.names);
+                    bindings.bind(
+                        variable,
+                        reused.entry((clause, variable)).or_insert_with(new).clone(),
+                    );
+                }
+            }
         }
         self.formula.skolemise(&body, &clause.names, &mut bindings);
         let (taken, mut premises) = (self.formula.fresh(), Vec::new());

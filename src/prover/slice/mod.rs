@@ -11,6 +11,7 @@ pub(crate) use definition::{Definition, Premises, Rule, Trust};
 use super::table::Table;
 use crate::program::logic::{Atom, Clause, Head, Key, Layer, Literal, Name, Predicate, Term};
 use crate::program::{Kind, Program, RuleId, components};
+use crate::syntax::ast::Relation;
 
 #[derive(Debug, Default)]
 pub(crate) struct Slice {
@@ -40,6 +41,8 @@ pub(crate) struct Strata {
     pub components: Vec<Vec<Key>>,
     /// The component of each predicate that depends on itself.
     pub recursive: FxHashMap<Key, usize>,
+    /// Whether a rule chooses its head, or reads a theory atom or a call.
+    pub is_guessed: bool,
 }
 
 /// What to take from a program, and what may be assumed of it.
@@ -155,6 +158,7 @@ impl Slice {
     }
 
     pub fn add(&mut self, rule: Rule) {
+        self.strata.take();
         self.size += 1;
         self.has_variables |= rule.origin.is_some() && rule.clause().width() > 0;
         match rule.clause().head_atom() {
@@ -193,6 +197,17 @@ impl Slice {
                 let fact =
                     Clause::new(Head::Derived(general(predicate.key)), Vec::new(), Vec::new());
                 self.add(Rule::invented(fact, Trust::Elsewhere));
+            }
+            if let Some(first) = program.first_step(&predicate.name).filter(|_| arity == 1) {
+                let part = general(predicate.key);
+                let early = Literal::compare(
+                    part.arguments[0].clone(),
+                    Relation::Less,
+                    Term::Number(first),
+                );
+                let body = vec![Literal::positive(part), early];
+                let clause = Clause::new(Head::False, body, vec![Name::default()]);
+                self.add(Rule::invented(clause, Trust::Certain));
             }
             return;
         }
@@ -320,7 +335,15 @@ impl Slice {
                     recursive.extend(keys.iter().map(|&key| (key, number)));
                 }
             }
-            Strata { components, recursive }
+            let guesses = |clause: &Clause| {
+                matches!(clause.head, Head::Chosen { .. })
+                    || clause
+                        .body
+                        .iter()
+                        .any(|literal| matches!(literal, Literal::Call(_) | Literal::Unreadable))
+            };
+            let mut rules = derived.iter().flat_map(|&key| self.definition(key).rules());
+            Strata { components, recursive, is_guessed: rules.any(|rule| guesses(rule.clause())) }
         })
     }
 }

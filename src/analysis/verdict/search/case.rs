@@ -10,7 +10,7 @@ use super::statement::{is_printable, printing_obstacle};
 use super::sums::Sums;
 use super::universe::universe;
 use crate::analysis::conflict::Pair;
-use crate::analysis::verdict::judgement::{Clash, Judgement, Obstacle};
+use crate::analysis::verdict::judgement::{Clash, Judgement, Obstacle, Refutation};
 use crate::program::logic::{Atom, Key, Term};
 use crate::program::{Kind, Program, RuleId};
 use crate::prover::Slice;
@@ -208,7 +208,7 @@ impl Search<'_> {
                 Judgement::Prunes { clash: self.clash(reply), searched: 1, exhaustive: false }
             }
             (Some(reply), _) => Judgement::Confirmed(self.clash(reply)),
-            (None, Some(Some(_))) => Judgement::Refuted(used()),
+            (None, Some(Some(_))) => Judgement::Refuted(Refutation::of(used())),
             (None, Some(None)) => Judgement::Possible(Obstacle::Broken(used())),
             (None, None) => Judgement::Possible(Obstacle::NothingFound),
         }

@@ -130,10 +130,16 @@ impl<'s> Lowering<'s> {
                 Some(term) => self.term(term),
                 None => Term::symbol(""),
             },
-            // A call may give any number of values, so two calls share no result.
-            ast::Term::Call(..) => {
-                self.conditions.push(Literal::Unreadable);
-                Term::Variable(self.fresh(""))
+            // A call may give any number of values, so it is a relation and no function.
+            ast::Term::Call(name, arguments) => {
+                let mut arguments = self.arguments(arguments).into_vec();
+                let result = Term::Variable(self.fresh(""));
+                arguments.push(result.clone());
+                let predicate =
+                    Predicate::new(Sign::Positive, &format!("@{name}"), arguments.len());
+                self.conditions
+                    .push(Literal::Call(Atom { predicate, arguments: arguments.into() }));
+                result
             }
         }
     }
