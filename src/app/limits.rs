@@ -7,7 +7,6 @@ use std::time::Duration;
 pub(crate) const DIFF_LINES_SHOWN: usize = 200;
 /// Generated rules can be megabytes long.
 pub(crate) const CHARACTERS_SHOWN: usize = 4_000;
-pub(crate) const FINDINGS_LEFT_SHOWN: usize = 50;
 
 // Repairs.
 
@@ -45,3 +44,42 @@ pub(crate) const EXEC_QUEUE: usize = 1000;
 pub(crate) const EXEC_TURN: Duration = Duration::from_secs(1);
 pub(crate) const EXEC_TIME: Duration = Duration::from_secs(120);
 pub(crate) const EXEC_BYTES_LOGGED: u64 = 4096;
+
+// Reports. Each says what it leaves out, and JSON leaves out none of this.
+
+/// Of a literal, or of a rule on one line: a few lines of a terminal.
+pub(crate) const CLAUSE_CHARACTERS: usize = 400;
+/// Of one finding's causes, statements or further proposals: what a reader takes in at a glance.
+pub(crate) const ITEMS_NAMED: usize = 8;
+/// Of a list that takes a line or so for each entry: a screen.
+pub(crate) const ENTRIES_SHOWN: usize = 50;
+/// With a blank line and the summary, a report of one finding takes 20 lines.
+pub(crate) const FINDING_LINES: usize = 18;
+/// Nobody mends more in one go. The next ones take a line each.
+pub(crate) const FINDINGS_IN_FULL: usize = 30;
+/// Of the findings on the page or in Markdown: as many as the analysis explains step by step.
+pub(crate) const SECTIONS_SHOWN: usize = 500;
+/// Of a program that `explain` asks the reader to paste.
+pub(crate) const PROGRAM_LINES: usize = 500;
+/// Of the text around a rule that is copied for an excerpt, a suggestion or a link to download.
+pub(crate) const EXCERPT_BYTES: usize = 100_000;
+/// A patch for a file that is not plain UTF-8 converts all of it. Past this much of that, the page
+/// gives only the command.
+pub(crate) const CONVERTED_BYTES: usize = 1 << 30;
+/// One proposal can resolve thousands of conflicts. Past this much text, it is not repeated.
+pub(crate) const REPEATED_FIX_BYTES: usize = 200_000;
+/// After this a diff is still right, but no longer the shortest.
+pub(crate) const DIFF_TIME: Duration = Duration::from_secs(5);
+
+// Markdown, within what the services take.
+
+/// A job summary holds 1 MiB.
+pub(crate) const DOCUMENT_BYTES: usize = 900_000;
+/// GitHub takes 65,536 characters in a comment, and GitLab more.
+pub(crate) const BODY_BYTES: usize = 65_000;
+/// A comment holds the patches for both sides, and the rules.
+pub(crate) const EDIT_BYTES: usize = BODY_BYTES / 4;
+/// More would bury the discussion, and run into the services' limits on new content.
+pub(crate) const INLINE_COMMENTS: usize = 40;
+/// GitLab lets a suggestion reach this far above its line.
+pub(crate) const SUGGESTION_REACH: u32 = 100;

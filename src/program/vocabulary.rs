@@ -14,7 +14,7 @@ pub(crate) enum Verdict {
     Refuted,
 }
 
-/// Names a conflict or a proposal: ten hexadecimal digits.
+/// Names a finding or a proposal: ten hexadecimal digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Id(u64);
 
@@ -55,5 +55,45 @@ impl std::str::FromStr for Id {
 impl Serialize for Id {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
+    }
+}
+
+/// An id, or as many of its first digits as someone cared to type.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct IdStart(String);
+
+impl IdStart {
+    pub fn whole(&self) -> Option<Id> {
+        self.0.parse().ok()
+    }
+
+    /// The one of `ids` that starts so. The error says that several do.
+    pub fn among(&self, ids: impl IntoIterator<Item = Id>) -> Result<Option<Id>, String> {
+        let mut ids = ids.into_iter().filter(|id| id.to_string().starts_with(&self.0));
+        let first = ids.next();
+        match (first, ids.find(|id| Some(*id) != first)) {
+            (Some(one), Some(other)) => {
+                Err(format!("both {one} and {other} start with {self}; give more digits"))
+            }
+            _ => Ok(first),
+        }
+    }
+}
+
+impl fmt::Display for IdStart {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::str::FromStr for IdStart {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if (1..=10).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+            Ok(Self(text.to_ascii_lowercase()))
+        } else {
+            Err(format!("`{text}` is not an id or its start: up to ten hexadecimal digits"))
+        }
     }
 }

@@ -89,7 +89,7 @@ fn wrong_usage_exits_2() {
         "check --time-limit=-1",
         "check --time-limit NaN",
         "check --format xml",
-        "explain 12",
+        "explain xyz",
     ];
     for line in lines {
         folder.run(&line.split_whitespace().collect::<Vec<_>>()).exits(2);
@@ -274,7 +274,7 @@ fn an_unsafe_proposal_is_not_praised_for_keeping_answers() {
     // With this copy, a rule that never fires changes no answer.
     folder.write("old.lp", BIRDS);
     let id = folder.report(&["check"]).each("id").remove(0);
-    let text = folder.run(&["explain", &id]).says("Effect 0, unsafe: the rule could never").stdout;
+    let text = folder.run(&["explain", &id]).says("(unsafe: the rule could never").stdout;
     assert!(!text.contains("keeps every other answer, unsafe"), "{text}");
 }
 

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use crate::support::{Outcome, Sandbox, clingo};
 
-const FORMATS: [&str; 8] =
-    ["text", "json", "markdown", "html", "sarif", "github", "gitlab", "rdjson"];
+pub const FORMATS: [&str; 9] =
+    ["text", "concise", "json", "markdown", "html", "sarif", "github", "gitlab", "rdjson"];
 const PENGUINS: &str = "flies(X) :- bird(X).\n-flies(X) :- penguin(X).\n";
 /// Rules that share their lines, after characters of more than one byte.
 const CROWDED: &str =
@@ -113,6 +113,10 @@ fn sarif_has_the_other_rule_and_fixes_that_pass_check() {
     });
     assert_eq!(result["relatedLocations"][0]["physicalLocation"], place);
     assert_eq!(result["level"], "error");
+    assert!(result["message"]["text"].as_str().unwrap().contains("[The other rule](1), at"));
+    let prints = &result["partialFingerprints"];
+    assert!(prints["rulewarden/v1"].is_string());
+    assert_eq!(prints["primaryLocationLineHash"], prints["rulewarden/v1"]);
     let fixes = result["fixes"].as_array().unwrap();
     assert!(fixes.len() >= 2);
     for fix in fixes {
@@ -231,7 +235,7 @@ fn the_page_has_sentences_a_diagram_and_patches_that_apply() {
     let folder = example();
     let page = folder.run(&["check", "new", "--format", "html"]).exits(1).stdout;
     for part in
-        ["P has pain", "P may not take aspirin", "<svg", "by rule A", "Every other answer stays"]
+        ["p has pain", "p may not take aspirin", "<svg", "by rule A", "Every other answer stays"]
     {
         assert!(page.contains(part), "no `{part}` in {page}");
     }
@@ -252,7 +256,7 @@ fn text_stays_short_whatever_the_input() {
         format!("{0} x :- a. {0} -x :- b. {0}", format!("note(\"{}\").", "é".repeat(500_000)));
     for (rules, limit, says) in [
         (many, 60_000, "220 more conflicts"),
-        (tall, 20_000, "long rule"),
+        (tall, 5_000, "kb.lp:1:1: x :- a0, a1,"),
         (wide, 5_000, "kb.lp:1:"),
     ] {
         let text = check(&folder(rules), "text").says(says).stdout;

@@ -27,6 +27,8 @@ mod pull_requests;
 mod readme;
 mod reviews;
 mod soundness;
+mod text;
 mod updates;
 mod verdicts;
 mod watch;
+mod wording;

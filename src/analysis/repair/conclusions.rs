@@ -14,7 +14,7 @@ pub(crate) fn conclusions(
     pair: Pair,
     clash: &Clash,
     fuel: &Fuel,
-) -> Option<Vec<String>> {
+) -> Option<Vec<Atom>> {
     let heads = pair
         .rules
         .iter()
@@ -27,7 +27,7 @@ pub(crate) fn conclusions(
     let model = Model::of(&slice, Premises::Loaded, &slice.as_input(&clash.input), fuel).ok()?;
     let mut following = Vec::new();
     for literal in &clash.literals {
-        following.extend(model.decides(&Atom::from_relaxed(literal)?)?.then(|| literal.clone()));
+        following.extend(model.decides(literal)?.then(|| literal.clone()));
     }
     Some(following)
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::guess::{Guesses, is_guess};
 use crate::analysis::conflict::opposed_literals;
+use crate::analysis::report::listed;
 use crate::program::logic::{Atom, Clause, Head, Key, Layer, Literal};
 use crate::program::{Kind, Program, RuleId};
 use crate::prover::{
@@ -17,8 +18,8 @@ pub(crate) enum Loss {
     Undecided,
     /// An input and, where that is known, what follows from it without and with the proposal.
     Some {
-        input: Vec<String>,
-        answers: Option<[Vec<String>; 2]>,
+        input: Vec<Atom>,
+        answers: Option<[Vec<Atom>; 2]>,
     },
 }
 
@@ -159,7 +160,7 @@ impl Versions<'_> {
         Some(match (Problem { strictness, fuel, ..Problem::new(&slice, goals) }).solve() {
             Answer::Counterexample(witness) => {
                 let is_fact = |atom: &&Atom| atom.key().layer() != Layer::Part && !is_guess(atom);
-                let input = Atom::texts(witness.input.iter().filter(is_fact).cloned());
+                let input = listed(witness.input.iter().filter(is_fact).cloned());
                 let answers = (change != Change::Lost).then(|| {
                     answers(&slice, &witness.input, witness.premises, above, &Fuel::new(steps))
                 });
@@ -177,13 +178,13 @@ fn answers(
     premises: Premises,
     above: &FxHashSet<Key>,
     fuel: &Fuel,
-) -> Option<[Vec<String>; 2]> {
+) -> Option<[Vec<Atom>; 2]> {
     let model = Model::of(slice, premises, input, fuel).ok()?;
     let answer = |layer: Layer| {
         let concluded = model.conclusions().filter(|atom| {
             atom.key().layer() == layer && above.contains(&atom.key().in_own_layer().unsigned())
         });
-        Atom::texts(concluded)
+        listed(concluded)
     };
     Some([answer(Layer::Own), answer(Layer::Other)])
 }

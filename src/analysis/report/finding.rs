@@ -1,6 +1,7 @@
 //! One way in which a rule base loses its answers: a conflict or a failure.
 
 use std::cmp::Reverse;
+use std::fmt;
 
 use serde::Serialize;
 
@@ -8,7 +9,7 @@ use super::Rule;
 use crate::analysis::change::Novelty;
 use crate::analysis::verdict::Judgement;
 use crate::program::RelPath;
-use crate::program::logic::{Atom, Name, Term};
+use crate::program::logic::{Atom, Literal, Name, Term};
 use crate::program::vocabulary::{Id, Verdict};
 use crate::syntax::text::Position;
 
@@ -120,23 +121,41 @@ pub(crate) enum Change {
 
 /// One literal on the way from the witness to a conclusion.
 #[derive(Clone, Debug)]
-pub(crate) struct Step {
-    pub literal: String,
+pub(crate) struct Step<R = Rule> {
+    pub literal: Atom,
     /// The rule or fact that gives it; `None` for a fact of the witness.
-    pub rule: Option<Rule>,
-    /// The body as it held. Each positive atom is the `literal` of an earlier step; the others
-    /// start with `not ` or are comparisons.
-    pub premises: Vec<String>,
+    pub rule: Option<R>,
+    /// The body as it held. Each positive atom is the `literal` of an earlier step.
+    pub premises: Vec<Premise>,
+    /// What the rule's variables stand for, as far as its atoms show that.
+    pub values: Vec<(Name, Term)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Premise {
+    Literal(Literal),
+    /// An aggregate or a condition, as the rule has it.
+    Written(String),
+}
+
+impl fmt::Display for Premise {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Literal(literal) => f.write_str(&literal.text(&[])),
+            Self::Written(text) => f.write_str(text),
+        }
+    }
 }
 
 /// As a report lists facts: each once and in order, with `-p` after `p`.
 pub(crate) fn listed(atoms: impl IntoIterator<Item = Atom>) -> Vec<Atom> {
-    let mut atoms: Vec<Atom> = atoms.into_iter().collect();
+    let own = atoms.into_iter().map(|atom| atom.with_key(atom.key().in_own_layer()));
+    let mut atoms: Vec<Atom> = own.collect();
     atoms.sort_by_cached_key(|atom| {
         let text = atom.to_string();
         (text.trim_start_matches('-').to_owned(), Reverse(text))
     });
-    atoms.dedup_by_key(|atom| atom.to_string());
+    atoms.dedup();
     atoms
 }
 

@@ -5,13 +5,15 @@ mod proposal;
 mod rule;
 
 pub(crate) use finding::{
-    Cause, Change, Conflict, Failure, FailureKind, Finding, Kind, Status, Step, Unmet, listed,
+    Cause, Change, Conflict, Failure, FailureKind, Finding, Kind, Premise, Status, Step, Unmet,
+    listed,
 };
 pub(crate) use proposal::{Edit, Fate, Proposal, ProposalKind};
 pub(crate) use rule::{Age, Rule};
 
 use std::collections::BTreeMap;
 
+use crate::program::config::Wording;
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::{Gap, RelPath};
 
@@ -22,6 +24,8 @@ pub(crate) struct Report {
     /// Grouped by rule, and best first within a rule.
     pub proposals: Vec<Proposal>,
     pub diagnostics: Vec<Diagnostic>,
+    /// How the new version says its literals.
+    pub wording: Vec<Wording>,
     /// What the report does not list, a sentence each.
     pub left_out: Vec<String>,
     /// Whether conflicts are missing, which then show once others are gone.
@@ -57,6 +61,7 @@ impl Report {
             findings: Vec::new(),
             proposals: Vec::new(),
             diagnostics: Vec::new(),
+            wording: Vec::new(),
             left_out: Vec::new(),
             is_cut_short: false,
             scope,

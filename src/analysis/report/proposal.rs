@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Rule;
 use crate::analysis::repair::{Loss, Safety};
+use crate::program::logic::Atom;
 use crate::program::vocabulary::Id;
 use crate::syntax::text::{self, Spellings, Text};
 
@@ -25,7 +26,7 @@ pub(crate) struct Proposal {
     pub fate: Fate,
     /// For each conflict, which of its two literals still follow from its witness. Only when
     /// explaining.
-    pub conclusions: Vec<(Id, Vec<String>)>,
+    pub conclusions: Vec<(Id, Vec<Atom>)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
@@ -33,9 +34,7 @@ pub(crate) struct Proposal {
 pub(crate) enum ProposalKind {
     Extension,
     Cover,
-    #[expect(dead_code)]
     Helper,
-    #[expect(dead_code)]
     Spelling,
     /// Takes back a failure's causes.
     Revert,
@@ -101,12 +100,12 @@ impl Proposal {
     }
 
     /// An input whose answer it changes.
-    pub fn changed_input(&self) -> Option<&[String]> {
+    pub fn changed_input(&self) -> Option<&[Atom]> {
         if let Loss::Some { input, .. } = &self.loss { Some(input) } else { None }
     }
 
     /// What follows from that input today, and with the proposal.
-    pub fn changed_answer(&self) -> Option<&[Vec<String>; 2]> {
+    pub fn changed_answer(&self) -> Option<&[Vec<Atom>; 2]> {
         if let Loss::Some { answers, .. } = &self.loss { answers.as_ref() } else { None }
     }
 

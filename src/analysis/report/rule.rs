@@ -69,6 +69,32 @@ impl Rule {
         format!("{}:{}", self.file, self.position.line)
     }
 
+    /// What stands before the rule on its first line.
+    pub fn line_before(&self) -> &str {
+        let before = self.source.as_str().get(..self.span.start as usize).unwrap_or_default();
+        &before[memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |index| index + 1)..]
+    }
+
+    /// The words of the comment right above it, without marks, rulers and disabled rules.
+    pub fn comment(&self) -> Option<String> {
+        let indent = Some(self.line_before()).filter(|before| before.trim().is_empty())?;
+        let above = self.source.as_str().get(..self.span.start as usize - indent.len())?;
+        let lines = above.lines().rev().map(str::trim);
+        let mut lines: Vec<&str> = match above.lines().next_back()?.trim_end().ends_with("*%") {
+            true => {
+                above.trim_end().strip_suffix("*%")?.rsplit_once("%*")?.1.lines().rev().collect()
+            }
+            false => {
+                lines.take_while(|line| line.starts_with('%') && !line.contains(":-")).collect()
+            }
+        };
+        lines.reverse();
+        let words = lines.into_iter().map(|line| line.trim_start_matches(['%', '*', ' ']).trim());
+        let is_prose =
+            |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("rulewarden:");
+        Some(words.filter(is_prose).collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
+    }
+
     pub fn head_text(&self) -> &str {
         self.head.of(self.source.as_str())
     }

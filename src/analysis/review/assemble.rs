@@ -9,7 +9,7 @@ use super::{Detail, Options, Side, proposals};
 use crate::analysis::change::{Analysis, Transition};
 use crate::analysis::repair::{affected_rules, share_of_steps};
 use crate::analysis::report::{Age, Conflict, Finding, Kind, Report, Rule, Status, Step, listed};
-use crate::analysis::verdict::{Derivation, Doubt, Judgement, Obstacle, derivations, reproduction};
+use crate::analysis::verdict::{Doubt, Judgement, Obstacle, derivations, reproduction};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::logic::Layer;
 use crate::program::{RuleId, threads};
@@ -96,6 +96,7 @@ pub(super) fn fill<'a>(
             other.position,
         )
     });
+    report.wording.clone_from(&new.version.config.wording);
     proposals::add(report, &entries, &rules, new, options);
     if let Detail::Only(id) = options.detail {
         let resolved = |conflict| {
@@ -162,10 +163,11 @@ fn cited(judgement: &Judgement) -> &[RuleId] {
 fn add_detail(finding: &mut Finding, entry: &Entry<'_>) {
     let (program, pair) = (entry.analysis.program, entry.finding.pair);
     let Judgement::Confirmed(clash) = &entry.finding.judgement else { return };
-    let step = |step: Derivation| Step {
-        literal: step.literal,
-        rule: step.rule.map(|rule| Rule::of(program, rule)),
-        premises: step.premises,
+    let step = |Step { literal, rule, premises, values }| Step {
+        literal,
+        rule: rule.map(|rule| Rule::of(program, rule)),
+        premises,
+        values,
     };
     let chains = derivations(program, pair, clash, entry.analysis.effort.solver());
     let chains = chains.into_iter().flatten().map(|chain| chain.into_iter().map(step).collect());

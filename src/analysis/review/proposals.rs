@@ -158,7 +158,7 @@ fn repairs_in<'a>(cases: &Cases<'a>, request: Request, solver: Option<&'a dyn So
     let dispute = |(analysis, rule, findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| {
         let conclusion = |finding: &Finding| {
             let side = usize::from(finding.pair.rules[1] == *rule);
-            Atom::from_relaxed(&finding.judgement.clash()?.literals[side])
+            finding.judgement.clash()?.literals.get(side).cloned()
         };
         RuleConflicts {
             program: analysis.program,
@@ -239,7 +239,7 @@ fn cases<'a>(yielders: &mut Vec<Yielder<'a>>, new: &'a Side<'a>) -> Vec<Cases<'a
     cases
 }
 
-fn all_conclusions(cases: &Cases<'_>, repair: &Repair, steps: usize) -> Vec<(Id, Vec<String>)> {
+fn all_conclusions(cases: &Cases<'_>, repair: &Repair, steps: usize) -> Vec<(Id, Vec<Atom>)> {
     let all = cases.iter().flat_map(|(analysis, rule, findings)| {
         findings.iter().map(move |finding| (analysis, rule, finding))
     });

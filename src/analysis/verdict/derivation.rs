@@ -7,21 +7,17 @@ use super::judgement::Clash;
 use super::search::{self, Case};
 
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
-use crate::program::logic::{Atom, Layer, Literal, Printer, Spelling};
+use crate::analysis::report::{Premise, Step};
+use crate::program::logic::{
+    Atom, Clause, Layer, Literal, Name, Printer, Spelling, Substitution, Term, Variable,
+};
 use crate::program::{Program, RuleId};
-use crate::prover::embedded::{Link, Model, Truth, positive_atoms};
+use crate::prover::embedded::{Model, Truth, positive_atoms};
 use crate::prover::{Fuel, Solver};
 use crate::syntax::ast::BodyLiteral;
 
 /// A longer chain loses its earliest steps.
 const MAX_STEPS: usize = 200;
-
-/// One literal, the rule that gives it (none for a fact of the input), and that rule's body.
-pub(crate) struct Derivation {
-    pub literal: String,
-    pub rule: Option<RuleId>,
-    pub premises: Vec<String>,
-}
 
 /// For each of the pair's rules, the steps that make it fire.
 pub(crate) fn derivations(
@@ -30,7 +26,7 @@ pub(crate) fn derivations(
     clash: &Clash,
 
     solver: Option<&dyn Solver>,
-) -> Option<[Vec<Derivation>; 2]> {
+) -> Option<[Vec<Step<RuleId>>; 2]> {
     let (slice, fuel) =
         (Arc::new(Cone::of_pair(program, pair).slice(pair.members())), Fuel::full());
     let input = slice.as_input(&clash.input);
@@ -43,12 +39,13 @@ pub(crate) fn derivations(
             let body = instance.body(side);
             let links =
                 model.chain(positive_atoms(body).cloned().collect(), MAX_STEPS, &fuel).ok()?;
-            let last = Derivation {
-                literal: instance.heads.get(side)?.to_string(),
-                rule: Some(pair.rules[side]),
-                premises: premises(program, pair.rules[side], body),
-            };
-            Some(links.into_iter().filter_map(|link| step(program, link)).chain([last]).collect())
+            let last = step(program, instance.heads.get(side)?, Some(pair.rules[side]), body);
+            // The input of a derived predicate is told once, by the rule that passes it on.
+            let links = links.into_iter().filter(|link| link.atom.key().layer() == Layer::Own);
+            let earlier = links.map(|link| {
+                step(program, &link.atom, link.rule.and_then(|rule| rule.origin), &link.premises)
+            });
+            Some(earlier.chain([last]).collect())
         };
         (truth == Truth::Sure).then(|| Some([side(0)?, side(1)?])).flatten()
     };
@@ -68,19 +65,34 @@ pub(crate) fn derivations(
     })
 }
 
-fn step(program: &Program, link: Link<'_>) -> Option<Derivation> {
-    // The input of a derived predicate is told once, by the rule that passes it on.
-    let rule = link.rule.and_then(|rule| rule.origin);
-    let premises = rule.map(|rule| premises(program, rule, &link.premises)).unwrap_or_default();
-    (link.atom.key().layer() == Layer::Own).then(|| Derivation {
-        literal: link.atom.to_string(),
-        rule,
-        premises,
-    })
+fn step(program: &Program, atom: &Atom, rule: Option<RuleId>, body: &[Literal]) -> Step<RuleId> {
+    let premises = rule.map(|rule| premises(program, rule, body)).unwrap_or_default();
+    let clauses = rule.map(|rule| program.clauses(rule));
+    let values = clauses.and_then(|all| all.iter().find_map(|clause| values(clause, atom, body)));
+    Step { literal: atom.clone(), rule, premises, values: values.unwrap_or_default() }
+}
+
+/// The values that turn the clause's head and positive atoms into those of an instance.
+fn values(clause: &Clause, head: &Atom, body: &[Literal]) -> Option<Vec<(Name, Term)>> {
+    let mut known = Substitution::default();
+    let mut given: Vec<&Atom> = [head].into_iter().chain(positive_atoms(body)).collect();
+    for own in clause.head_atom().into_iter().chain(positive_atoms(&clause.body)) {
+        let fitting = given.iter().enumerate().find_map(|(at, atom)| {
+            let mut tried = known.clone();
+            let fits = atom.key() == own.key()
+                && tried.unify_arguments(atom, own, &|_| true, &mut Vec::new());
+            fits.then_some((at, tried))
+        })?;
+        known = fitting.1;
+        // An atom may stand for two of the rule's, but the next one is likelier.
+        given[fitting.0..].rotate_left(1);
+    }
+    let values = (0..).map(|number| known.term(&Term::Variable(Variable(number))));
+    Some(clause.names.iter().cloned().zip(values).filter(|(_, value)| value.is_value()).collect())
 }
 
 /// The instance's plain literals, and then the rule's aggregates and conditions as it writes them.
-fn premises(program: &Program, rule: RuleId, body: &[Literal]) -> Vec<String> {
+fn premises(program: &Program, rule: RuleId, body: &[Literal]) -> Vec<Premise> {
     let is_plain = |literal: &&Literal| match literal {
         Literal::Atom(_, atom) => atom.key().layer() != Layer::Part,
         Literal::Absent(absent) => matches!(*absent.literals, [Literal::Atom(..)]),
@@ -90,7 +102,12 @@ fn premises(program: &Program, rule: RuleId, body: &[Literal]) -> Vec<String> {
     let compound =
         tree.body.iter().filter(|(literal, _)| !matches!(literal, BodyLiteral::Literal(_)));
     let written = compound.filter_map(|(_, span)| text.get(span.range())).map(str::to_owned);
-    body.iter().filter(is_plain).map(|literal| literal.text(&[])).chain(written).collect()
+    body.iter()
+        .filter(is_plain)
+        .cloned()
+        .map(Premise::Literal)
+        .chain(written.map(Premise::Written))
+        .collect()
 }
 
 /// The witness with the rules that it breaks, as one program without scripts or includes.

@@ -38,7 +38,8 @@ impl Refutation {
 pub(crate) struct Clash {
     /// With the groundings of `#program` parts that it needs.
     pub input: Vec<Atom>,
-    pub literals: [String; 2],
+    /// What each rule derives on it.
+    pub literals: Vec<Atom>,
     pub premises: Premises,
     /// Constraints that rule the input out, where it gives one key two values.
     pub assume: Vec<String>,
@@ -95,11 +96,10 @@ impl Judgement {
 
 impl Clash {
     pub fn of(slice: &Slice, Witness { input, shown, premises }: Witness) -> Self {
-        let literals = [0, 1].map(|side| shown.get(side).map(Atom::to_string).unwrap_or_default());
-        Self::on(slice, input, literals, premises)
+        Self::on(slice, input, shown, premises)
     }
 
-    pub fn on(slice: &Slice, input: Vec<Atom>, literals: [String; 2], premises: Premises) -> Self {
+    pub fn on(slice: &Slice, input: Vec<Atom>, literals: Vec<Atom>, premises: Premises) -> Self {
         Self { assume: assume_lines(slice, &input, &slice.constants), input, literals, premises }
     }
 

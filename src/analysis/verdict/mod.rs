@@ -16,7 +16,7 @@ mod widening;
 pub(crate) use crate::prover::Doubt;
 pub(crate) use cone::Cone;
 pub(crate) use crowd::general_side;
-pub(crate) use derivation::{Derivation, derivations, reproduction};
+pub(crate) use derivation::{derivations, reproduction};
 pub(crate) use families::{families, helpers};
 pub(crate) use judge::{Triage, Work, judge, triage};
 pub(crate) use judgement::{Clash, Judgement, Obstacle, Refutation};

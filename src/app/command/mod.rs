@@ -40,6 +40,8 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
+    output: output::Flags,
+    #[command(flatten)]
     logging: logging::Flags,
 }
 
@@ -96,9 +98,11 @@ impl Command {
 /// its memory to the system to free.
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
+    let started = cli.output.start();
     cli.logging.start();
-    let outcome = crate::program::threads::with_big_stack(|| cli.command.run())
-        .unwrap_or_else(|error| Err(Fatal::new(format!("cannot start a thread: {error}"))));
+    let outcome =
+        crate::program::threads::with_big_stack(|| started.and_then(|()| cli.command.run()))
+            .unwrap_or_else(|error| Err(Fatal::new(format!("cannot start a thread: {error}"))));
     let exit = outcome.unwrap_or_else(|failure| {
         output::complain(&failure);
         Exit::Failed

@@ -1,7 +1,10 @@
 //! Standard output and standard error.
 
 use std::borrow::Cow;
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use anstream::{AutoStream, ColorChoice};
 
@@ -11,13 +14,73 @@ use crate::analysis::report::{Report, Scope};
 use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
 use crate::app::report::{self, Format, Hints};
+use crate::program::RelPath;
+use crate::program::config::{self, Config};
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Flags {
+    /// Write the report to this file instead of standard output
+    #[arg(
+        short = 'o',
+        long = "output",
+        id = "output_file",
+        global = true,
+        value_name = "FILE",
+        display_order = 800
+    )]
+    output: Option<PathBuf>,
+    /// When to use colour; `auto` follows the terminal and NO_COLOR
+    #[arg(
+        long,
+        global = true,
+        value_enum,
+        default_value_t,
+        value_name = "WHEN",
+        display_order = 801
+    )]
+    color: clap::ColorChoice,
+}
+
+/// Stands in for standard output.
+static FILE: OnceLock<File> = OnceLock::new();
+
+impl Flags {
+    pub fn start(&self) -> Result<(), Fatal> {
+        match self.color {
+            clap::ColorChoice::Auto => {}
+            clap::ColorChoice::Always => ColorChoice::Always.write_global(),
+            clap::ColorChoice::Never => ColorChoice::Never.write_global(),
+        }
+        let Some(path) = self.output.as_ref().filter(|path| *path != "-") else { return Ok(()) };
+        let refusal = |why| Fatal::new(format!("cannot write to `{}`: {why}", path.display()));
+        let name = RelPath::new(&path.file_name().unwrap_or_default().to_string_lossy());
+        if name.as_str() == config::FILE_NAME || Config::default().covers(&name) {
+            return Err(refusal(
+                "that is a name for rules or settings, which would be lost".into(),
+            ));
+        }
+        _ = FILE.set(File::create(path).map_err(|error| refusal(error.to_string()))?);
+        Ok(())
+    }
+}
+
+/// Writes to standard output, or to the file that `-o` names.
+pub(super) fn write(bytes: &[u8]) -> io::Result<()> {
+    let mut stdout = io::stdout().lock();
+    match FILE.get() {
+        Some(mut file) => file.write_all(bytes),
+        None => stdout.write_all(bytes).and_then(|()| stdout.flush()),
+    }
+}
 
 /// Prints these bytes as they are. A reader that has gone away is no failure.
 pub(super) fn print(bytes: &[u8]) -> Result<(), Fatal> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+    match write(bytes) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Fatal::new(format!("cannot write to standard output: {error}")))
+            let place = if FILE.get().is_some() { "the file of `-o`" } else { "standard output" };
+            Err(Fatal::new(format!("cannot write to {place}: {error}")))
         }
         _ => Ok(()),
     }
@@ -30,7 +93,7 @@ pub(super) fn print_styled(text: &str) -> Result<(), Fatal> {
 
 /// The text without its ANSI styles, unless standard output wants colour.
 pub(super) fn for_stdout(text: &str) -> Cow<'_, str> {
-    match AutoStream::choice(&io::stdout()) {
+    match FILE.get().map_or_else(|| AutoStream::choice(&io::stdout()), AutoStream::choice) {
         ColorChoice::Never => anstream::adapter::strip_str(text).to_string().into(),
         _ => text.into(),
     }
@@ -38,7 +101,8 @@ pub(super) fn for_stdout(text: &str) -> Cow<'_, str> {
 
 pub(super) fn print_report(report: &Report, format: Format, hints: &Hints) -> Result<Exit, Fatal> {
     let text = report::render(report, format, hints);
-    if format == Format::Text { print_styled(&text) } else { print(text.as_bytes()) }?;
+    let is_styled = matches!(format, Format::Text | Format::Concise);
+    if is_styled { print_styled(&text) } else { print(text.as_bytes()) }?;
     Ok(Exit::of(report))
 }
 
@@ -52,9 +116,10 @@ fn describe(failure: &Fatal) -> String {
 }
 
 impl Output {
-    /// Only the page for readers explains each conflict.
+    /// Only the page and Markdown tell a rule with the witness's names.
     pub fn detail(&self) -> Detail {
-        if self.format == Format::Html { Detail::Everywhere } else { Detail::Nowhere }
+        let is_for_readers = matches!(self.format, Format::Html | Format::Markdown);
+        if is_for_readers { Detail::Everywhere } else { Detail::Nowhere }
     }
 }
 
@@ -82,5 +147,5 @@ fn streams_are_joined() -> bool {
         (Ok(out), Ok(err)) => (out.st_dev, out.st_ino) == (err.st_dev, err.st_ino),
         _ => false,
     };
-    are_one || io::stdout().is_terminal() && io::stderr().is_terminal()
+    FILE.get().is_none() && (are_one || io::stdout().is_terminal() && io::stderr().is_terminal())
 }

@@ -6,9 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diff::{Diff, Origin};
 use crate::analysis::report::{Finding, Proposal, Report};
+use crate::app::limits::{BODY_BYTES, INLINE_COMMENTS, SUGGESTION_REACH};
 use crate::app::report::escape::{visible, without_commands};
 use crate::app::report::markdown::{self, Document};
-use crate::app::report::{Hints, Outline, Suggestion, wording};
+use crate::app::report::{Hints, Outline, Region, Suggestion, wording};
 use crate::program::RelPath;
 use crate::program::diagnostic::Level;
 use crate::program::vocabulary::Id;
@@ -16,13 +17,6 @@ use crate::program::vocabulary::Id;
 /// A comment is ours only if it starts with this. Markdown hides it.
 pub(super) const MARKER: &str = "<!-- rulewarden:";
 pub(super) const SUMMARY_MARKER: &str = "<!-- rulewarden:summary -->";
-
-/// GitHub takes 65,536 characters, and GitLab more.
-const BODY_BYTES: usize = 65_000;
-/// More would bury the discussion, and run into the services' limits on new content.
-const INLINE_COMMENTS: usize = 40;
-/// GitLab lets a suggestion reach this far above its line.
-const SUGGESTION_REACH: u32 = 100;
 
 /// How a service is told which lines a suggestion replaces.
 #[derive(Clone, Copy)]
@@ -54,22 +48,22 @@ impl<'a> Plan<'a> {
         let outline = Outline::of(report);
         let (mut inline, mut offered) = (Vec::new(), FxHashSet::default());
         let mut drafts = Drafts { report, diff, fence, copies: FxHashMap::default() };
-        for conflict in outline.live.iter().filter(|c| wording::level(c) != Level::Note) {
+        for finding in outline.live.iter().filter(|c| wording::level(c) != Level::Note) {
             if inline.len() >= INLINE_COMMENTS {
                 break;
             }
-            let anchor = conflict.anchor();
+            let anchor = outline.anchor(finding);
             let mut is_marked = false;
-            for proposal in outline.choices(conflict).0 {
+            for proposal in outline.choices(finding).0 {
                 if offered.insert(proposal.id)
-                    && let Some(comment) = drafts.suggestion(proposal, conflict)
+                    && let Some(comment) = drafts.suggestion(proposal, finding)
                 {
                     is_marked |= Some(proposal.rule().region()) == anchor;
                     inline.push(comment);
                 }
             }
             if !is_marked {
-                inline.extend(drafts.remark(conflict));
+                inline.extend(anchor.and_then(|anchor| drafts.remark(finding, anchor)));
             }
         }
         inline.truncate(INLINE_COMMENTS);
@@ -103,7 +97,7 @@ struct Drafts<'a> {
 }
 
 impl Drafts<'_> {
-    fn suggestion(&mut self, proposal: &Proposal, conflict: &Finding) -> Option<Inline> {
+    fn suggestion(&mut self, proposal: &Proposal, finding: &Finding) -> Option<Inline> {
         let edit = Suggestion::of(proposal).filter(markdown::can_offer)?;
         let above = edit.lines.end() - edit.lines.start();
         let info = match self.fence {
@@ -112,23 +106,22 @@ impl Drafts<'_> {
             Fence::Offsets if above > SUGGESTION_REACH => return None,
             Fence::Offsets => format!("suggestion:-{above}+0"),
         };
-        let body = markdown::remark(conflict, self.report.scope, Some(proposal.rule()))
-            + &markdown::offer(proposal, conflict, &info, &edit);
+        let body = markdown::remark(finding, self.report, Some(proposal.rule()))
+            + &markdown::offer(proposal, finding, &info, &edit);
         let subject = format!("{}\0{}", edit.old, edit.new);
         let comment = self.comment(&subject, &proposal.rule().file, edit.lines, &body)?;
         Some(Inline { proposal: Some(proposal.id), ..comment })
     }
 
-    /// A comment with no suggestion, on the line that brought the conflict.
-    fn remark(&mut self, conflict: &Finding) -> Option<Inline> {
-        let anchor = conflict.anchor()?;
-        let shown = conflict.statements.iter().find(|rule| rule.region() == anchor);
-        let body = markdown::remark(conflict, self.report.scope, shown);
+    /// A comment with no suggestion, on the line that brought the finding.
+    fn remark(&mut self, finding: &Finding, anchor: Region<'_>) -> Option<Inline> {
+        let shown = finding.statements.iter().find(|rule| rule.region() == anchor);
+        let body = markdown::remark(finding, self.report, shown);
         // The edit to a long rule may be far from its head.
         let mut lines = anchor.start.line..=anchor.end().line;
         let line =
             lines.find(|&line| self.diff.locate(anchor.file.as_str(), &(line..=line)).is_some())?;
-        self.comment(&conflict.id.to_string(), anchor.file, line..=line, &body)
+        self.comment(&finding.id.to_string(), anchor.file, line..=line, &body)
     }
 
     fn comment(

@@ -6,7 +6,6 @@ use super::wording;
 use crate::analysis::report::{
     Cause, FailureKind, Finding, Proposal, ProposalKind, Report, Rule, Status,
 };
-use crate::analysis::verdict::Judgement;
 use crate::program::RelPath;
 use crate::program::diagnostic::Diagnostic;
 use crate::program::vocabulary::{Id, Verdict};
@@ -103,14 +102,6 @@ fn texts(items: &[impl ToString]) -> Vec<String> {
     items.iter().map(ToString::to_string).collect()
 }
 
-/// The constraints that rule out a witness with two values for one key.
-pub(super) fn assume(finding: &Finding) -> &[String] {
-    match finding.conflict().map(|conflict| &conflict.judgement) {
-        Some(Judgement::Confirmed(clash)) => &clash.assume,
-        _ => &[],
-    }
-}
-
 fn conflict(finding: &Finding) -> Conflict<'_> {
     Conflict {
         id: finding.id,
@@ -123,7 +114,7 @@ fn conflict(finding: &Finding) -> Conflict<'_> {
         witness: finding.witness.as_deref().map(texts),
         reason: wording::reason(finding),
         allowed: finding.allowed.as_deref(),
-        assume: assume(finding),
+        assume: finding.assume(),
         causes: &finding.causes,
         held_back: finding.held_back.as_deref(),
     }

@@ -18,8 +18,8 @@ pub(crate) mod text;
 pub(crate) mod wording;
 
 use crate::analysis::report::Report;
-pub(crate) use english::in_words;
-pub(crate) use outline::Outline;
+pub(crate) use english::English;
+pub(crate) use outline::{Outline, Region};
 pub(crate) use suggestion::Suggestion;
 pub(crate) use text::explain;
 
@@ -28,6 +28,8 @@ pub(crate) enum Format {
     /// For a person at a terminal
     #[default]
     Text,
+    /// A line for each finding
+    Concise,
     /// For scripts
     Json,
     /// For a comment or a job summary
@@ -55,10 +57,11 @@ pub(crate) struct Hints {
     pub clingo: Option<Vec<String>>,
 }
 
-/// The whole output, with its last line end. `Text` holds ANSI styles for the caller to strip.
+/// The whole output, with its last line end. `Text` and `Concise` hold ANSI styles.
 pub(crate) fn render(report: &Report, format: Format, hints: &Hints) -> String {
     match format {
         Format::Text => text::render(report, hints),
+        Format::Concise => ci::concise(report),
         Format::Json => json(&json::document(report)),
         Format::Markdown => markdown::render(report, hints),
         Format::Html => html::render(report, hints),

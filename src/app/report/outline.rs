@@ -1,15 +1,17 @@
-//! A report, arranged for people: what comes first, and which proposals go with which conflict.
+//! A report, arranged for people: what comes first, and which proposals go with which finding.
 
 use rustc_hash::FxHashMap;
 
 use crate::analysis::report::{Age, Change, Finding, Proposal, ProposalKind, Report, Rule, Status};
+use crate::analysis::verdict::Judgement;
 use crate::program::RelPath;
+use crate::program::logic::Atom;
 use crate::program::vocabulary::{Id, Verdict};
 use crate::syntax::text::Position;
 
 pub(crate) struct Outline<'a> {
     pub report: &'a Report,
-    /// Live conflicts to show one by one: those that block, then new ones, then the rest.
+    /// Live findings to show one by one: those that block, then new ones, then the rest.
     pub live: Vec<&'a Finding>,
     pub data_warnings: Vec<DataWarning<'a>>,
     pub resolved: Vec<&'a Finding>,
@@ -78,7 +80,9 @@ impl<'a> Outline<'a> {
                 outline.live.push(conflict);
             }
         }
-        outline.live.sort_by_key(|conflict| (!conflict.blocks, conflict.status));
+        outline.live.sort_by_key(|conflict| {
+            (!conflict.blocks, conflict.allowed.is_some(), conflict.status)
+        });
         for proposal in &report.proposals {
             for id in &proposal.resolves {
                 outline.proposals.entry(*id).or_default().push(proposal);
@@ -87,7 +91,13 @@ impl<'a> Outline<'a> {
         outline
     }
 
-    /// Every proposal for one of the conflict's rules, best first.
+    /// How many of the live findings, from the first, nobody has chosen to live with.
+    pub fn open(&self) -> usize {
+        self.live
+            .partition_point(|finding| finding.status == Status::New && finding.allowed.is_none())
+    }
+
+    /// Every proposal for the finding, best first.
     pub fn proposals(&self, conflict: &Finding) -> Vec<&'a Proposal> {
         let named = self.proposals.get(&conflict.id).into_iter().flatten().copied();
         // Copies of a pair share their id, so the id alone would bring the other copies' edits.
@@ -100,17 +110,18 @@ impl<'a> Outline<'a> {
             let sound = proposal.safe() == Some(true) && proposal.lossless() == Some(true);
             let defers = proposal.kind == ProposalKind::Defer;
             let is_unsafe = proposal.safe() == Some(false);
-            (!proposal.is_taken(), is_unsafe, !sound, sound && defers, proposal.effect)
+            let is_other = proposal.kind != ProposalKind::Spelling;
+            (!proposal.is_taken(), is_unsafe, is_other, !sound, sound && defers, proposal.effect)
         });
         proposals
     }
 
-    /// The best proposal for each of the two rules, and the others. Which rule is right is the
+    /// The best proposal for each rule, and the others. Which rule is right is the
     /// expert's call, so a short list must offer both.
     pub fn choices(&self, conflict: &Finding) -> (Vec<&'a Proposal>, Vec<&'a Proposal>) {
         let (mut best, mut others) = (Vec::<&Proposal>::new(), Vec::new());
         for proposal in self.proposals(conflict) {
-            if proposal.is_taken() || !best.iter().any(|other| other.rule().is(proposal.rule())) {
+            if proposal.is_taken() || !best.iter().any(|other| other.is_rival_of(proposal)) {
                 best.push(proposal);
             } else {
                 others.push(proposal);
@@ -118,39 +129,59 @@ impl<'a> Outline<'a> {
         }
         (best, others)
     }
+
+    /// The line that brought a finding, as the new version has it. Where none did, its main one.
+    pub fn anchor(&self, finding: &'a Finding) -> Option<Region<'a>> {
+        let start = |file, start| Region { file, start, text: "" };
+        let added = finding.causes.iter().find(|cause| cause.change == Change::Added);
+        let added = added.map(|new| Region { text: &new.text, ..start(&new.file, new.position) });
+        let primary = finding.primary().map(Rule::region);
+        let Some(failure) = finding.failure() else {
+            let mut own = finding.primary().into_iter().chain(finding.constraint());
+            return own.find(|rule| rule.age == Age::New).map(Rule::region).or(added).or(primary);
+        };
+        // What was deleted has no line, but its revert knows where it stood.
+        let reverts =
+            self.proposals(finding).into_iter().filter(|p| p.kind == ProposalKind::Revert);
+        let gap = reverts.flat_map(|revert| &revert.edits).find(|edit| !edit.creates_file);
+        let instance = failure.instance.as_ref().map(|file| start(file, Position::START));
+        added.or(gap.map(|edit| edit.old.region())).or(primary).or(instance)
+    }
 }
 
 impl Finding {
-    /// The rule to point at: the last of the new ones, or else the last.
+    /// The statement to point at. Of a conflict's rules that is the new one, or else the later
+    /// one; of a core, the first that has no head, since that is what rejects.
     pub fn primary(&self) -> Option<&Rule> {
-        self.rules().iter().max_by_key(|rule| rule.age == Age::New)
+        match self.pair() {
+            Some(pair) => pair.iter().max_by_key(|rule| rule.age == Age::New),
+            None => self.statements.iter().min_by_key(|rule| !rule.head_text().is_empty()),
+        }
     }
 
-    /// The line that brought it: a new statement, else what was added elsewhere.
-    pub fn anchor(&self) -> Option<Region<'_>> {
-        let mut own = self.primary().into_iter().chain(self.constraint());
-        let added = self.causes.iter().find(|cause| cause.change == Change::Added);
-        let added = added.map(|cause| Region {
-            file: &cause.file,
-            start: cause.position,
-            text: &cause.text,
-        });
-        let new = own.find(|rule| rule.age == Age::New).map(Rule::region);
-        new.or(added).or(self.primary().map(Rule::region))
-    }
-
-    /// The literal that `rule` derives in a conflict's clash.
-    pub fn literal_of(&self, rule: &Rule) -> Option<String> {
-        let side = self.pair()?.iter().position(|own| own.is(rule))?;
-        Some(self.conflict()?.judgement.clash()?.literals[side].to_string())
+    /// Constraints for `assume` that rule out a witness with two values for one key.
+    pub fn assume(&self) -> &[String] {
+        match self.conflict().map(|conflict| &conflict.judgement) {
+            Some(Judgement::Confirmed(clash)) => &clash.assume,
+            _ => &[],
+        }
     }
 }
 
 impl Proposal {
-    /// Which of the conflict's two literals still follow from its witness, where that is known.
-    pub fn conclusions_in(&self, conflict: &Finding) -> Option<&[String]> {
-        let mut all = self.conclusions.iter();
-        all.find(|(id, _)| *id == conflict.id).map(|(_, left)| left.as_slice())
+    /// Whether both do the same for the reader: make one rule yield, mend it, or revert.
+    fn is_rival_of(&self, other: &Self) -> bool {
+        let aim = |kind| [ProposalKind::Revert, ProposalKind::Spelling].map(|own| own == kind);
+        self.rule().is(other.rule()) && aim(self.kind) == aim(other.kind)
+    }
+
+    /// Which of a conflict's two literals follow from its witness with this proposal, where that
+    /// is known. The error is the yielding rule's own, if another rule still derives it.
+    pub fn outcome(&self, conflict: &Finding) -> Option<Result<&[Atom], &Atom>> {
+        let (_, left) = self.conclusions.iter().find(|(id, _)| *id == conflict.id)?;
+        let side = conflict.pair()?.iter().position(|own| own.is(self.rule()))?;
+        let own = conflict.conflict()?.judgement.clash()?.literals.get(side)?;
+        Some(left.iter().find(|literal| *literal == own).map_or(Ok(left), Err))
     }
 }
 

@@ -2,22 +2,20 @@
 //! file's encoding and line ends do not matter.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use similar::{Algorithm, DiffOp};
 
 use super::escape::visible;
 use super::wording;
 use crate::analysis::report::{Edit, Proposal, Report, Rule};
+use crate::app::limits::{DIFF_TIME, ITEMS_NAMED};
 use crate::program::RelPath;
 use crate::program::vocabulary::Id;
 use crate::syntax::text::Text;
 
 const TITLE: &str = "rulewarden proposal";
 const CONTEXT_LINES: usize = 3;
-const CONFLICTS_NAMED: usize = 5;
-/// After this the diff is still right, but no longer the shortest.
-const PATIENCE: Duration = Duration::from_secs(5);
 
 /// A proposal's patch: a few lines that say what it resolves, then the diff.
 pub(crate) fn of(proposal: &Proposal, report: &Report) -> Vec<u8> {
@@ -86,20 +84,23 @@ fn neighbourhood(rule: &Rule, reach: usize) -> Option<Range<usize>> {
 fn preface(proposal: &Proposal, report: &Report) -> Vec<String> {
     let mut lines = vec![
         format!("{TITLE} {} for {}", proposal.id, proposal.rule().place()),
-        format!("Change: {} ({})", wording::action(proposal), wording::merits(proposal)),
+        format!("Change: {}", wording::proposal_summary(proposal)),
     ];
-    for id in proposal.resolves.iter().take(CONFLICTS_NAMED) {
+    for id in proposal.resolves.iter().take(ITEMS_NAMED) {
         lines.push(match report.findings.iter().find(|conflict| conflict.id == *id) {
+            Some(failure) if failure.failure().is_some() => {
+                format!("Resolves failure {id}: {}", wording::headline(failure, report.scope))
+            }
             Some(conflict) => {
                 let adversary = conflict.adversary_of(proposal.rule());
                 let (text, place) = (wording::code(&adversary.text), adversary.place());
                 format!("Resolves conflict {id} with {text} at {place}")
             }
-            None => format!("Resolves conflict {id}"),
+            None => format!("Resolves {id}"),
         });
     }
-    if proposal.resolves.len() > CONFLICTS_NAMED {
-        lines.push(format!("Resolves {} more", proposal.resolves.len() - CONFLICTS_NAMED));
+    if proposal.resolves.len() > ITEMS_NAMED {
+        lines.push(format!("Resolves {} more", proposal.resolves.len() - ITEMS_NAMED));
     }
     if let Some(input) = proposal.changed_input() {
         lines.push(format!("Changes the answer for: {}", wording::facts(input)));
@@ -175,7 +176,7 @@ fn operations(old: &[&[u8]], new: &[&[u8]]) -> Vec<DiffOp> {
         0..old_end - head,
         &new[head..new_end],
         0..new_end - head,
-        Some(Instant::now() + PATIENCE),
+        Some(Instant::now() + DIFF_TIME),
     );
     let (mut old_index, mut new_index) = (0, 0);
     let lengths = middle.iter().map(|operation| {

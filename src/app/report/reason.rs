@@ -1,21 +1,37 @@
 //! Why a finding stands, in whole sentences.
 
-use super::english::series;
+use super::wording::{self, some_of};
 use crate::analysis::change::Novelty;
 use crate::analysis::report::{Conflict, Failure, FailureKind, Finding, Kind, Rule, Status, Unmet};
 use crate::analysis::verdict::{Clash, Doubt, Judgement, Obstacle};
+use crate::app::limits::ITEMS_NAMED;
 use crate::prover::{Premises, SolverFailure};
-
-const MAX_NAMED: usize = 8;
 
 pub(crate) fn reason(finding: &Finding) -> String {
     match &finding.kind {
         _ if finding.status == Status::Resolved => {
-            format!("The change removes this {}.", super::wording::noun(finding))
+            format!("The change removes this {}.", wording::noun(finding))
         }
         Kind::Conflict(conflict) => of_conflict(finding, conflict).join(" "),
-        Kind::Failure(failure) => of_failure(finding, failure).join(" "),
+        Kind::Failure(failure) => {
+            let statements = finding.statements.iter().enumerate().take(ITEMS_NAMED);
+            let values = statements.filter_map(|(index, rule)| {
+                Some(format!("{} matters {}.", rule.place(), wording::values(failure, index)?))
+            });
+            let mut sentences = of_failure(failure);
+            sentences.splice(1..1, values);
+            sentences.join(" ")
+        }
     }
+}
+
+/// What the reason of a confirmed finding adds to its headline and its labelled statements.
+pub(super) fn beyond_the_statements(finding: &Finding) -> Option<String> {
+    let (sentences, told) = match &finding.kind {
+        Kind::Conflict(conflict) => (of_conflict(finding, conflict), 1),
+        Kind::Failure(failure) => (of_failure(failure), usize::from(failure.needed.is_empty())),
+    };
+    sentences.get(told..).filter(|rest| !rest.is_empty()).map(|rest| rest.join(" "))
 }
 
 fn of_conflict(finding: &Finding, conflict: &Conflict) -> Vec<String> {
@@ -28,9 +44,9 @@ fn of_conflict(finding: &Finding, conflict: &Conflict) -> Vec<String> {
             } else {
                 format!("{searched} small inputs with this clash were tried")
             };
-            let [one, other] = &clash.literals;
+            let both = some_of(clash.literals.iter().map(ToString::to_string));
             vec![format!(
-                "Both {one} and {other} follow in some answer sets, which the clash removes. {inputs}, and on none does it remove them all."
+                "Both {both} follow in some answer sets, which the clash removes. {inputs}, and on none does it remove them all."
             )]
         }
         Judgement::Possible(obstacle) => vec![
@@ -63,10 +79,9 @@ fn of_conflict(finding: &Finding, conflict: &Conflict) -> Vec<String> {
 }
 
 fn confirmed(constraint: Option<&Rule>, clash: &Clash) -> Vec<String> {
-    let [one, other] = &clash.literals;
+    let both = some_of(clash.literals.iter().map(ToString::to_string));
     let forbidden = constraint.map(|constraint| format!(", which {} forbids", constraint.place()));
-    let mut sentences =
-        vec![format!("Both {one} and {other} follow{}.", forbidden.unwrap_or_default())];
+    let mut sentences = vec![format!("Both {both} follow{}.", forbidden.unwrap_or_default())];
     let parts = clash.parts();
     if !parts.is_empty() {
         sentences.push(format!("That is with `#program` {} grounded.", parts.join(", ")));
@@ -77,7 +92,7 @@ fn confirmed(constraint: Option<&Rule>, clash: &Clash) -> Vec<String> {
     sentences
 }
 
-fn of_failure(finding: &Finding, failure: &Failure) -> Vec<String> {
+fn of_failure(failure: &Failure) -> Vec<String> {
     let needed = some_of(failure.needed.iter().map(ToString::to_string));
     let mut sentences = vec![match &failure.kind {
         FailureKind::Expectation(Unmet::Lacks(atom)) => format!("An answer set lacks {atom}."),
@@ -87,10 +102,6 @@ fn of_failure(finding: &Finding, failure: &Failure) -> Vec<String> {
         FailureKind::Violation => "This input had an answer set, and has none now.".to_owned(),
         _ => "There is no answer set.".to_owned(),
     }];
-    for (index, rule) in finding.statements.iter().enumerate().take(MAX_NAMED) {
-        let values = super::wording::values(failure, index);
-        sentences.extend(values.map(|values| format!("{} matters {values}.", rule.place())));
-    }
     if !failure.is_minimal {
         sentences.push("Time ran out, so fewer of these statements may be enough.".to_owned());
     }
@@ -99,11 +110,6 @@ fn of_failure(finding: &Finding, failure: &Failure) -> Vec<String> {
 
 fn places(rules: &[Rule]) -> String {
     some_of(rules.iter().map(Rule::place))
-}
-
-fn some_of(items: impl ExactSizeIterator<Item = String>) -> String {
-    let more = (items.len() > MAX_NAMED).then(|| format!("{} more", items.len() - MAX_NAMED));
-    series(items.take(MAX_NAMED).chain(more), "and")
 }
 
 /// `cited` are the places of the statements that it names.

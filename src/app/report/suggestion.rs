@@ -3,10 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::patch;
-use crate::analysis::report::{Edit, Proposal, Rule};
-
-/// No service shows the diff of lines this long.
-const LONGEST_BYTES: usize = 100_000;
+use crate::analysis::report::{Edit, Proposal};
+use crate::app::limits::EXCERPT_BYTES;
 
 /// Whole lines, and what takes their place.
 pub(crate) struct Suggestion<'a> {
@@ -22,7 +20,7 @@ impl<'a> Suggestion<'a> {
         let rule = proposal.rule();
         if proposal.edits.len() > 1
             || !proposal.is_stored_as_shown()
-            || !patch::is_within(proposal, LONGEST_BYTES)
+            || !patch::is_within(proposal, EXCERPT_BYTES)
         {
             return None;
         }
@@ -62,13 +60,5 @@ impl Edit {
             }
             None => self.is_plain_utf8() && !self.creates_file,
         }
-    }
-}
-
-impl Rule {
-    /// What stands before the rule on its first line.
-    pub(super) fn line_before(&self) -> &str {
-        let before = self.source.as_str().get(..self.span.start as usize).unwrap_or_default();
-        &before[memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |index| index + 1)..]
     }
 }

@@ -17,7 +17,6 @@ mod view;
 mod witness;
 
 pub(crate) use baseline::Baseline;
-pub(crate) use chain::Link;
 pub(crate) use model::{Model, Objection, Truth, positive_atoms};
 use unfold::{Refutation, Stage, Unfolding};
 pub(crate) use values::Namer;

@@ -167,7 +167,8 @@ impl Case {
 
 impl Search<'_> {
     fn clash(&self, reply: Reply) -> Clash {
-        Clash::on(&self.case.slice, reply.input, reply.clash, Premises::Loaded)
+        let literals = reply.clash.iter().filter_map(|text| Atom::from_relaxed(text)).collect();
+        Clash::on(&self.case.slice, reply.input, literals, Premises::Loaded)
     }
 
     /// The atoms that it may add to a sum with a large weight.

@@ -6,7 +6,7 @@ use crate::analysis::report::Report;
 use crate::app::command::{output, show};
 use crate::app::fatal::Fatal;
 use crate::app::host::repairs::Draft;
-use crate::app::limits::FINDINGS_LEFT_SHOWN;
+use crate::app::limits::ENTRIES_SHOWN;
 use crate::app::report::escape::{visible, without_commands};
 use crate::app::report::text;
 use crate::app::report::wording::{self, count};
@@ -24,7 +24,7 @@ pub(super) fn print(draft: &Draft, report: &Report) -> Result<(), Fatal> {
         lines.push(format!("would apply {}: {}", proposal.id, wording::proposal_summary(proposal)));
     }
     let blocking: Vec<_> = report.findings.iter().filter(|conflict| conflict.blocks).collect();
-    for conflict in blocking.iter().take(FINDINGS_LEFT_SHOWN) {
+    for conflict in blocking.iter().take(ENTRIES_SHOWN) {
         let why = conflict.held_back.as_ref().map_or(String::new(), |why| format!(": {why}"));
         lines.push(format!("would leave {}, {}{why}", conflict.id, wording::heads(conflict)));
     }

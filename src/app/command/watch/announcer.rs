@@ -1,6 +1,6 @@
 //! Prints reports, and passes those with news to `--exec`.
 
-use std::io::{self, Write};
+use std::io;
 
 use super::exec::Exec;
 use super::{Args, End};
@@ -74,11 +74,8 @@ impl Announcer {
 
 /// Unlike a command that ends anyway, a daemon must not go on announcing to nobody.
 fn print(text: &str) -> Result<(), End> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(|error| {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => End::Stopped,
-            _ => Fatal::new(format!("cannot write to standard output: {error}")).into(),
-        }
+    output::write(text.as_bytes()).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => End::Stopped,
+        _ => Fatal::new(format!("cannot write to standard output: {error}")).into(),
     })
 }

@@ -1,6 +1,6 @@
 //! GitHub Actions' workflow commands.
 
-use super::{Alert, findings};
+use super::{Alert, alerts};
 use crate::analysis::report::Report;
 use crate::app::report::Outline;
 use crate::app::report::escape::visible;
@@ -8,13 +8,13 @@ use crate::app::report::wording::{self};
 use crate::program::diagnostic::Level;
 
 pub(crate) fn annotations(report: &Report) -> String {
-    let commands: String = findings(report).iter().map(command).collect();
+    let commands: String = alerts(report).iter().map(command).collect();
     commands + &format!("rulewarden: {}\n", wording::summary(&Outline::of(report)))
 }
 
-fn command(finding: &Alert<'_>) -> String {
+fn command(alert: &Alert<'_>) -> String {
     let mut properties = Vec::new();
-    if let Some(region) = finding.region {
+    if let Some(region) = alert.region {
         let (start, end) = (region.start, region.end());
         properties.push(format!("file={}", property(region.file.as_str())));
         properties.push(format!("line={},endLine={}", start.line, end.line));
@@ -24,16 +24,16 @@ fn command(finding: &Alert<'_>) -> String {
             properties.push(format!("col={},endColumn={last}", start.column));
         }
     }
-    properties.push(match finding.conflict {
-        Some(conflict) => format!("title=rulewarden conflict {}", conflict.id),
+    properties.push(match alert.finding {
+        Some(finding) => format!("title=rulewarden {} {}", wording::noun(finding), finding.id),
         None => "title=rulewarden".into(),
     });
-    let name = match finding.level {
+    let name = match alert.level {
         Level::Error => "error",
         Level::Warning => "warning",
         Level::Note => "notice",
     };
-    format!("::{name} {}::{}\n", properties.join(","), data(&finding.text("\n")))
+    format!("::{name} {}::{}\n", properties.join(","), data(&alert.text("\n")))
 }
 
 fn data(text: &str) -> String {

@@ -2,44 +2,45 @@
 
 use serde_json::{Value, json};
 
-use super::{Alert, findings};
+use super::{Alert, alerts};
 use crate::analysis::report::{Report, Rule};
 use crate::app::report::markdown::escape::prose;
 use crate::program::diagnostic::Level;
 
 pub(in crate::app::report) fn rdjson(report: &Report) -> Value {
-    let diagnostics: Vec<_> = findings(report).iter().map(diagnostic).collect();
+    let diagnostics: Vec<_> = alerts(report).iter().map(diagnostic).collect();
     json!({ "source": { "name": "rulewarden" }, "diagnostics": diagnostics })
 }
 
-fn diagnostic(finding: &Alert<'_>) -> Value {
+fn diagnostic(alert: &Alert<'_>) -> Value {
     // reviewdog posts the message as Markdown.
-    let message: Vec<_> = finding.message.iter().map(|sentence| prose(sentence)).collect();
+    let message = alert.message(prose, |label, _| label.into());
     let mut diagnostic = json!({
         "message": message.join("\n\n"),
-        "severity": match finding.level {
+        "severity": match alert.level {
             Level::Error => "ERROR",
             Level::Warning => "WARNING",
             Level::Note => "INFO",
         },
-        "code": { "value": finding.check.name() },
+        "code": { "value": alert.check.name },
     });
-    let Some(region) = finding.region else { return diagnostic };
-    let mut statements = finding.conflict.iter().flat_map(|c| c.statements.iter());
+    let Some(region) = alert.region else { return diagnostic };
+    let mut statements = alert.finding.iter().flat_map(|c| c.statements.iter());
     diagnostic["location"] = match statements.find(|rule| rule.region() == region) {
         Some(rule) => location(rule),
         // Without the line's text, a column cannot be turned into bytes.
         None => json!({ "path": region.file, "range": { "start": { "line": region.start.line } } }),
     };
-    if finding.conflict.is_some() {
-        let related = finding.related().into_iter();
+    if alert.finding.is_some() {
+        let related = alert.related().into_iter();
         diagnostic["related_locations"] = related
             .map(|(label, rule)| json!({ "message": label, "location": location(rule) }))
             .collect();
         // A suggestion names no file, and reviewdog places its comment by the first one's lines.
-        let fixes = finding.fixes.iter();
+        let fixes = alert.fixes.iter();
         diagnostic["suggestions"] = fixes
             .filter(|fix| fix.rule().file == *region.file && fix.is_stored_as_shown())
+            .filter(|fix| fix.edits.len() == 1)
             .min_by_key(|fix| fix.rule().region() != region)
             .into_iter()
             .map(|fix| json!({ "range": range(fix.rule()), "text": fix.replacement() }))

@@ -2,20 +2,19 @@
 
 use serde_json::{Value, json};
 
-use super::{Alert, Check, findings};
-use crate::analysis::report::{Proposal, Report, Scope, Status};
-use crate::app::report::escape::{percent_encoded, visible};
+use super::{Alert, CHECKS, Check, alerts, plain, proposal_sentence};
+use crate::analysis::report::{Edit, Proposal, Report, Scope, Status};
+use crate::app::report::escape::percent_encoded;
 use crate::app::report::outline::Region;
-use crate::app::report::wording::{self, sentence};
 use crate::program::diagnostic::Level;
 
 pub(in crate::app::report) fn sarif(report: &Report) -> Value {
-    let findings = findings(report);
-    let results: Vec<_> = findings.iter().filter_map(|found| result(found, report.scope)).collect();
-    let notifications: Vec<_> = findings
+    let alerts = alerts(report);
+    let results: Vec<_> = alerts.iter().filter_map(|found| result(found, report.scope)).collect();
+    let notifications: Vec<_> = alerts
         .iter()
-        .filter(|finding| finding.region.is_none())
-        .map(|finding| json!({ "level": level(finding.level), "message": message(&finding.text(" ")) }))
+        .filter(|alert| alert.region.is_none())
+        .map(|alert| json!({ "level": level(alert.level), "message": message(&alert.text(" ")) }))
         .collect();
     json!({
         "$schema": "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json",
@@ -24,7 +23,7 @@ pub(in crate::app::report) fn sarif(report: &Report) -> Value {
             "tool": { "driver": {
                 "name": "rulewarden",
                 "semanticVersion": env!("CARGO_PKG_VERSION"),
-                "rules": Check::ALL.map(descriptor),
+                "rules": CHECKS.map(descriptor),
             } },
             "columnKind": "unicodeCodePoints",
             "invocations": [{
@@ -37,80 +36,59 @@ pub(in crate::app::report) fn sarif(report: &Report) -> Value {
 }
 
 fn descriptor(check: Check) -> Value {
-    const MEND: &str = "Decide which rule should win, and apply a proposal with `rulewarden fix`. \
-        `rulewarden explain ID` shows how each rule comes to fire.";
-    let (short, full, help) = match check {
-        Check::Confirmed => (
-            "Two rules contradict each other",
-            "On the input shown, both rules fire and the program has no answer set.",
-            MEND,
-        ),
-        Check::Possible => (
-            "Two rules may contradict each other",
-            "No input was found on which both rules fire, and none was ruled out.",
-            MEND,
-        ),
-        Check::Prunes => (
-            "Two rules contradict each other under some choices",
-            "The clash removes some answer sets. No input was found on which it removes them all.",
-            "If that is not meant, make one rule yield with `rulewarden fix`.",
-        ),
-        Check::Data => (
-            "Further data could set a rule against a fact",
-            "No fact in the repository was found to clash with the rule, but further ones could.",
-            "Keep such data out with a constraint, or give the rule an exception.",
-        ),
-        Check::Input => (
-            "A remark on a rule file or on the configuration",
-            "A file could not be read in full, or something in it bears on the review.",
-            "The message names the cause. What could not be read was not reviewed.",
-        ),
-    };
     json!({
-        "id": check.name(),
-        "shortDescription": { "text": short },
-        "fullDescription": { "text": full },
-        "help": { "text": help },
+        "id": check.name,
+        "shortDescription": { "text": check.title },
+        "fullDescription": { "text": check.meaning },
+        "help": { "text": check.help },
     })
 }
 
-fn result(finding: &Alert<'_>, scope: Scope) -> Option<Value> {
+fn result(alert: &Alert<'_>, scope: Scope) -> Option<Value> {
+    // Code scanning shows a related location only if the message links to it, and it reads only
+    // the one fingerprint.
+    let sentences = alert.message(escaped, |label, id| format!("[{label}]({id})"));
     let mut result = json!({
-        "ruleId": finding.check.name(),
-        "level": level(finding.level),
-        "message": message(&finding.text("\n")),
-        "locations": [{ "physicalLocation": location(finding.region?) }],
-        "partialFingerprints": { "rulewarden/v1": finding.fingerprint },
+        "ruleId": alert.check.name,
+        "level": level(alert.level),
+        "message": { "text": sentences.join("\n") },
+        "locations": [{ "physicalLocation": location(alert.region?) }],
+        "partialFingerprints": {
+            "primaryLocationLineHash": alert.fingerprint,
+            "rulewarden/v1": alert.fingerprint,
+        },
     });
-    let Some(conflict) = finding.conflict else { return Some(result) };
-    let related = finding.related().into_iter().enumerate().map(|(index, (label, rule))| {
+    let Some(finding) = alert.finding else { return Some(result) };
+    let related = alert.related().into_iter().enumerate().map(|(index, (label, rule))| {
         json!({ "id": index + 1, "message": message(label), "physicalLocation": location(rule.region()) })
     });
     result["relatedLocations"] = related.collect();
-    let editable = finding.fixes.iter().filter(|proposal| proposal.is_stored_as_shown());
+    let editable = alert.fixes.iter().filter(|proposal| proposal.is_stored_as_shown());
     result["fixes"] = editable.map(|proposal| fix(proposal)).collect();
     if scope == Scope::Change {
-        let state = if conflict.status == Status::New { "new" } else { "unchanged" };
+        let state = if finding.status == Status::New { "new" } else { "unchanged" };
         result["baselineState"] = state.into();
     }
-    if let Some(reason) = &conflict.allowed {
+    if let Some(reason) = &finding.allowed {
         result["suppressions"] = json!([{ "kind": "inSource", "justification": reason }]);
     }
     Some(result)
 }
 
 fn fix(proposal: &Proposal) -> Value {
-    let summary = format!("Proposal {}: {}", proposal.id, wording::proposal_summary(proposal));
-    let rule = proposal.rule().region();
+    let mut edits: Vec<&Edit> = proposal.edits.iter().collect();
+    edits.sort_by_key(|edit| (&edit.old.file, edit.old.span));
+    let replacement = |edit: &&Edit| {
+        let (old, new) = (extent(edit.old.region()), &edit.replacement);
+        json!({ "deletedRegion": old, "insertedContent": { "text": new } })
+    };
+    let changes = edits.chunk_by(|one, other| one.old.file == other.old.file).map(|edits| {
+        let replacements: Value = edits.iter().map(replacement).collect();
+        json!({ "artifactLocation": artifact(edits[0].old.region()), "replacements": replacements })
+    });
     json!({
-        "description": message(&visible(&sentence(&summary))),
-        "artifactChanges": [{
-            "artifactLocation": artifact(rule),
-            "replacements": [{
-                "deletedRegion": extent(rule),
-                "insertedContent": { "text": proposal.replacement() },
-            }],
-        }],
+        "description": message(&proposal_sentence(proposal)),
+        "artifactChanges": changes.collect::<Value>(),
     })
 }
 
@@ -141,11 +119,15 @@ fn level(level: Level) -> &'static str {
     }
 }
 
-/// Even in plain text, SARIF reads `[text](target)` as a link and `{0}` as a placeholder.
 fn message(text: &str) -> Value {
-    let mut escaped = text.replace('{', "{{").replace('}', "}}");
-    if text.contains("](") {
-        escaped = escaped.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]");
+    json!({ "text": escaped(text) })
+}
+
+/// Even in plain text, SARIF reads `[text](target)` as a link and `{0}` as a placeholder.
+fn escaped(text: &str) -> String {
+    let text = plain(text).replace('{', "{{").replace('}', "}}");
+    if !text.contains(['[', ']']) {
+        return text;
     }
-    json!({ "text": escaped })
+    text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]")
 }

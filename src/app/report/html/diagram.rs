@@ -4,10 +4,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use crate::analysis::report::{Finding, Rule, Step};
-use crate::app::report::english;
-use crate::app::report::escape::visible;
-use crate::app::report::wording::{clip, count};
+use crate::analysis::report::{Finding, Premise, Rule, Step};
+use crate::app::report::English;
+use crate::app::report::wording::{Segment, clip, count, segments};
+use crate::program::logic::{Atom, Literal};
+use crate::syntax::ast::Naf;
 
 const LANE_WIDTH: usize = 208;
 const LANE_GAP: usize = 16;
@@ -62,10 +63,11 @@ struct Node {
 }
 
 impl Diagram {
-    pub fn of(conflict: &Finding) -> Option<Self> {
-        let pair = conflict.pair()?;
-        let chain = |side: usize| conflict.chains.get(side).map_or(&[][..], Vec::as_slice);
-        let trees = [0, 1].map(|side| tree(&pair[side], chain(side), side));
+    /// `None` for a failure.
+    pub fn of<'a>(finding: &'a Finding, english: English<'a>) -> Option<Self> {
+        let [first, second] = finding.pair()?;
+        let chain = |side: usize| finding.chains.get(side).map_or(&[][..], Vec::as_slice);
+        let trees = [tree(first, "A", chain(0), english)?, tree(second, "B", chain(1), english)?];
         let lanes = [0, 1].map(|side| {
             let mut lane = Self::empty();
             lane.place(&trees[side], side * (LANE_WIDTH + LANE_GAP), 0);
@@ -106,49 +108,52 @@ impl Diagram {
     }
 }
 
-fn tree(rule: &Rule, chain: &[Step], side: usize) -> Node {
-    let (literal, premises) = match chain.last() {
-        Some(last) => (last.literal.as_str(), last.premises.iter().map(String::as_str).collect()),
-        None => (rule.head_text(), english::body(&rule.text)),
+fn tree(rule: &Rule, name: &str, chain: &[Step], english: English<'_>) -> Option<Node> {
+    let (label, premises) = match chain.last() {
+        Some(last) => {
+            let steps = chain.iter().rev().map(|step| (&step.literal, step)).collect();
+            let mut lane =
+                Lane { english, steps, told: FxHashSet::default(), room: BOXES_PER_LANE };
+            (english.atom(&last.literal), lane.premises(&last.premises, 1))
+        }
+        None => {
+            let reading = english.reading(&rule.text)?;
+            (reading.conclusion, first_few(reading.conditions.into_iter().map(Node::condition)))
+        }
     };
-    let steps = chain.iter().rev().map(|step| (step.literal.as_str(), step)).collect();
-    let mut lane = Lane { steps, explained: FxHashSet::default(), room: BOXES_PER_LANE };
-    Node {
-        role: Role::Conclusion,
-        label: english::clause(literal),
-        caption: format!("by rule {}", if side == 0 { "A" } else { "B" }),
-        premises: lane.premises(&premises, 1),
-    }
+    Some(Node { role: Role::Conclusion, label, caption: format!("by rule {name}"), premises })
+}
+
+fn first_few(nodes: impl ExactSizeIterator<Item = Node>) -> Vec<Node> {
+    let rest = if nodes.len() > PREMISES_SHOWN { nodes.len() + 1 - PREMISES_SHOWN } else { 0 };
+    let shown = nodes.len() - rest;
+    let more = (rest > 0).then(|| Node::condition(count(rest, "more condition")));
+    nodes.take(shown).chain(more).collect()
 }
 
 struct Lane<'a> {
-    steps: FxHashMap<&'a str, &'a Step>,
-    explained: FxHashSet<&'a str>,
+    english: English<'a>,
+    steps: FxHashMap<&'a Atom, &'a Step>,
+    told: FxHashSet<&'a Atom>,
     room: usize,
 }
 
 impl Lane<'_> {
-    fn premises(&mut self, literals: &[&str], depth: usize) -> Vec<Node> {
-        let shown =
-            if literals.len() > PREMISES_SHOWN { PREMISES_SHOWN - 1 } else { literals.len() };
-        self.room = self.room.saturating_sub(shown);
-        let mut nodes: Vec<_> = literals[..shown].iter().map(|l| self.node(l, depth)).collect();
-        if shown < literals.len() {
-            nodes.push(Node::condition(count(literals.len() - shown, "more condition")));
-        }
-        nodes
+    fn premises(&mut self, premises: &[Premise], depth: usize) -> Vec<Node> {
+        self.room = self.room.saturating_sub(premises.len().min(PREMISES_SHOWN));
+        first_few(premises.iter().map(|premise| self.node(premise, depth)))
     }
 
-    fn node(&mut self, literal: &str, depth: usize) -> Node {
-        let node = Node::condition(english::clause(literal));
-        let Some(&step) = self.steps.get(literal) else { return node };
+    fn node(&mut self, premise: &Premise, depth: usize) -> Node {
+        let node = Node::condition(self.english.premise(premise));
+        let Premise::Literal(Literal::Atom(Naf::Plain, atom)) = premise else { return node };
+        let Some(&step) = self.steps.get(atom) else { return node };
         let Some(rule) = &step.rule else {
             return Node { role: Role::Given, caption: "given".into(), ..node };
         };
-        let literals: Vec<_> = step.premises.iter().map(String::as_str).collect();
         let unfold =
-            depth < DEPTH && literals.len() <= self.room && self.explained.insert(&step.literal);
-        let premises = if unfold { self.premises(&literals, depth + 1) } else { Vec::new() };
+            depth < DEPTH && step.premises.len() <= self.room && self.told.insert(&step.literal);
+        let premises = if unfold { self.premises(&step.premises, depth + 1) } else { Vec::new() };
         Node { role: Role::Derived, caption: origin(rule), premises, ..node }
     }
 }
@@ -161,13 +166,14 @@ impl Node {
 
 fn origin(rule: &Rule) -> String {
     let name = rule.file.as_str().rsplit('/').next().unwrap_or_default();
-    visible(&format!("{}, line {}", clip(name, 14), rule.position.line))
+    format!("{}, line {}", clip(name, 14), rule.position.line)
 }
 
 /// SVG text does not wrap itself.
 fn wrap(label: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for word in visible(label).split(' ') {
+    let plain = |(Segment::Words(text) | Segment::Code(text))| text;
+    for word in segments(label).into_iter().map(plain).collect::<String>().split(' ') {
         let characters: Vec<_> = word.chars().collect();
         for piece in characters.chunks(width) {
             match lines.last_mut() {

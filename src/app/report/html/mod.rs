@@ -8,67 +8,74 @@ use minijinja::value::{Serde, Value};
 use minijinja::{Environment, context};
 
 use self::diagram::Diagram;
-use super::english::{self, clause, opening, series};
-use super::escape::{visible, visible_lines, without_commands};
-use super::wording::{self, Segment, clip, count, sentence};
+use super::english::{English, opening};
+use super::escape::{visible_lines, without_commands};
+use super::wording::{self, Segment, clip, count, sentence, series};
 use super::{Hints, Outline, patch};
 use crate::analysis::repair::Safety;
 use crate::analysis::report::{
-    Age, Fate, Finding, Proposal, ProposalKind, Report, Rule, Scope, Status,
+    Age, Cause, Change, Fate, Finding, Proposal, Report, Rule, Scope, Status,
 };
+use crate::app::limits::{
+    CHARACTERS_SHOWN, CONVERTED_BYTES, ENTRIES_SHOWN, EXCERPT_BYTES, ITEMS_NAMED, SECTIONS_SHOWN,
+};
+use crate::program::RelPath;
 use crate::program::diagnostic::{Diagnostic, Level};
+use crate::program::logic::Atom;
 use crate::program::vocabulary::Verdict;
-
-const CONFLICTS_SHOWN: usize = 500;
-const ENTRIES_SHOWN: usize = 200;
-const CLAUSES_SHOWN: usize = 40;
-const FURTHER_PROPOSALS_SHOWN: usize = 8;
-const TEXT_CHARACTERS: usize = 4_000;
-const PATCH_BYTES: usize = 100_000;
-/// A patch for a file that is not plain UTF-8 converts all of it. Past this much of that, the page
-/// gives only the command.
-const CONVERTED_BYTES: usize = 1 << 30;
+use crate::syntax::text::Position;
 
 pub(super) fn render(report: &Report, hints: &Hints) -> String {
     let outline = Outline::of(report);
-    let mut page = Page { outline: &outline, hints, converted: 0 };
-    let shown = outline.live.iter().take(CONFLICTS_SHOWN);
-    let conflicts: Vec<_> = shown.map(|conflict| page.conflict(conflict)).collect();
+    let mut page = Page { outline: &outline, english: English::of(report), hints, converted: 0 };
+    let shown = outline.live.iter().take(SECTIONS_SHOWN);
+    let findings: Vec<_> = shown.map(|finding| page.finding(finding)).collect();
     let mut left_out = report.left_out.clone();
-    if conflicts.len() < outline.live.len() {
-        let rest = count(outline.live.len() - conflicts.len(), "more conflict");
+    if findings.len() < outline.live.len() {
+        let rest = count(outline.live.len() - findings.len(), "more finding");
         left_out.push(format!("{rest} did not fit on this page. `--format json` lists them."));
     }
     let mut diagnostics: Vec<_> = report.diagnostics.iter().collect();
     diagnostics.sort_by_key(|diagnostic| diagnostic.level);
     let errors = diagnostics.partition_point(|diagnostic| diagnostic.level == Level::Error);
-    let message = |diagnostic: &&Diagnostic| {
-        context! { place => wording::diagnostic_place(diagnostic).map(|place| visible(&place)),
-        text => prose(&diagnostic.message) }
+    let message = |found: &&Diagnostic| {
+        context! { place => wording::diagnostic_place(found), text => found.message.clone() }
     };
-    let pair = |conflict: &&Finding| {
-        let reason =
-            (conflict.verdict() == Verdict::Refuted).then(|| prose(&wording::reason(conflict)));
-        context! { place => conflict.rules().first().map(place), title => title(conflict), text => reason.unwrap_or_default() }
+    let settled = |finding: &&Finding| {
+        let text = (finding.verdict() == Verdict::Refuted).then(|| wording::reason(finding));
+        context! { place => first_place(finding), title => page.title(finding), text }
     };
     let values = context! {
         style => Value::from_safe_string(include_str!("page.css").into()),
         summary => wording::capitalised(&wording::summary(&outline)),
         failed => report.blocks() || report.has_errors(),
-        conflicts,
+        findings,
         errors => entries(&diagnostics[..errors], message),
         remarks => entries(&diagnostics[errors..], message),
         data => entries(&outline.data_warnings, |warning| context! {
-            place => place(warning.rule), text => prose(&sentence(&wording::data_warning(warning))),
+            place => place(&warning.rule.file, warning.rule.position),
+            text => sentence(&wording::data_warning(warning)),
         }),
-        resolved => entries(&outline.resolved, pair),
-        refuted => entries(&outline.refuted, pair),
-        left_out => entries(&left_out, |text| context! { text => prose(text) }),
+        resolved => entries(&outline.resolved, settled),
+        refuted => entries(&outline.refuted, settled),
+        left_out => entries(&left_out, |text| context! { text => text.clone() }),
     };
-    let page = Environment::new()
+    let mut environment = Environment::new();
+    environment.add_filter("segments", segments);
+    let page = environment
         .render_named_str("page.html", include_str!("page.html"), values)
         .expect("the template is fixed, and takes any text");
-    without_commands(&page) + "\n"
+    without_commands(&visible_lines(&page)) + "\n"
+}
+
+/// A sentence as its words and its clingo text.
+fn segments(text: &str) -> Vec<Value> {
+    let text = wording::one_line(text, CHARACTERS_SHOWN);
+    let pieces = wording::segments(&text).into_iter().map(|segment| match segment {
+        Segment::Words(text) => context! { text },
+        Segment::Code(text) => context! { text, code => true },
+    });
+    pieces.collect()
 }
 
 fn entries<T>(all: &[T], view: impl Fn(&T) -> Value) -> Value {
@@ -76,178 +83,179 @@ fn entries<T>(all: &[T], view: impl Fn(&T) -> Value) -> Value {
     context! { more => all.len() - shown.len(), shown }
 }
 
+/// The first few, and how many more there are.
+fn bullets(clauses: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+    let rest = clauses.len().saturating_sub(ENTRIES_SHOWN);
+    let shown = clauses.take(ENTRIES_SHOWN).map(|clause| opening(&clause));
+    shown.chain((rest > 0).then(|| format!("… and {rest} more"))).collect()
+}
+
+fn place(file: &RelPath, position: Position) -> String {
+    format!("{file}, line {}", position.line)
+}
+
+fn first_place(finding: &Finding) -> Option<String> {
+    finding.primary().map(|rule| place(&rule.file, rule.position))
+}
+
 struct Page<'a> {
     outline: &'a Outline<'a>,
+    english: English<'a>,
     hints: &'a Hints,
     converted: usize,
 }
 
-impl Page<'_> {
-    fn conflict(&mut self, conflict: &Finding) -> Value {
-        let scope = self.outline.report.scope;
-        let named = ["Rule A", "Rule B", "The restriction"].into_iter();
-        let rules = named.zip(conflict.statements.iter());
-        let (best, others) = self.outline.choices(conflict);
-        let shown = others.iter().take(FURTHER_PROPOSALS_SHOWN);
-        let mut notes = vec![wording::reason(conflict)];
-        let causes = conflict.causes.iter().take(wording::CAUSES_SHOWN).map(wording::cause);
-        notes.extend(causes.chain(wording::allowed(conflict)).map(|note| sentence(&note)));
-        notes.extend(
-            conflict
-                .held_back
-                .iter()
-                .map(|why| sentence(&format!("not repaired by the policy: {why}"))),
-        );
+impl<'a> Page<'a> {
+    fn finding(&mut self, finding: &'a Finding) -> Value {
+        let (best, others) = self.outline.choices(finding);
+        let further = others.iter().take(ITEMS_NAMED);
+        let mut notes = vec![wording::reason(finding)];
+        notes.extend(wording::remarks(finding).iter().map(|clause| sentence(clause)));
+        let statements = finding.statements.iter().take(ENTRIES_SHOWN).enumerate();
         context! {
-            id => conflict.id.to_string(),
-            title => title(conflict),
-            blocks => conflict.blocks,
-            standing => standing(conflict, scope),
-            rules => rules.map(|(name, rule)| self::rule(name, rule, scope)).collect::<Vec<_>>(),
-            outcome => outcome(conflict),
-            witness => conflict.witness.as_deref().map(clauses),
-            facts => conflict.witness.as_deref().map(|facts| visible(&wording::facts(facts))),
-            assume => wording::assume_line(conflict).map(|line| visible(&clip(&line, TEXT_CHARACTERS))),
-            notes => notes.iter().map(|note| prose(note)).collect::<Vec<_>>(),
-            diagram => Value::from(Serde(Diagram::of(conflict))),
-            best => best.iter().map(|best| self.proposal(best, conflict)).collect::<Vec<_>>(),
-            others => shown.map(|other| self.proposal(other, conflict)).collect::<Vec<_>>(),
-            more => others.len().saturating_sub(FURTHER_PROPOSALS_SHOWN),
-            allow => wording::allow_comment(conflict.id),
+            id => finding.id.to_string(),
+            noun => wording::noun(finding),
+            title => self.title(finding),
+            place => first_place(finding),
+            blocks => finding.blocks,
+            standing => standing(finding, self.outline.report.scope),
+            causes => entries(&finding.causes, |cause| self.cause(cause)),
+            core => finding.failure().map(|found| wording::capitalised(wording::core_label(found))),
+            rules => statements.map(|(at, rule)| self.rule(finding, at, rule)).collect::<Vec<_>>(),
+            outcome => outcome(finding),
+            witness => finding.witness.as_deref().map(|facts| self.atoms(facts)),
+            facts => finding.witness.as_deref().map(wording::facts),
+            notes,
+            diagram => Value::from(Serde(Diagram::of(finding, self.english))),
+            best => best.iter().map(|best| self.proposal(best, finding)).collect::<Vec<_>>(),
+            others => further.map(|other| self.proposal(other, finding)).collect::<Vec<_>>(),
+            more => others.len().saturating_sub(ITEMS_NAMED),
+            allow => wording::allow_comment(finding.id),
+            explain => wording::explain_command(finding.id, self.hints),
         }
     }
 
-    fn proposal(&mut self, proposal: &Proposal, conflict: &Finding) -> Value {
-        let (yields, wins) =
-            if conflict.rules().first().is_some_and(|first| first.is(proposal.rule())) {
-                ("A", "B")
-            } else {
-                ("B", "A")
-            };
-        let copies = proposal.extensions.iter().take(CLAUSES_SHOWN);
-        let cases = copies.map(|added| {
-            visible(&series(added.iter().take(CLAUSES_SHOWN).map(|l| clause(l)), "and"))
-        });
+    /// A conflict's two conclusions, or else one clause.
+    fn title(&self, finding: &'a Finding) -> Vec<String> {
+        let Some(pair) = finding.pair() else {
+            let headline = wording::headline(finding, self.outline.report.scope);
+            return vec![wording::capitalised(&headline)];
+        };
+        let readings =
+            pair.iter().filter_map(|rule| self.english.about(finding, rule).reading(&rule.text));
+        readings.map(|reading| reading.conclusion).collect()
+    }
+
+    fn atoms(&self, atoms: &[Atom]) -> Vec<String> {
+        bullets(atoms.iter().map(|atom| self.english.atom(atom)))
+    }
+
+    fn rule(&self, finding: &'a Finding, index: usize, rule: &Rule) -> Value {
+        let name = match (finding.failure(), index) {
+            (Some(_), _) => format!("Statement {}", index + 1),
+            (None, 0) => "Rule A".into(),
+            (None, 1) => "Rule B".into(),
+            (None, _) => "The restriction".into(),
+        };
+        context! {
+            name,
+            tag => (self.outline.report.scope == Scope::Change && rule.age == Age::New).then_some("new"),
+            comment => rule.comment(),
+            reading => Value::from(Serde(self.english.about(finding, rule).reading(&rule.text))),
+            instances => finding.failure().and_then(|failure| wording::values(failure, index)),
+            place => place(&rule.file, rule.position),
+            source => clip(&rule.text, CHARACTERS_SHOWN).into_owned(),
+        }
+    }
+
+    fn cause(&self, cause: &Cause) -> Value {
+        context! {
+            name => if cause.change == Change::Added { "Added" } else { "Removed" },
+            reading => Value::from(Serde(self.english.reading(&cause.text))),
+            place => place(&cause.file, cause.position),
+            source => clip(&cause.text, CHARACTERS_SHOWN).into_owned(),
+        }
+    }
+
+    fn proposal(&mut self, proposal: &Proposal, finding: &'a Finding) -> Value {
+        let (rule, english) = (proposal.rule(), self.english.about(finding, proposal.rule()));
+        let sides =
+            finding.pair().map(|[first, _]| if first.is(rule) { ["A", "B"] } else { ["B", "A"] });
         let changed = proposal.changed_answer().map(|[before, after]| {
-            let only = |these: &[String], those: &[String]| {
+            let only = |these: &[Atom], those: &[Atom]| {
                 let those: rustc_hash::FxHashSet<_> = those.iter().collect();
-                clauses(&these.iter().filter(|l| !those.contains(l)).cloned().collect::<Vec<_>>())
+                self.atoms(
+                    &these.iter().filter(|l| !those.contains(l)).cloned().collect::<Vec<_>>(),
+                )
             };
             context! { lost => only(before, after), gained => only(after, before) }
         });
+        let hazard = if let Safety::Unsafe(hazard) = proposal.safety { Some(hazard) } else { None };
+        let texts = proposal.edits.iter().take(ITEMS_NAMED).map(|edit| edit.replacement.trim());
         context! {
             id => proposal.id.to_string(),
-            yields,
-            wins,
-            cases => cases.collect::<Vec<_>>(),
-            defers => proposal.kind == ProposalKind::Defer,
+            kind => Value::from(Serde(proposal.kind)),
+            rule => match sides {
+                Some([own, _]) => format!("Rule {own}"),
+                None => format!("The rule at {},", place(&rule.file, rule.position)),
+            },
+            wins => sides.map(|[_, other]| other),
+            cases => english.cases(proposal),
             safe => proposal.safe(),
-            hazard => if let Safety::Unsafe(hazard) = proposal.safety { Some(prose(wording::hazard(hazard))) } else { None },
+            hazard => hazard.map(wording::hazard),
             lossless => proposal.lossless(),
-            outcome => conclusion(proposal, conflict),
-            changed_input => proposal.changed_input().map(clauses),
+            outcome => self.conclusion(proposal, finding),
+            changed_input => proposal.changed_input().map(|facts| self.atoms(facts)),
             changed,
-            effect => proposal.effect,
+            effect => wording::effect(proposal),
             also => proposal.resolves.len().saturating_sub(1),
-            replacement => source(proposal.replacement()),
+            replacement => clip(texts.collect::<Vec<_>>().join("\n").trim(), CHARACTERS_SHOWN).into_owned(),
             applied => proposal.fate == Fate::Applied,
             would_apply => proposal.fate == Fate::WouldApply,
-            command => visible(&wording::fix_command(proposal.id, self.hints)),
+            command => wording::fix_command(proposal.id, self.hints),
             patch => self.patch(proposal),
         }
     }
 
+    fn conclusion(&self, proposal: &Proposal, conflict: &Finding) -> Option<String> {
+        Some(match proposal.outcome(conflict)? {
+            Err(own) => format!(
+                "this rule no longer concludes that {}, but a copy of it or another rule still does",
+                self.english.atom(own)
+            ),
+            Ok([]) => "neither conclusion follows".into(),
+            Ok(left) => series(left.iter().map(|atom| self.english.atom(atom)), "and"),
+        })
+    }
+
     fn patch(&mut self, proposal: &Proposal) -> Option<Value> {
-        if !proposal.edits.iter().all(|edit| edit.is_plain_utf8()) {
-            self.converted = self.converted.saturating_add(proposal.rule().source.bytes().len());
-        }
+        let converted = proposal.edits.iter().filter(|edit| !edit.is_plain_utf8());
+        self.converted += converted.map(|edit| edit.old.source.bytes().len()).sum::<usize>();
         let is_affordable =
-            self.converted <= CONVERTED_BYTES && patch::is_within(proposal, PATCH_BYTES);
+            self.converted <= CONVERTED_BYTES && patch::is_within(proposal, EXCERPT_BYTES);
         let patch = is_affordable.then(|| patch::of(proposal, self.outline.report))?;
         Some(Value::from_safe_string(base64::engine::general_purpose::STANDARD.encode(patch)))
     }
 }
 
-fn title(conflict: &Finding) -> Vec<String> {
-    conflict.rules().iter().map(|rule| visible(&clause(rule.head_text()))).collect()
-}
-
-fn standing(conflict: &Finding, scope: Scope) -> Vec<&'static str> {
-    let verdict = match conflict.verdict() {
+fn standing(finding: &Finding, scope: Scope) -> Vec<&'static str> {
+    let verdict = finding.conflict().map(|_| match finding.verdict() {
         Verdict::Confirmed => "Confirmed",
         Verdict::Prunes => "Only under some choices",
         Verdict::Possible | Verdict::Refuted => "Not ruled out",
-    };
-    let age = match conflict.status {
+    });
+    let age = match finding.status {
         Status::New if scope == Scope::Change => Some("New in this change"),
         Status::Existing => Some("Was already there"),
         _ => None,
     };
-    [verdict].into_iter().chain(age).chain(conflict.allowed.as_ref().map(|_| "Accepted")).collect()
+    verdict.into_iter().chain(age).chain(finding.allowed.as_ref().map(|_| "Accepted")).collect()
 }
 
-fn outcome(conflict: &Finding) -> &'static str {
-    match (conflict.verdict(), &conflict.witness) {
-        (Verdict::Confirmed, _) => {
-            "Both rules apply, and the rule base then gives no answer at all."
-        }
-        (Verdict::Prunes, _) => "Under some choices both rules apply, and those answers are lost.",
-        (_, Some(_)) => "Both rules may apply, and the rule base might then give no answer at all.",
-        (_, None) => {
-            "No example was found, but it could not be ruled out that both rules apply at once."
-        }
-    }
-}
-
-fn conclusion(proposal: &Proposal, conflict: &Finding) -> Option<String> {
-    let (left, own) = (proposal.conclusions_in(conflict)?, &conflict.literal_of(proposal.rule())?);
-    if left.contains(own) {
-        let own = visible(&clause(own));
-        return Some(format!(
-            "this rule no longer concludes that {own}, but a copy of it or another rule still does"
-        ));
-    }
-    Some(match series(left.iter().map(|literal| clause(literal)), "and") {
-        clauses if clauses.is_empty() => "neither conclusion follows".into(),
-        clauses => visible(&clauses),
+fn outcome(finding: &Finding) -> Option<&'static str> {
+    finding.conflict().map(|_| match finding.verdict() {
+        Verdict::Confirmed => "Both rules apply, and the rule base then gives no answer at all.",
+        Verdict::Prunes => "Under some choices both rules apply, and those answers are lost.",
+        _ => "No example was found, but it could not be ruled out that both rules apply at once.",
     })
-}
-
-fn rule(name: &str, rule: &Rule, scope: Scope) -> Value {
-    let reading = english::rule(&rule.text).map(|reading| {
-        let shown = reading.conditions.iter().take(CLAUSES_SHOWN);
-        context! {
-            conditions => shown.map(|condition| visible(condition)).collect::<Vec<_>>(),
-            more => reading.conditions.len().saturating_sub(CLAUSES_SHOWN),
-            conclusion => visible(&reading.conclusion),
-        }
-    });
-    let is_new = scope == Scope::Change && rule.age == Age::New;
-    context! { name, is_new, reading, place => place(rule), source => source(&rule.text) }
-}
-
-fn place(rule: &Rule) -> String {
-    visible(&format!("{}, line {}", rule.file, rule.position.line))
-}
-
-fn source(text: &str) -> String {
-    visible_lines(&clip(text, TEXT_CHARACTERS))
-}
-
-fn clauses(literals: &[impl ToString]) -> Vec<String> {
-    let shown = literals
-        .iter()
-        .take(CLAUSES_SHOWN)
-        .map(|literal| visible(&opening(&clause(&literal.to_string()))));
-    let rest = literals.len().saturating_sub(CLAUSES_SHOWN);
-    shown.chain((rest > 0).then(|| format!("… and {rest} more"))).collect()
-}
-
-fn prose(text: &str) -> Vec<Value> {
-    let text = visible(&wording::one_line(text, TEXT_CHARACTERS));
-    let pieces = wording::segments(&text).into_iter().map(|segment| match segment {
-        Segment::Words(text) => context! { text },
-        Segment::Code(text) => context! { text, code => true },
-    });
-    pieces.collect()
 }

@@ -1,10 +1,9 @@
 //! Users' text in Markdown. A backslash does not stop a mention or a reference, so whatever is
 //! not an ordinary word goes into a code span, where nothing is markup.
 
+use crate::app::limits::CHARACTERS_SHOWN;
 use crate::app::report::escape::{ZERO_WIDTH_SPACE, visible, visible_lines, without_commands};
 use crate::app::report::wording::{Segment, clip, segments};
-
-const SENTENCE_CHARACTERS: usize = 3_000;
 
 /// Enough backticks to hold the text.
 fn fence(text: &str, at_least: usize) -> String {
@@ -48,7 +47,7 @@ fn defuse(text: &str) -> String {
 
 /// A sentence with clingo text between backticks, as one line that may follow other words.
 pub(crate) fn prose(sentence: &str) -> String {
-    let sentence = clip(sentence, SENTENCE_CHARACTERS).replace('\n', " ");
+    let sentence = clip(sentence, CHARACTERS_SHOWN).replace('\n', " ");
     let pieces = segments(&sentence).into_iter().flat_map(|segment| match segment {
         Segment::Code(_) => vec![segment],
         Segment::Words(words) => words.split_inclusive(' ').flat_map(classify).collect(),

@@ -6,18 +6,14 @@ use rustc_hash::FxHashSet;
 
 use self::escape::{block, code, fenced, inert, prose};
 use super::wording::{self, capitalised, clip, count, sentence};
-use super::{Hints, Outline, Suggestion, patch};
-use crate::analysis::report::{Age, Fate, Finding, Proposal, Report, Rule, Scope};
+use super::{English, Hints, Outline, Suggestion, patch};
+use crate::analysis::report::{Age, Change, Fate, Finding, Proposal, Report, Rule, Scope};
+use crate::app::limits::{
+    CHARACTERS_SHOWN, CLAUSE_CHARACTERS, DOCUMENT_BYTES, EDIT_BYTES, ENTRIES_SHOWN, ITEMS_NAMED,
+    SECTIONS_SHOWN,
+};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Id;
-
-/// A job summary holds 1 MiB.
-const DOCUMENT_BYTES: usize = 900_000;
-const CONFLICTS_SHOWN: usize = 200;
-const ENTRIES_SHOWN: usize = 30;
-const FURTHER_PROPOSALS_SHOWN: usize = 8;
-const RULE_CHARACTERS: usize = 1_500;
-const EDIT_BYTES: usize = 16_000;
 
 pub(super) fn render(report: &Report, hints: &Hints) -> String {
     let (outline, inline) = (Outline::of(report), FxHashSet::default());
@@ -39,34 +35,34 @@ impl Document<'_> {
         let lists = self.lists(limit / 4);
         let room = limit.saturating_sub(lists.len() + 200);
         let (mut patched, mut shown) = (FxHashSet::default(), 0);
-        for conflict in outline.live.iter().take(CONFLICTS_SHOWN) {
-            let section = self.section(conflict, &mut patched);
+        let open = &outline.live[..outline.open()];
+        for finding in open.iter().take(SECTIONS_SHOWN) {
+            let section = self.section(finding, &mut patched);
             if out.len() + section.len() > room {
                 break;
             }
             out += &section;
             shown += 1;
         }
-        if shown < outline.live.len() {
-            let rest = count(outline.live.len() - shown, "more conflict");
+        if shown < open.len() {
+            let rest = count(
+                open.len() - shown,
+                &format!("more {}", wording::common_noun(&open[shown..])),
+            );
             out += &format!("\n**{rest} did not fit here.** `--format json` lists them.\n");
         }
         out + &lists
     }
 
-    fn section(&self, conflict: &Finding, patched: &mut FxHashSet<Id>) -> String {
-        let scope = self.outline.report.scope;
-        let mut out = format!("\n### {}\n\n", headline(conflict, scope));
-        let standing = if conflict.blocks { "blocks" } else { "does not block" };
-        out += &format!("Conflict `{}` {standing}.\n\n", conflict.id);
-        for rule in conflict.statements.iter() {
-            out += &quoted_rule(rule, scope);
-        }
-        out += &details(conflict);
+    fn section(&self, finding: &Finding, patched: &mut FxHashSet<Id>) -> String {
+        let report = self.outline.report;
+        let standing = if finding.blocks { "blocks" } else { "does not block" };
+        let mut out = format!("\n### {}\n\n", headline(finding, report.scope));
+        out += &format!("{} {standing}.\n\n{}", name(finding), grounds(finding, report, None));
 
-        let (best, others) = self.outline.choices(conflict);
+        let (best, others) = self.outline.choices(finding);
         for proposal in best {
-            out += &format!("\n{}\n\n", proposal_line(proposal, conflict));
+            out += &format!("\n{}\n\n", proposal_line(proposal, finding));
             out += &if proposal.fate == Fate::Applied {
                 "It was applied.\n".into()
             } else if proposal.fate == Fate::WouldApply {
@@ -81,12 +77,12 @@ impl Document<'_> {
         }
         if !others.is_empty() {
             out += "\nOther proposals:\n\n";
-            for proposal in others.iter().take(FURTHER_PROPOSALS_SHOWN) {
+            for proposal in others.iter().take(ITEMS_NAMED) {
                 let summary = wording::proposal_summary(proposal);
                 out += &format!("- `{}` {}\n", proposal.id, prose(&summary));
             }
-            if others.len() > FURTHER_PROPOSALS_SHOWN {
-                out += &format!("- and {} more\n", others.len() - FURTHER_PROPOSALS_SHOWN);
+            if others.len() > ITEMS_NAMED {
+                out += &format!("- and {} more\n", others.len() - ITEMS_NAMED);
             }
         }
         out
@@ -104,7 +100,7 @@ impl Document<'_> {
                 )
             }
             _ => {
-                let rule = block("prolog", &clip(proposal.replacement(), RULE_CHARACTERS));
+                let rule = block("prolog", &clip(proposal.replacement(), CHARACTERS_SHOWN));
                 let place = code(&proposal.rule().place());
                 format!("The rule at {place} becomes:\n\n{rule}\nApply it with {command}.\n")
             }
@@ -116,13 +112,13 @@ impl Document<'_> {
         let (outline, report) = (self.outline, self.outline.report);
         let mut diagnostics: Vec<_> = report.diagnostics.iter().collect();
         diagnostics.sort_by_key(|diagnostic| diagnostic.level);
-        let pair = |conflict: &Finding| {
-            let places: Vec<_> = conflict.rules().iter().map(|rule| code(&rule.place())).collect();
-            let heads = prose(&wording::heads(conflict));
-            format!("`{}` {heads} ({})", conflict.id, places.join(", "))
+        let brief = |finding: &Finding| {
+            let text = wording::headline(finding, report.scope) + &wording::brief(finding);
+            format!("`{}` {}", finding.id, prose(&text))
         };
-        let each = limit / 5;
+        let each = limit / 6;
         [
+            list("Accepted, or already there", &outline.live[outline.open()..], each, |f| brief(f)),
             list("Messages", &diagnostics, each, |entry| diagnostic(entry)),
             list("Warnings about data", &outline.data_warnings, each, |warning| {
                 format!(
@@ -131,9 +127,9 @@ impl Document<'_> {
                     prose(&wording::data_warning(warning))
                 )
             }),
-            list("Resolved", &outline.resolved, each, |conflict| pair(conflict)),
+            list("Resolved", &outline.resolved, each, |finding| brief(finding)),
             list("Refuted", &outline.refuted, each, |c| {
-                format!("{}: {}", pair(c), prose(&wording::reason(c)))
+                format!("{}: {}", brief(c), prose(&wording::reason(c)))
             }),
             list("Left out", &report.left_out, each, |sentence| prose(sentence)),
         ]
@@ -166,28 +162,61 @@ fn diagnostic(diagnostic: &Diagnostic) -> String {
     format!("{level}{}: {}", place.unwrap_or_default(), prose(&diagnostic.message))
 }
 
-fn headline(conflict: &Finding, scope: Scope) -> String {
-    prose(&capitalised(&wording::headline(conflict, scope)))
+fn headline(finding: &Finding, scope: Scope) -> String {
+    prose(&capitalised(&wording::headline(finding, scope)))
 }
 
-fn quoted_rule(rule: &Rule, scope: Scope) -> String {
-    let age = if scope == Scope::Change && rule.age == Age::New { " (new)" } else { "" };
-    let text = block("prolog", &clip(&rule.text, RULE_CHARACTERS));
-    format!("{}{age}\n\n{text}\n", code(&rule.place()))
+fn name(finding: &Finding) -> String {
+    format!("{} `{}`", capitalised(wording::noun(finding)), finding.id)
 }
 
-fn details(conflict: &Finding) -> String {
-    let mut details = wording::details(conflict);
-    if conflict.blocks {
-        let comment = wording::allow_comment(conflict.id);
+/// The edits to blame, the statements but for the one that is `shown` anyway, and the details.
+fn grounds(finding: &Finding, report: &Report, shown: Option<&Rule>) -> String {
+    let mut out = String::new();
+    if !finding.causes.is_empty() {
+        let lines = finding.causes.iter().take(ITEMS_NAMED).map(|cause| {
+            let sign = if cause.change == Change::Added { '+' } else { '-' };
+            let text = wording::one_line(&cause.text, CLAUSE_CHARACTERS);
+            format!("{sign} {text}  % {}:{}\n", cause.file, cause.position.line)
+        });
+        out += &format!("The edit to blame:\n\n{}\n", block("diff", &lines.collect::<String>()));
+    }
+    let is_further = |rule: &&Rule| !shown.is_some_and(|shown| shown.is(rule));
+    let statements: Vec<_> = finding.statements.iter().filter(is_further).collect();
+    if let Some(failure) = finding.failure().filter(|_| !statements.is_empty()) {
+        out += &format!("{}:\n\n", capitalised(wording::core_label(failure)));
+    }
+    out.extend(statements.iter().take(ITEMS_NAMED).map(|rule| quoted_rule(rule, finding, report)));
+    if statements.len() > ITEMS_NAMED {
+        out += &format!("And {}.\n\n", count(statements.len() - ITEMS_NAMED, "more statement"));
+    }
+    let mut details = wording::details(finding);
+    let facts = finding.witness.iter().flatten().filter(|_| !report.wording.is_empty());
+    let facts: Vec<_> = facts.map(|fact| English::of(report).atom(fact)).collect();
+    if !facts.is_empty() {
+        details.insert(1, format!("That is where {}.", wording::some_of(facts.into_iter())));
+    }
+    if finding.blocks {
+        let comment = wording::allow_comment(finding.id);
         details.push(format!("To accept it, add the comment `{comment}`."));
     }
-    details.iter().map(|detail| format!("- {}\n", prose(detail))).collect()
+    out.extend(details.iter().map(|detail| format!("- {}\n", prose(detail))));
+    out
 }
 
-fn proposal_line(proposal: &Proposal, conflict: &Finding) -> String {
-    let (title, merits) = (wording::proposal_title(proposal, conflict), wording::merits(proposal));
-    let mut text = sentence(&format!("{title} ({merits})"));
+fn quoted_rule(rule: &Rule, finding: &Finding, report: &Report) -> String {
+    let age = if report.scope == Scope::Change && rule.age == Age::New { " (new)" } else { "" };
+    // A guess from names alone tells a reader of code nothing.
+    let words = English::of(report).about(finding, rule).sentence(&rule.text);
+    let words = words.filter(|_| !report.wording.is_empty());
+    let words = words.map_or(String::new(), |words| format!(": {}", prose(&words)));
+    let comment = rule.comment().map(|text| format!("% {}\n", clip(&text, CLAUSE_CHARACTERS)));
+    let text = comment.unwrap_or_default() + &clip(&rule.text, CHARACTERS_SHOWN);
+    format!("{}{age}{words}\n\n{}\n", code(&rule.place()), block("prolog", &text))
+}
+
+fn proposal_line(proposal: &Proposal, finding: &Finding) -> String {
+    let mut text = sentence(&wording::proposal_title(proposal, finding));
     match proposal.changed_input() {
         None => {}
         Some([]) => text += " It changes the answer for the empty input.",
@@ -196,24 +225,20 @@ fn proposal_line(proposal: &Proposal, conflict: &Finding) -> String {
     format!("**Proposal `{}`.** {}", proposal.id, prose(&text))
 }
 
-/// The comment for one line: the conflict, and the rules that are not on that line.
-pub(crate) fn remark(conflict: &Finding, scope: Scope, shown: Option<&Rule>) -> String {
-    let mut out = format!("**Conflict `{}`.** {}.\n\n", conflict.id, headline(conflict, scope));
-    let rules = conflict.statements.iter();
-    for rule in rules.filter(|rule| !shown.is_some_and(|shown| shown.is(rule))) {
-        out += &quoted_rule(rule, scope);
-    }
-    out + &details(conflict)
+/// The comment for one line: the finding, and the statements that are not on that line.
+pub(crate) fn remark(finding: &Finding, report: &Report, shown: Option<&Rule>) -> String {
+    let headline = headline(finding, report.scope);
+    format!("**{}.** {headline}.\n\n{}", name(finding), grounds(finding, report, shown))
 }
 
 /// What follows a [`remark`] to offer a proposal. `info` is the service's word for the fence.
 pub(crate) fn offer(
     proposal: &Proposal,
-    conflict: &Finding,
+    finding: &Finding,
     info: &str,
     edit: &Suggestion<'_>,
 ) -> String {
-    format!("\n{}\n\n{}", proposal_line(proposal, conflict), fenced(info, &edit.new))
+    format!("\n{}\n\n{}", proposal_line(proposal, finding), fenced(info, &edit.new))
 }
 
 /// Whether [`offer`] can hold the suggestion unchanged.

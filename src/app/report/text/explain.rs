@@ -1,44 +1,47 @@
-//! `explain`: a conflict in plain words.
+//! `explain`: a finding in plain words.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{BOLD, MESSAGE_CHARACTERS};
-use crate::analysis::report::{Finding, Proposal, Report, Rule, Scope, Step};
+use super::BOLD;
+use crate::analysis::report::{Finding, Proposal, ProposalKind, Report, Rule, Scope, Step};
+use crate::app::limits::{
+    CHARACTERS_SHOWN, CLAUSE_CHARACTERS, ENTRIES_SHOWN, FINDINGS_IN_FULL, PROGRAM_LINES,
+};
 use crate::app::report::escape::{
     shell_words, visible, visible_char, visible_lines, without_commands,
 };
 use crate::app::report::wording::{self, clip, code, count};
-use crate::app::report::{Hints, Outline};
+use crate::app::report::{English, Hints, Outline};
 use crate::program::diagnostic::Level;
 use crate::program::vocabulary::Verdict;
 
-const CONFLICTS_SHOWN: usize = 20;
-const STEPS_SHOWN: usize = 60;
-const PROGRAM_LINES: usize = 500;
-
-/// Every conflict of a report that was made with `Detail::Only`.
+/// Every finding of a report that was made with `Detail::Only`.
 pub(crate) fn explain(report: &Report, hints: &Hints) -> String {
     let outline = Outline::of(report);
     let mut faults = report.diagnostics.clone();
     faults.retain(|found| found.level != Level::Note);
-    let mut page = Page(super::diagnostics(&faults));
-    let pairs = with_copies(&report.findings);
-    for (conflict, copies) in pairs.iter().take(CONFLICTS_SHOWN) {
-        page.conflict(conflict, copies, report.scope);
+    let mut page = Page { text: super::diagnostics(&faults), english: English::of(report), hints };
+    let findings = with_copies(&report.findings);
+    for (finding, copies) in findings.iter().take(FINDINGS_IN_FULL) {
+        page.finding(finding, copies, report.scope);
         let mut shown = FxHashSet::default();
-        for pair in [conflict].into_iter().chain(copies) {
-            let proposals = outline.proposals(pair).into_iter();
+        for copy in [finding].into_iter().chain(copies) {
+            let proposals = outline.proposals(copy).into_iter();
             for proposal in proposals.filter(|proposal| shown.insert(proposal.id)) {
-                page.proposal(proposal, pair, hints);
+                page.proposal(proposal, copy);
             }
         }
-        page.acceptance(conflict);
-        page.reproduction(conflict, hints);
+        if finding.blocks {
+            let noun = wording::noun(finding);
+            page.heading(&format!("To accept the {noun}, add this comment to a rule file"));
+            page.line(2, &wording::allow_comment(finding.id));
+        }
+        page.reproduction(finding);
     }
-    page.0 + &super::not_shown(pairs.len(), CONFLICTS_SHOWN, "conflict")
+    page.text + &super::not_shown(findings.len(), FINDINGS_IN_FULL, "finding")
 }
 
-/// Each pair once, with those of its copies that have the same verdict.
+/// Each finding once, with those of its copies that have the same verdict.
 fn with_copies(conflicts: &[Finding]) -> Vec<(&Finding, Vec<&Finding>)> {
     let (mut pairs, mut places) = (Vec::<(_, Vec<_>)>::new(), FxHashMap::default());
     for conflict in conflicts {
@@ -51,93 +54,95 @@ fn with_copies(conflicts: &[Finding]) -> Vec<(&Finding, Vec<&Finding>)> {
     pairs
 }
 
-#[derive(Default)]
-struct Page(String);
+struct Page<'a> {
+    text: String,
+    english: English<'a>,
+    hints: &'a Hints,
+}
 
-impl Page {
+impl<'a> Page<'a> {
     fn heading(&mut self, text: &str) {
-        let gap = if self.0.is_empty() { "" } else { "\n" };
-        self.0 += &format!("{gap}{BOLD}{}{BOLD:#}\n", visible(text));
+        let gap = if self.text.is_empty() { "" } else { "\n" };
+        self.text += &format!("{gap}{BOLD}{}{BOLD:#}\n", visible(text));
     }
 
     fn line(&mut self, indent: usize, text: &str) {
-        let text = visible_lines(&clip(text, MESSAGE_CHARACTERS));
+        let text = visible_lines(&clip(text, CHARACTERS_SHOWN));
         for line in without_commands(&text).lines() {
-            self.0 += &format!("{:indent$}{line}\n", "");
+            self.text += &format!("{:indent$}{line}\n", "");
         }
     }
 
-    fn rule(&mut self, rule: &Rule) {
+    /// The first entries under a heading, if there are any.
+    fn section<'e, T>(&mut self, heading: &str, all: &'e [T], entry: impl Fn(&mut Self, &'e T)) {
+        if !all.is_empty() {
+            self.heading(heading);
+        }
+        all.iter().take(ENTRIES_SHOWN).for_each(|one| entry(self, one));
+        if all.len() > ENTRIES_SHOWN {
+            self.line(2, &format!("... and {} more", all.len() - ENTRIES_SHOWN));
+        }
+    }
+
+    fn rule(&mut self, finding: &'a Finding, rule: &Rule) {
         self.line(2, &visible(&rule.place()));
+        rule.comment().iter().for_each(|comment| self.line(4, &format!("% {comment}")));
         self.line(4, &rule.text);
+        let sentence = self.english.about(finding, rule).sentence(&rule.text);
+        sentence.iter().for_each(|sentence| self.line(4, sentence));
     }
 
-    fn conflict(&mut self, conflict: &Finding, copies: &[&Finding], scope: Scope) {
-        self.heading(&format!("Conflict {}: {}", conflict.id, wording::headline(conflict, scope)));
-        for rule in conflict.statements.iter() {
-            self.rule(rule);
-        }
-        if !copies.is_empty() {
-            self.heading("The same two rules also conflict at");
-            for copy in copies.iter().take(STEPS_SHOWN) {
-                self.line(
-                    2,
-                    &visible(
-                        &copy.rules().iter().map(Rule::place).collect::<Vec<_>>().join(" and "),
-                    ),
-                );
-            }
-            if copies.len() > STEPS_SHOWN {
-                self.line(2, &format!("... and {} more", copies.len() - STEPS_SHOWN));
-            }
-        }
-        self.heading(&format!("Verdict: {}", wording::verdict(conflict.verdict())));
-        self.line(2, &wording::reason(conflict));
-        let causes = conflict.causes.iter().take(STEPS_SHOWN).map(wording::cause);
-        for clause in causes.chain(wording::allowed(conflict)) {
-            self.line(2, &format!("It is {clause}"));
-        }
-        if let Some(why) = &conflict.held_back {
-            self.line(2, &format!("The policy did not repair it: {why}"));
-        }
-        let refuted = conflict.conflict().filter(|_| conflict.verdict() == Verdict::Refuted);
-        if let Some(proof) = refuted.map(|found| &found.cited).filter(|proof| !proof.is_empty()) {
-            self.heading("The proof uses");
-            proof.iter().take(STEPS_SHOWN).for_each(|rule| self.rule(rule));
-            if proof.len() > STEPS_SHOWN {
-                self.line(2, &format!("... and {} more", proof.len() - STEPS_SHOWN));
-            }
-        }
-        self.witness(conflict);
-        conflict.chains.iter().for_each(|chain| self.chain(chain));
-    }
-
-    fn witness(&mut self, conflict: &Finding) {
-        let Some(witness) = &conflict.witness else { return };
-        self.heading(match conflict.verdict() {
-            Verdict::Confirmed => "The input that leaves no answer set",
-            _ => "An input on which both rules fire",
-        });
-        if witness.is_empty() {
-            self.line(2, "None is needed: the rules clash as they stand.");
+    fn finding(&mut self, finding: &'a Finding, copies: &[&Finding], scope: Scope) {
+        let (noun, headline) = (wording::noun(finding), wording::headline(finding, scope));
+        let title = format!("{} {}: {headline}", wording::capitalised(noun), finding.id);
+        let causes = |page: &mut Self| {
+            page.section("The edit to blame", &finding.causes, |page, cause| {
+                page.line(2, &format!("It is {}", wording::cause(cause)));
+            });
+        };
+        self.heading(&title);
+        if let Some(failure) = finding.failure() {
+            causes(self);
+            let core = wording::capitalised(wording::core_label(failure));
+            self.section(&core, &finding.statements, |page, rule| page.rule(finding, rule));
+            self.heading("What went wrong");
         } else {
-            self.line(2, &wording::facts(witness));
+            finding.statements.iter().for_each(|rule| self.rule(finding, rule));
+            self.section("The same two rules also conflict at", copies, |page, copy| {
+                page.line(2, &visible(&wording::some_of(copy.rules().iter().map(Rule::place))));
+            });
+            causes(self);
+            self.heading(&format!("Verdict: {}", wording::verdict(finding.verdict())));
         }
-        if let Some(line) = wording::assume_line(conflict) {
-            self.line(2, "If no real input is like that, say so in rulewarden.toml:");
-            self.line(4, &line);
+        self.line(2, &wording::reason(finding));
+        wording::remarks(finding).iter().for_each(|text| self.line(2, &wording::sentence(text)));
+        if let Some(refuted) = finding.conflict().filter(|_| finding.verdict() == Verdict::Refuted)
+        {
+            self.section("The proof uses", &refuted.cited, |page, rule| page.rule(finding, rule));
         }
+        if let Some(witness) = &finding.witness {
+            self.heading("The input that leaves no answer set");
+            match witness.is_empty() {
+                true => self.line(2, "None is needed: the rules clash as they stand."),
+                false => self.line(2, &wording::facts(witness)),
+            }
+            let english = self.english;
+            let worded = witness.iter().take(ENTRIES_SHOWN).filter_map(|fact| english.worded(fact));
+            worded.for_each(|clause| self.line(4, &clause));
+        }
+        finding.chains.iter().for_each(|chain| self.chain(chain));
     }
 
     fn chain(&mut self, chain: &[Step]) {
         let Some(last) = chain.last() else { return };
-        self.heading(&format!("How {} follows", code(&last.literal)));
-        let skipped = chain.len().saturating_sub(STEPS_SHOWN);
+        self.heading(&format!("How {} follows", code(&last.literal.to_string())));
+        let skipped = chain.len().saturating_sub(ENTRIES_SHOWN);
         if skipped > 0 {
             self.line(2, "... after earlier steps that are left out here:");
         }
         for step in &chain[skipped..] {
-            let literal = code(&step.literal);
+            let words = self.english.worded(&step.literal).map(|words| format!(" ({words})"));
+            let literal = code(&step.literal.to_string()) + &words.unwrap_or_default();
             let Some(rule) = &step.rule else {
                 self.line(2, &format!("{literal} is given."));
                 continue;
@@ -148,18 +153,29 @@ impl Page {
             } else {
                 let premises = wording::literals(&step.premises);
                 self.line(2, &format!("{literal} follows from `{premises}`, by {place}:"));
-                self.line(6, &wording::one_line(&rule.text, 400));
+                self.line(6, &wording::one_line(&rule.text, CLAUSE_CHARACTERS));
             }
         }
     }
 
-    fn proposal(&mut self, proposal: &Proposal, conflict: &Finding, hints: &Hints) {
-        let title = wording::proposal_title(proposal, conflict);
+    fn proposal(&mut self, proposal: &Proposal, finding: &Finding) {
+        let title = wording::proposal_title(proposal, finding);
         self.heading(&format!("Proposal {}: {title}", proposal.id));
-        self.line(2, &format!("The rule at {} becomes:", visible(&proposal.rule().place())));
-        self.line(4, proposal.replacement());
-        self.line(2, &wording::sentence(&wording::merits(proposal)));
-        if let Some(outcome) = wording::conclusion(proposal, conflict) {
+        for edit in proposal.edits.iter().take(ENTRIES_SHOWN) {
+            let (place, text) = (visible(&edit.old.place()), edit.replacement.trim());
+            let subject = if proposal.kind == ProposalKind::Revert { "text" } else { "rule" };
+            self.line(
+                2,
+                &match (edit.old.text.is_empty(), text.is_empty()) {
+                    (true, _) => format!("This comes in at {place}:"),
+                    (_, true) => format!("The {subject} at {place} goes."),
+                    _ => format!("The {subject} at {place} becomes:"),
+                },
+            );
+            self.line(4, text);
+        }
+        wording::effect(proposal).iter().for_each(|sentence| self.line(2, sentence));
+        if let Some(outcome) = wording::conclusion(proposal, finding) {
             self.line(2, &format!("On the input above, {outcome}."));
         }
         if let Some(input) = proposal.changed_input() {
@@ -170,20 +186,13 @@ impl Page {
             self.line(4, &format!("after:  {}", wording::literals(after)));
         }
         if proposal.safe() != Some(false) {
-            let command = wording::fix_command(proposal.id, hints);
+            let command = wording::fix_command(proposal.id, self.hints);
             self.line(2, &format!("Apply it with: {command}"));
         }
     }
 
-    fn acceptance(&mut self, conflict: &Finding) {
-        if conflict.blocks {
-            self.heading("To accept the conflict, add this comment to a rule file");
-            self.line(2, &wording::allow_comment(conflict.id));
-        }
-    }
-
-    fn reproduction(&mut self, conflict: &Finding, hints: &Hints) {
-        let Some(program) = &conflict.reproduction else { return };
+    fn reproduction(&mut self, finding: &Finding) {
+        let Some(program) = &finding.reproduction else { return };
         let lines = program.lines().count();
         if lines > PROGRAM_LINES {
             self.heading(
@@ -194,9 +203,9 @@ impl Page {
                 &format!("The {} that it turns on are left out here.", count(lines, "line")),
             );
         }
-        let clingo = hints.clingo.as_ref().map_or("clingo".into(), shell_words);
+        let clingo = self.hints.clingo.as_ref().map_or("clingo".into(), shell_words);
         self.heading("To see UNSATISFIABLE for yourself, paste this into a shell");
-        self.0 += &feed(program, &visible(&clingo));
+        self.text += &feed(program, &visible(&clingo));
     }
 }
 

@@ -9,8 +9,8 @@ use crate::app::command::fix::Base;
 use crate::app::fatal::Fatal;
 use crate::app::host::Contents;
 use crate::app::host::repairs::Reviewed;
+use crate::app::report::English;
 use crate::app::report::wording::{self, code, count};
-use crate::app::report::{self};
 use crate::program::vocabulary::Verdict;
 
 pub(super) struct Question<'a> {
@@ -89,7 +89,8 @@ impl Question<'_> {
     fn list_rules(&self) -> Result<(), Fatal> {
         for (number, rule) in (1..).zip(self.conflict.rules()) {
             option(number, &format!("{}  ({})", wording::one_line(&rule.text, 400), rule.place()))?;
-            report::in_words(&rule.text).iter().try_for_each(|sentence| say(5, sentence))?;
+            let sentence = English::of(&self.state.report).sentence(&rule.text);
+            sentence.iter().try_for_each(|sentence| say(5, sentence))?;
         }
         Ok(())
     }
@@ -106,9 +107,6 @@ impl Question<'_> {
         let bar = report.barred.iter().find(|(barred, _)| barred.is(rule)).map(|(_, bar)| *bar);
         self.caveats(rule, bar, conflicts, proposals.is_empty())?;
         (1..).zip(&proposals).try_for_each(|(number, proposal)| self.show(number, proposal))?;
-        if !proposals.is_empty() {
-            say(0, "The effect counts the other rules that a choice can keep from applying.")?;
-        }
         let is_extension = |proposal: &Proposal| proposal.kind == ProposalKind::Extension;
         if proposals.iter().filter(|proposal| is_extension(proposal)).count() > 1 {
             say(0, "Choices that add conditions can be taken together: type several numbers.")?;
@@ -175,6 +173,7 @@ impl Question<'_> {
     fn show(&self, number: usize, proposal: &Proposal) -> Result<(), Fatal> {
         option(number, &format!("{} ({})", wording::action(proposal), wording::merits(proposal)))?;
         say(7, proposal.replacement())?;
+        wording::effect(proposal).iter().try_for_each(|sentence| say(5, sentence))?;
         if let Some(conclusion) = wording::conclusion(proposal, self.conflict) {
             say(5, &format!("For the input above, {conclusion}."))?;
         }
