@@ -2,6 +2,7 @@
 
 pub(crate) mod change;
 pub(crate) mod conflict;
+mod limits;
 pub(crate) mod policy;
 pub(crate) mod repair;
 pub(crate) mod report;

@@ -99,13 +99,11 @@ impl Context {
         }
     }
 
-    /// Whether the same rules mean the same in both.
+    /// Whether the same rules mean the same in both, but for the values of constants and for
+    /// what instances give.
     pub fn means_the_same(&self, other: &Self) -> bool {
-        (&self.name, &self.constants, &self.declared, &self.closed)
-            == (&other.name, &other.constants, &other.declared, &other.closed)
-            && (&self.defaults, &self.unreadable, self.incomplete)
-                == (&other.defaults, &other.unreadable, other.incomplete)
-            && (&self.given, self.runs.instances.is_some())
-                == (&other.given, other.runs.instances.is_some())
+        (&self.name, &self.declared, &self.closed) == (&other.name, &other.declared, &other.closed)
+            && (&self.unreadable, self.incomplete) == (&other.unreadable, other.incomplete)
+            && self.runs.instances.is_some() == other.runs.instances.is_some()
     }
 }

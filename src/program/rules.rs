@@ -177,6 +177,10 @@ impl Program {
         &self.sources[self.places[rule.index()].0 as usize]
     }
 
+    pub fn source_index(&self, rule: RuleId) -> usize {
+        self.places[rule.index()].0 as usize
+    }
+
     fn index(&self, rule: RuleId) -> usize {
         self.places[rule.index()].1 as usize
     }

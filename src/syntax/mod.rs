@@ -1,10 +1,13 @@
 //! Text to statements with spans, and errors beside them.
 
+mod applications;
 pub(crate) mod ast;
 mod character;
 mod dialect;
 mod lexer;
 mod message;
+#[allow(dead_code)]
+mod occurrences;
 mod parser;
 mod reader;
 mod recovery;
@@ -17,10 +20,12 @@ pub(crate) mod text;
 mod token;
 mod warning;
 
+pub(crate) use applications::applications;
 use ast::{Rule, Span, Statement};
 pub(crate) use character::lookalike;
 pub(crate) use dialect::{Dialect, dialect};
 use lexer::Lexer;
+pub(crate) use occurrences::occurrences;
 use token::Kind;
 
 /// How deep a term may nest. Trees are walked and dropped by recursion, so there must be a limit.
@@ -47,6 +52,14 @@ pub(crate) struct SyntaxWarning {
 /// Every statement in order. Parsing a statement's own span again gives the same tree.
 pub(crate) fn statements(text: &str) -> impl Iterator<Item = Result<Statement<'_>, SyntaxError>> {
     reader::Reader::new(text)
+}
+
+/// The rule that the text starts with.
+pub(crate) fn rule(text: &str) -> Option<Rule<'_>> {
+    match statements(text).next()?.ok()?.kind {
+        ast::StatementKind::Rule(rule) => Some(rule),
+        _ => None,
+    }
 }
 
 /// The `%` and `%* *%` comments.

@@ -75,7 +75,7 @@ fn the_samples_and_the_manuals_example_are_valid() {
     ];
     let folder = Sandbox::folder();
     folder.write("common/birds.lp", BIRDS).write("oncology/penguins.lp", PENGUINS);
-    folder.write("law/drugs.lp", "prescribe(P,D) :- needs(P,D).");
+    folder.write("law/drugs.lp", "prescribe(P,D) :- holds(needs(P,D),0), drug(D), age(P,_).");
     for sample in samples {
         let report = folder.write("rulewarden.toml", sample).report(&["check"]).exits(1);
         assert_eq!(report.diagnostics(), [""; 0]);
@@ -181,5 +181,5 @@ fn a_declared_predicate_with_the_wrong_arity_gets_a_warning() {
     folder.write("kb.lp", "a(X) :- drug(X).\n");
     folder.write("rulewarden.toml", "inputs = [\"later/1\"]\nclosed = [\"drug/2\"]\n");
     let report = folder.report(&["check"]).diagnoses("warning rulewarden.toml:2", "`drug/1`?");
-    assert_eq!(report.diagnostics().len(), 1);
+    assert_eq!(report.diagnoses("warning rulewarden.toml:1", "`later/1`").diagnostics().len(), 2);
 }

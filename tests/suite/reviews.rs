@@ -157,3 +157,133 @@ fn a_rule_that_nothing_reads_sends_no_old_conflict_to_clingo() {
     assert!(!asks("seen :- h."));
     assert!(asks("seen :- h. :- seen, d."));
 }
+
+#[test]
+fn a_constant_that_no_rule_names_sends_no_old_conflict_to_clingo() {
+    let rules = "{ g } :- a. h :- g. x :- h, b. -x :- h, c(limit).\n";
+    let repo = Sandbox::repo();
+    repo.write("kb.lp", rules).commit("start");
+    let asks = |added: &str| {
+        let review = repo.write("kb.lp", format!("{rules}{added}")).run(&["review", "-vv"]);
+        review.stderr.contains("calling clingo")
+    };
+    assert!(!asks("#const lim = 3."));
+    assert!(asks("#const limit = 3."));
+}
+
+#[test]
+fn two_copies_are_compared_only_where_they_differ() {
+    let rules = "{ g } :- a. h :- g. x :- h, b. -x :- h, c.\n";
+    let folder = Sandbox::folder();
+    folder.write("v1/law/kb.lp", rules).write("v1/more.lp", "y :- d.");
+    folder.write("v2/law/kb.lp", rules).write("v2/more.lp", "y :- d. -y :- e.");
+    folder.write("one.lp", rules).write("two.lp", format!("{rules}y :- d. -y :- e."));
+    for [old, new] in [["v1", "v2"], ["one.lp", "two.lp"]] {
+        let review = folder.run(&["review", "--old", old, "--new", new, "--proposals", "0", "-vv"]);
+        assert!(!review.exits(1).stderr.contains("calling clingo"), "{old}");
+    }
+}
+
+#[test]
+fn an_untouched_constraint_is_not_called_new() {
+    let repo = Sandbox::repo();
+    repo.write("kb.lp", "k :- a.\n:- k, l.\nl :- c, not a.\n").commit("start");
+    repo.write("kb.lp", "k :- a.\n:- k, l.\nl :- c, not a.\nl :- b.\n");
+    let text = repo.run(&["review", "--proposals", "0"]).exits(1).stdout;
+    assert_eq!(text.matches("new, and").count(), 1, "{text}");
+}
+
+#[test]
+fn listing_everything_changes_nothing_that_blocks() {
+    let repo = Sandbox::repo();
+    for (old, added) in [
+        ("{s} :- a. q :- b. -q :- s.", "-q :- c."),
+        ("{s} :- a. q :- b. -q :- s. x :- h, not s, not x. h :- c, not c.", "h :- d."),
+        ("h :- e. {s} :- h. q :- b. -q :- s. z :- h, c.", "-z :- d."),
+    ] {
+        repo.write("kb.lp", old).commit("before");
+        repo.write("kb.lp", format!("{old}\n{added}"));
+        let [short, full] = [&["review"][..], &["review", "--all"]].map(|args| repo.report(args));
+        assert_eq!(short.blocking_ids(), full.blocking_ids(), "{old}");
+        assert_eq!(short.code, full.code, "{old}");
+    }
+}
+
+#[test]
+fn a_conflict_that_another_replaces_is_not_resolved() {
+    let old = "grant(P) :- age(P,A), A >= 60. -grant(P) :- abroad(P).";
+    assert_eq!(statuses(old, &old.replace("60", "65")), ["existing"]);
+    assert_eq!(statuses(old, &old.replace("grant", "award")), ["existing"]);
+    assert_eq!(statuses(old, &old.replace("60", "55")), ["new", "resolved"]);
+}
+
+#[test]
+fn a_fact_that_makes_an_input_of_a_derived_predicate_is_a_warning() {
+    let old = "fit(P) :- tenant(P). visit(P) :- fit(P). -visit(P) :- person(P), not tenant(P).";
+    let conflict =
+        review(&[("kb.lp", old)], &[("kb.lp", &format!("{old} fit(zoe)."))], &[]).exits(0).only();
+    assert_eq!((&conflict["status"], &conflict["blocks"]), (&json!("new"), &json!(false)));
+    assert_eq!(conflict["causes"][0]["text"], "fit(zoe).");
+}
+
+/// The ids that the review offers for a comment that allows the old version's one conflict.
+fn successors(old: &str, new: &str, code: i32) -> Vec<String> {
+    let id = check(&[("kb.lp", old)], &[]).each("id").concat();
+    let [old, new] = [old, new].map(|rules| format!("% rulewarden: allow {id} fine\n{rules}"));
+    let outcome = review(&[("kb.lp", &old)], &[("kb.lp", &new)], &[]).exits(code);
+    let stale = outcome.diagnoses("warning new/kb.lp:1", &id).list("stale_allows");
+    assert_eq!((stale.len(), text(&stale[0]["id"])), (1, &*id));
+    let ids = stale[0]["successors"].as_array().unwrap().iter().map(|id| text(id).to_owned());
+    ids.filter(|_| stale[0]["proved"] == true).collect()
+}
+
+#[test]
+fn an_allowed_conflict_that_gets_another_id_stays_allowed_and_the_id_is_given() {
+    let old = "grant(P) :- age(P,A), A >= 60.\n-grant(P) :- abroad(P).\n";
+    for new in [
+        old.replace("60", "65"),
+        old.replace("60", "60, poor(P)"),
+        old.replace("abroad", "away"),
+        old.replace("abroad(P).", "away(P). away(P) :- abroad(P)."),
+        old.replace("60.", "60, A < 70. grant(P) :- age(P,A), A >= 80."),
+    ] {
+        let mut ids = check(&[("kb.lp", &new)], &[]).each("id");
+        ids.sort();
+        assert_eq!(successors(old, &new, 0), ids, "{new}");
+    }
+    assert!(successors(old, &old.replace("60", "50"), 1).is_empty());
+    assert!(successors(old, &old.replace("60", "60, not abroad(P)"), 0).is_empty());
+}
+
+#[test]
+fn a_comment_that_allows_nothing_gets_the_likely_id() {
+    let id = check(&[("kb.lp", BIRDS)], &[]).each("id").concat();
+    let slip = format!("{}{}", &id[..9], if id.ends_with('0') { 1 } else { 0 });
+    for rules in [
+        format!("{BIRDS}% rulewarden: allow {slip} mistyped\n"),
+        format!("% rulewarden: allow 0123456789 outdated\n{BIRDS}"),
+    ] {
+        check(&[("kb.lp", &rules)], &[]).exits(1).says(&format!("did you mean {id}?"));
+        let later = format!("{rules}swims(X) :- fish(X).");
+        assert_eq!(review(&[("kb.lp", &rules)], &[("kb.lp", &later)], &[]).diagnostics(), [""; 0]);
+    }
+    let allowed = format!("% rulewarden: allow {id} fine\n{BIRDS}");
+    assert_eq!(check(&[("kb.lp", &allowed)], &[]).diagnostics(), [""; 0]);
+    let added = review(&[("kb.lp", BIRDS)], &[("kb.lp", &allowed)], &[]).exits(0);
+    assert_eq!(added.says("this change allows").diagnostics().len(), 1);
+}
+
+#[test]
+fn a_setting_that_names_an_unknown_predicate_gets_the_likely_one() {
+    for (setting, advice) in [
+        ("inputs = [\"pengiun/1\"]", "did you mean `penguin/1`?"),
+        ("closed = [\"-brid/2\"]", "did you mean `-bird/1`?"),
+        ("assume = [\":- bird(X), pinguin(X).\"]", "did you mean `penguin/1`?"),
+        ("policy.protect = [\"flys/1\"]", "protects nothing"),
+        ("policy.protect = [\"fleis/1\"]", "did you mean `flies/1`?"),
+        ("closed = [\"stone/1\"]", "no rule has `stone/1`"),
+    ] {
+        check(&[("kb.lp", BIRDS), ("rulewarden.toml", setting)], &[])
+            .diagnoses("warning rulewarden.toml:1", advice);
+    }
+}

@@ -5,8 +5,10 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Renaming;
 use super::sifting::{Sieve, Sifted};
 use crate::analysis::conflict::{Candidates, Form, Pair, Selection, conflict_id, overlaps};
+use crate::analysis::limits::{BATCH, FIRST_BATCH, MAX_JUDGED, MAX_LISTED, MAX_TESTED};
 use crate::analysis::verdict::{
     Judgement, Obstacle, Refutation, Triage, Work, general_side, helpers, judge, triage,
 };
@@ -14,15 +16,7 @@ use crate::program::threads::{self, lock};
 use crate::program::vocabulary::{Id, Verdict};
 use crate::program::{Program, RuleId};
 use crate::prover::Solver;
-
-/// How many conflicts a report lists.
-pub(crate) const MAX_LISTED: usize = 10_000;
-/// How many candidates one search tests, and how many of them it takes through the full tiers.
-const MAX_TESTED: usize = 3_000_000;
-const MAX_JUDGED: usize = 300_000;
-const BATCH: usize = 12_000;
-/// The review of a proposal often ends at its first findings, so its batches start small.
-const FIRST_BATCH: usize = 8;
+use crate::syntax;
 
 /// How far verdicts are sought.
 #[derive(Clone, Copy)]
@@ -45,6 +39,8 @@ pub(crate) struct Analysis<'a> {
     block: &'a [Verdict],
     /// The reason of each `allow` comment in this version.
     allowed: &'a FxHashMap<Id, String>,
+    /// Gives the rules of a renamed version the names that their ids were made of.
+    old_names: Option<&'a Renaming>,
     judged: Mutex<FxHashMap<Pair, Judgement>>,
     forms: Mutex<FxHashMap<RuleId, Arc<Form>>>,
     work: Work,
@@ -75,6 +71,7 @@ impl<'a> Analysis<'a> {
             effort,
             block,
             allowed,
+            old_names: None,
             judged,
             forms,
             work,
@@ -87,6 +84,10 @@ impl<'a> Analysis<'a> {
 
     pub fn within(self, steps: usize) -> Self {
         Self { enough: steps, ..self }
+    }
+
+    pub fn formerly(self, old_names: Option<&'a Renaming>) -> Self {
+        Self { old_names, ..self }
     }
 
     /// Hands the selected pairs' findings to `take`, in batches, until it answers false.
@@ -173,6 +174,14 @@ impl<'a> Analysis<'a> {
         self.unfinished.load(Ordering::Relaxed) || self.work.is_too_much()
     }
 
+    /// The findings by their pairs, each of which may be given more than once.
+    pub fn findings(&self, pairs: impl Iterator<Item = Pair>) -> FxHashMap<Pair, Finding> {
+        let mut pairs: Vec<Pair> = pairs.collect();
+        pairs.sort();
+        pairs.dedup();
+        self.examine(&pairs).into_iter().map(|finding| (finding.pair, finding)).collect()
+    }
+
     /// The findings of those pairs that conflict.
     pub fn examine(&self, pairs: &[Pair]) -> Vec<Finding> {
         let (mut findings, mut fresh) = (Vec::new(), Vec::new());
@@ -219,7 +228,28 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn id(&self, pair: Pair) -> Id {
-        conflict_id(&self.form(pair.rules[0]), &self.form(pair.rules[1]))
+        let former = |rule: RuleId| {
+            let text = self.old_names?.text(self.program.text(rule));
+            let form = Form::with_parameters(&syntax::rule(&text)?, self.program.parameters(rule));
+            Some(Arc::new(form))
+        };
+        let [one, other] = pair.rules.map(|rule| former(rule).unwrap_or_else(|| self.form(rule)));
+        conflict_id(&one, &other)
+    }
+
+    pub fn has_allows(&self) -> bool {
+        !self.allowed.is_empty()
+    }
+
+    pub fn allows(&self, id: Id) -> bool {
+        self.allowed.contains_key(&id)
+    }
+
+    /// Whether the same finding blocks in this version as in a later one.
+    pub fn scores_like(&self, new: &Self) -> bool {
+        self.block == new.block
+            && self.allowed.len() == new.allowed.len()
+            && self.allowed.keys().all(|&id| self.old_names.is_none() && new.allows(id))
     }
 
     pub fn allowed(&self, pair: Pair) -> Option<&'a String> {

@@ -37,6 +37,21 @@ fn reads_within(program: &Program, rule: RuleId, wider: &Program, wider_rule: Ru
     program.reads(rule).all(|key| wider.reads(wider_rule).any(|other| other == key))
 }
 
+/// The ways in which two rules could conflict: through each constraint on both, and directly.
+pub(super) fn pairs_between(
+    program: &Program,
+    one: RuleId,
+    other: RuleId,
+) -> impl Iterator<Item = Pair> {
+    let reads = move |constraint: RuleId, rule: RuleId| {
+        program.reads(constraint).any(|key| program.heads(rule).any(|head| head == key))
+    };
+    let constraints = program.heads(one).take(1).flat_map(|key| program.constraints_on(key));
+    let constraints = constraints.copied().filter(move |&own| reads(own, one) && reads(own, other));
+    let pairs = constraints.map(Some).chain([None]).map(move |way| Pair::new(one, other, way));
+    pairs.filter(move |pair| one != other && pair.is_compared(program))
+}
+
 impl<'a> Counterparts<'a> {
     pub fn new(own: &'a Analysis<'a>, other: &'a Analysis<'a>, likeness: Likeness) -> Self {
         Self { own, other, likeness, by_head: FxHashMap::default(), known: FxHashMap::default() }
@@ -46,7 +61,18 @@ impl<'a> Counterparts<'a> {
         let (own, other, likeness) = (self.own, self.other, self.likeness);
         let by_head = &mut self.by_head;
         self.known.entry(rule).or_insert_with(|| {
-            let Some(key) = own.program.heads(rule).next() else { return Vec::new() };
+            let alike = |&candidate: &RuleId| {
+                reads_within(other.program, candidate, own.program, rule)
+                    && own.form(rule).extends(&other.form(candidate))
+                    || likeness == Likeness::Either
+                        && reads_within(own.program, rule, other.program, candidate)
+                        && other.form(candidate).extends(&own.form(rule))
+            };
+            let Some(key) = own.program.heads(rule).next() else {
+                let near =
+                    own.program.reads(rule).flat_map(|key| other.program.constraints_on(key));
+                return near.copied().filter(alike).collect();
+            };
             let by_symbols = by_head.entry(key).or_insert_with(|| {
                 let mut index: FxHashMap<u64, Vec<RuleId>> = FxHashMap::default();
                 for &rule in other
@@ -59,13 +85,6 @@ impl<'a> Counterparts<'a> {
                 }
                 index
             });
-            let alike = |&candidate: &RuleId| {
-                reads_within(other.program, candidate, own.program, rule)
-                    && own.form(rule).extends(&other.form(candidate))
-                    || likeness == Likeness::Either
-                        && reads_within(own.program, rule, other.program, candidate)
-                        && other.form(candidate).extends(&own.form(rule))
-            };
             by_symbols
                 .get(&head_symbols(own.program, rule))
                 .into_iter()
@@ -77,39 +96,15 @@ impl<'a> Counterparts<'a> {
     }
 
     fn of_pair(&mut self, pair: Pair) -> Vec<Pair> {
-        let program = self.other.program;
         let [ones, others] = pair.rules.map(|rule| self.of_rule(rule).to_vec());
-        let mut pairs = Vec::new();
-        for (one, other) in ones
-            .iter()
-            .flat_map(|&one| others.iter().map(move |&other| (one, other)))
-            .filter(|(one, other)| one != other)
-        {
-            let reads = |constraint: RuleId, rule: RuleId| {
-                program.reads(constraint).any(|key| program.heads(rule).any(|head| head == key))
-            };
-            let constraints = program
-                .heads(one)
-                .take(1)
-                .flat_map(|key| program.constraints_on(key))
-                .filter(|&&constraint| reads(constraint, one) && reads(constraint, other));
-            let ways = constraints.copied().map(Some).chain([None]);
-            pairs.extend(
-                ways.map(|constraint| Pair::new(one, other, constraint))
-                    .filter(|pair| pair.is_compared(program)),
-            );
-        }
-        pairs
+        let rules = ones.iter().flat_map(|&one| others.iter().map(move |&other| (one, other)));
+        rules.flat_map(|(one, other)| pairs_between(self.other.program, one, other)).collect()
     }
 
     /// For each pair, the other version's findings between the same two rules.
     pub fn findings(&mut self, pairs: impl Iterator<Item = Pair>) -> Vec<Vec<Finding>> {
         let wanted: Vec<Vec<Pair>> = pairs.map(|pair| self.of_pair(pair)).collect();
-        let mut all = wanted.concat();
-        all.sort();
-        all.dedup();
-        let found: FxHashMap<Pair, Finding> =
-            self.other.examine(&all).into_iter().map(|finding| (finding.pair, finding)).collect();
+        let found = self.other.findings(wanted.iter().flatten().copied());
         wanted
             .iter()
             .map(|pairs| pairs.iter().filter_map(|pair| found.get(pair)).cloned().collect())

@@ -3,9 +3,15 @@
 mod analysis;
 mod counterparts;
 mod edits;
+mod files;
+mod reach;
+mod renaming;
+mod replacement;
+mod rewording;
 mod sifting;
 mod status;
 
-pub(crate) use analysis::{Analysis, Effort, Finding, MAX_LISTED};
+pub(crate) use analysis::{Analysis, Effort, Finding};
 pub(crate) use edits::Edits;
-pub(crate) use status::{Novelty, Transition};
+pub(crate) use renaming::Renaming;
+pub(crate) use status::{Novelty, Precedent, Transition};

@@ -2,17 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::MAX_LISTED;
 use crate::analysis::conflict::{Block, Pair};
+use crate::analysis::limits::{GLANCES, LARGE_PRODUCT, MAX_DATA_PAIRS, MAX_LISTED};
 use crate::analysis::verdict::{CROWD, Triage, families, general_side, suspects, triage};
 use crate::program::{Kind, Program, RuleId, threads};
 use crate::prover::Solver;
-
-/// In a product of so many pairs of rules, one proof is sought for many.
-const LARGE: usize = 5_000;
-/// Beyond so many pairs of a fact and a rule with variables, some that cannot block are left out.
-const MAX_DATA_PAIRS: usize = 2 * MAX_LISTED;
-const GLANCES: usize = 8;
 
 pub(super) struct Sifted<'b> {
     pub open: Vec<Cow<'b, Block>>,
@@ -107,9 +101,9 @@ impl Sieve<'_> {
 
     fn refute(&self, sifted: &mut Sifted<'_>) {
         let is_large = |block: &Block| {
-            block.size() >= LARGE && {
+            block.size() >= LARGE_PRODUCT && {
                 let [left, right] = self.by_kind(block);
-                left.1.len() * right.1.len() >= LARGE
+                left.1.len() * right.1.len() >= LARGE_PRODUCT
             }
         };
         let large: Vec<usize> =

@@ -1,9 +1,11 @@
 //! What a review found, and what would mend it. It is all data: `app::report` words it.
 
+mod allow;
 mod finding;
 mod proposal;
 mod rule;
 
+pub(crate) use allow::{StaleAllow, Successor};
 pub(crate) use finding::{
     Cause, Change, Conflict, Failure, FailureKind, Finding, Kind, Premise, Status, Step, Unmet,
     listed,
@@ -26,6 +28,8 @@ pub(crate) struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// How the new version says its literals.
     pub wording: Vec<Wording>,
+    /// Each has a warning among the diagnostics too.
+    pub stale_allows: Vec<StaleAllow>,
     /// What the report does not list, a sentence each.
     pub left_out: Vec<String>,
     /// Whether conflicts are missing, which then show once others are gone.
@@ -62,6 +66,7 @@ impl Report {
             proposals: Vec::new(),
             diagnostics: Vec::new(),
             wording: Vec::new(),
+            stale_allows: Vec::new(),
             left_out: Vec::new(),
             is_cut_short: false,
             scope,

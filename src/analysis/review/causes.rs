@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::analysis::change::{Finding, Novelty, Transition};
+use crate::analysis::limits::MAX_CAUSES;
 use crate::analysis::report::{Cause, Change};
 use crate::analysis::verdict::{Cone, derivations};
 use crate::program::config::Config;
@@ -11,9 +12,6 @@ use crate::program::{Kind, Program, RuleId, Version};
 
 use crate::syntax::text::Position;
 
-/// Causes are sought for so many conflicts of a program.
-pub(super) const MAX_EXPLAINED: usize = 200;
-const MAX_CAUSES: usize = 5;
 const CHANGES: [Change; 2] = [Change::Removed, Change::Added];
 
 /// `versions` are the old and the new one.

@@ -1,13 +1,16 @@
 //! What one program adds to a report: the conflicts that it brings, and those that it resolves.
 
-use super::listing::Entry;
+use rustc_hash::FxHashSet;
 
 use super::following::Following;
+use super::listing::Entry;
 use super::{Detail, Followed, Listing, Options, Side, causes};
-use crate::analysis::change::{Analysis, Finding, MAX_LISTED, Novelty, Transition};
+use crate::analysis::change::{Analysis, Finding, Novelty, Precedent, Transition};
 use crate::analysis::conflict::{Pair, Selection};
+use crate::analysis::limits::{MAX_EXPLAINED, MAX_LISTED};
 use crate::analysis::report::Status;
 use crate::analysis::verdict::Judgement;
+use crate::program::vocabulary::Id;
 use crate::program::{Program, Role, RuleId};
 
 /// What one program adds to the report.
@@ -17,6 +20,10 @@ pub(super) struct Yield<'a> {
     /// Conflicts that stay `existing` although an edit may have widened them.
     pub unsure: Vec<Pair>,
     pub overflowed: bool,
+    /// The old conflicts that a new one continues, or takes the place of.
+    continued: FxHashSet<Pair>,
+    /// The id of each allowed old conflict that was met, with that of a conflict in its place.
+    pub successions: Vec<(Id, Option<Id>)>,
 }
 
 pub(super) struct Collector<'a> {
@@ -24,8 +31,6 @@ pub(super) struct Collector<'a> {
     pub parents: &'a [Side<'a>],
     pub options: Options<'a>,
     pub followed: &'a [Followed],
-    /// Whether what blocks may have changed without any rule changing.
-    pub rescored: bool,
 }
 
 pub(super) fn namesake<'a>(
@@ -47,6 +52,23 @@ fn has_heads(program: &Program, own: &Program, pair: Pair) -> bool {
     pair.rules.iter().all(|&rule| own.heads(rule).any(|key| !program.definers(key).is_empty()))
 }
 
+impl Yield<'_> {
+    /// What is new about the findings. It notes which old conflicts live on in them.
+    fn trace(&mut self, transition: &Transition<'_>, findings: &[&Finding]) -> Vec<Novelty> {
+        let Transition { old, new, .. } = *transition;
+        let note = |(Precedent { novelty, pairs }, finding): (Precedent, &&Finding)| {
+            if finding.judgement.is_live() {
+                let allowed = pairs.iter().filter(|&&pair| old.allowed(pair).is_some());
+                let successor = || (!novelty.is_new()).then(|| new.id(finding.pair));
+                self.successions.extend(allowed.map(|&pair| (old.id(pair), successor())));
+                self.continued.extend(pairs);
+            }
+            novelty
+        };
+        transition.precedents(findings).into_iter().zip(findings).map(note).collect()
+    }
+}
+
 impl<'a> Collector<'a> {
     pub fn program(
         &self,
@@ -54,10 +76,8 @@ impl<'a> Collector<'a> {
         old: Option<&'a Analysis<'a>>,
     ) -> Yield<'a> {
         let transition = old.zip(new).map(|(old, new)| Transition::new(old, new));
-        let [before, mut after] = transition
-            .as_ref()
-            .filter(|_| !self.rescored)
-            .map_or([Selection::All, Selection::All], |transition| transition.edits.touched());
+        let [before, mut after] =
+            transition.as_ref().map_or([Selection::All, Selection::All], Transition::selections);
         let mut found = Yield::default();
         if let Some(new) = new {
             let followed = Following::new(new, self.followed);
@@ -101,14 +121,15 @@ impl<'a> Collector<'a> {
         let (mut blocking, mut others) = (0, 0);
         new.search(selection, everything, |mut findings| {
             findings.retain(|finding| self.is_wanted(new, finding.pair));
-            let news = self.news(new, &findings, transition);
+            let news = self.news(new, &findings, transition, found);
             for (mut finding, news) in findings.into_iter().zip(news) {
                 let is_new = news.as_ref().is_none_or(Novelty::is_new);
                 found.unsure.extend(matches!(news, Some(Novelty::Unsure)).then_some(finding.pair));
                 if !(is_new || everything || followed.contains(finding.pair)) {
                     continue;
                 }
-                let blocks = is_new && new.blocks(&finding);
+                let is_excused = matches!(news, Some(Novelty::Entered));
+                let blocks = is_new && !is_excused && new.blocks(&finding);
                 let count = if blocks { &mut blocking } else { &mut others };
                 *count += 1;
                 if *count > MAX_LISTED {
@@ -118,9 +139,9 @@ impl<'a> Collector<'a> {
                 if let Some(Novelty::Widened(clash)) = &news {
                     finding.judgement = Judgement::Confirmed(clash.clone());
                 }
-                let explained = transition.zip(news.as_ref()).filter(|_| {
-                    is_new && finding.judgement.is_live() && *count <= causes::MAX_EXPLAINED
-                });
+                let explained = transition
+                    .zip(news.as_ref())
+                    .filter(|_| is_new && finding.judgement.is_live() && *count <= MAX_EXPLAINED);
                 let causes = explained.map(|(transition, news)| {
                     causes::of(
                         transition,
@@ -149,6 +170,7 @@ impl<'a> Collector<'a> {
         new: &'a Analysis<'a>,
         findings: &[Finding],
         first: Option<&Transition<'a>>,
+        found: &mut Yield<'a>,
     ) -> Vec<Option<Novelty>> {
         let mut all: Vec<Option<Novelty>> = vec![None; findings.len()];
         for (number, parent) in self.parents.iter().enumerate() {
@@ -157,7 +179,7 @@ impl<'a> Collector<'a> {
                 .collect();
             let asked: Vec<&Finding> = open.iter().map(|&at| &findings[at]).collect();
             let mut news = match (first.filter(|_| number == 0), namesake(parent, new)) {
-                (Some(transition), _) => transition.news(&asked),
+                (Some(transition), _) => found.trace(transition, &asked),
                 (None, Some(old)) => Transition::new(old, new).news(&asked),
                 (None, None) => vec![Novelty::Pair; asked.len()],
             };
@@ -209,9 +231,13 @@ impl<'a> Collector<'a> {
         };
         let mut count = 0;
         old.search(selection, false, |mut findings| {
-            findings.retain(|finding| {
-                self.is_wanted(old, finding.pair) && !finding.pair.rules.into_iter().any(unreadable)
+            findings.retain(|Finding { pair, .. }| {
+                self.is_wanted(old, *pair)
+                    && !pair.rules.into_iter().any(unreadable)
+                    && !found.continued.contains(pair)
             });
+            let allowed = findings.iter().filter(|finding| old.allowed(finding.pair).is_some());
+            found.successions.extend(allowed.map(|finding| (old.id(finding.pair), None)));
             let without_survivors = |findings: Vec<Finding>, transition: &Transition<'_>| {
                 let survive = transition.survive(&findings);
                 findings

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
+use super::allows::Successions;
 use super::collector::{Collector, namesake};
 use super::{Followed, Options, Side};
-use crate::analysis::change::{Analysis, Finding, MAX_LISTED, Novelty};
+use crate::analysis::change::{Analysis, Finding, Novelty};
 use crate::analysis::conflict::Pair;
+use crate::analysis::limits::MAX_LISTED;
 use crate::analysis::report::{Cause, Report, Status};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Id;
@@ -30,20 +32,8 @@ pub(super) fn entries<'a>(
     options: Options<'a>,
     followed: &'a [Followed],
     report: &mut Report,
-) -> Vec<Entry<'a>> {
-    let scoring = |side: &Side<'_>| {
-        (
-            side.version.config.policy.block.clone(),
-            super::allowed(side.version).into_keys().collect::<FxHashSet<_>>(),
-        )
-    };
-    let collector = Collector {
-        new,
-        parents,
-        options,
-        followed,
-        rescored: parents.first().is_some_and(|parent| scoring(parent) != scoring(new)),
-    };
+) -> (Vec<Entry<'a>>, Successions) {
+    let collector = Collector { new, parents, options, followed };
     let gone = parents
         .first()
         .into_iter()
@@ -58,6 +48,7 @@ pub(super) fn entries<'a>(
     let yields = threads::map(&jobs, 4, |(new, old)| collector.program(*new, *old));
 
     let mut overflowed = yields.iter().any(|found| found.overflowed);
+    let successions = yields.iter().flat_map(|found| &found.successions).copied().collect();
     // A pair of rules that several programs load counts as it does in the worst of them.
     let mut worst: BTreeMap<_, Entry<'a>> = BTreeMap::new();
     for (found, (analysis, _)) in yields.into_iter().zip(&jobs) {
@@ -108,7 +99,7 @@ pub(super) fn entries<'a>(
             report.diagnostics.push(Diagnostic::general(Level::Error, "too many pairs of rules to examine; give the rules for one head a literal that keeps its two signs apart, or put files that are never loaded together in separate `[[program]]` tables"));
         }
     }
-    entries
+    (entries, successions)
 }
 
 fn unsure_warning(program: &Program, pairs: &[Pair]) -> Option<Diagnostic> {

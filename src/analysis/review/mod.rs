@@ -1,5 +1,6 @@
 //! The one review function behind `check`, `review`, the hook, the daemon and `pr`.
 
+mod allows;
 mod assemble;
 mod causes;
 mod collector;
@@ -14,7 +15,7 @@ mod strings;
 use rustc_hash::FxHashMap;
 
 use self::strings::Strings;
-use crate::analysis::change::{Analysis, Effort};
+use crate::analysis::change::{Analysis, Effort, Renaming};
 use crate::analysis::report::{Report, Scope};
 use crate::program::vocabulary::Id;
 use crate::program::{Grouping, Program, Version, programs, threads};
@@ -81,7 +82,16 @@ pub(crate) fn review_following(
     options: Options<'_>,
     followed: &[Followed],
 ) -> Report {
+    let renamed: Vec<Option<(Version, Renaming)>> = (parents.iter())
+        .map(|old| {
+            let renaming = Renaming::between(old, new, options.grouping);
+            (!renaming.is_empty()).then(|| (renaming.apply(old, new), renaming.inverse()))
+        })
+        .collect();
+    let parents =
+        parents.iter().zip(&renamed).map(|(old, own)| own.as_ref().map_or(old, |own| &own.0));
     let versions: Vec<&Version> = [new].into_iter().chain(parents).collect();
+    let old_names = [None].into_iter().chain(renamed.iter().map(|own| Some(&own.as_ref()?.1)));
     let rules: usize = new.members.iter().map(|member| member.file.outline.entries.len()).sum();
     let prepare = |version: &&Version| (programs(version, options.grouping), allowed(version));
     let prepared: Vec<(Vec<Program>, _)> =
@@ -91,10 +101,12 @@ pub(crate) fn review_following(
     } else {
         Effort::Full(options.solver)
     };
-    let sides: Vec<Side<'_>> = (versions.iter().zip(&prepared))
-        .map(|(version, (programs, allowed))| {
-            let analysis =
-                |program| Analysis::new(program, effort, &version.config.policy.block, allowed);
+    let sides: Vec<Side<'_>> = (versions.iter().zip(&prepared).zip(old_names))
+        .map(|((version, (programs, allowed)), old_names)| {
+            let analysis = |program| {
+                Analysis::new(program, effort, &version.config.policy.block, allowed)
+                    .formerly(old_names)
+            };
             Side {
                 version,
                 analyses: programs.iter().map(analysis).collect(),
@@ -107,8 +119,9 @@ pub(crate) fn review_following(
     let mut report = Report::empty(if parents.is_empty() { Scope::Check } else { Scope::Change });
     report.files = new.version.members.len();
     report.diagnostics = diagnostics::brought(new, parents);
-    let entries = listing::entries(new, parents, options, followed, &mut report);
+    let (entries, successions) = listing::entries(new, parents, options, followed, &mut report);
     assemble::fill(&mut report, entries, new, parents, options);
+    allows::add_stale(&mut report, &successions, new, parents, options);
     report
 }
 

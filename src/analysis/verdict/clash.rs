@@ -18,7 +18,7 @@ fn clash_goal(overlap: &Overlap) -> Goal {
     Goal { literals, names: overlap.names.clone(), shown: overlap.heads.clone() }
 }
 
-pub(super) fn clash<'a>(slice: &'a Slice, overlaps: &[Overlap]) -> Problem<'a> {
+pub(crate) fn clash<'a>(slice: &'a Slice, overlaps: &[Overlap]) -> Problem<'a> {
     Problem::new(slice, overlaps.iter().map(clash_goal).collect())
 }
 

@@ -14,6 +14,7 @@ mod search;
 mod widening;
 
 pub(crate) use crate::prover::Doubt;
+pub(crate) use clash::clash;
 pub(crate) use cone::Cone;
 pub(crate) use crowd::general_side;
 pub(crate) use derivation::{derivations, reproduction};

@@ -1,14 +1,13 @@
 //! Entries of the configuration that match nothing. Such a slip hides conflicts, or leaves rules
 //! unprotected, and nothing else would show it.
 
+use std::collections::BTreeSet;
+
 use crate::program::config::{Config, Located, Policy, Signature};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::logic::Key;
-use crate::program::{File, RelPath, Usage, Version};
-use crate::syntax::ast::Sign;
-
-/// Names are kept only as hashes with their arities, so a hint has to try each.
-const ARITIES_TRIED: u32 = 12;
+use crate::program::{File, Member, RelPath, Usage, Version};
+use crate::syntax::{self, ast::Sign};
 
 /// For a version of the whole root. `in_scope` are the names of its rule files.
 pub(super) fn warnings(version: &Version, in_scope: &[RelPath]) -> Vec<Diagnostic> {
@@ -63,10 +62,8 @@ fn protect(version: &Version) -> Vec<Located<String>> {
         if head.as_ref().is_some_and(|head| is_head(&head.name, head.arity)) {
             return None;
         }
-        let meant = head.or_else(|| Signature::parse(&format!("{value}/0"))).and_then(|head| {
-            let arity = (0..=ARITIES_TRIED).find(|&arity| is_head(&head.name, arity))?;
-            Some(format!("; did you mean `{}`?", Signature { arity, ..head }))
-        });
+        let head = head.or_else(|| Signature::parse(&format!("{value}/0")));
+        let meant = head.and_then(|head| suggestion(version, &head, is_head));
         let value = format!(
             "`{value}`, under `protect`, matches no rule file and no rule's head, so it protects nothing{}",
             meant.unwrap_or_default()
@@ -76,24 +73,58 @@ fn protect(version: &Version) -> Vec<Located<String>> {
     patterns.unmatched(&names).filter_map(slip).collect()
 }
 
-/// A predicate that no file has may be yet to come, but one with another arity is a slip.
+/// The predicates under `inputs`, `closed` and `assume` that no file has.
 fn declared(version: &Version) -> impl Iterator<Item = Located<String>> {
     let config = &version.config;
     let tables =
         config.programs.iter().map(|program| &program.declarations).chain([&config.declarations]);
     let is_used = |name: &str, arity| {
-        version.members.iter().any(|member| usages(&member.file, name, arity).next().is_some())
+        let key = Key::new(Sign::Positive, name, arity as usize);
+        version.members.iter().any(|Member { file, .. }| {
+            usages(file, name, arity).next().is_some()
+                || file.declared.iter().any(|(own, _)| own.unsigned() == key)
+        })
     };
-    let entries = tables.flat_map(|table| table.inputs.iter().chain(&table.closed));
+    let entries = tables.flat_map(|table| {
+        let assumed = table.assume.iter().flat_map(|line| {
+            signatures(&line.value).map(|value| Located { value, position: line.position })
+        });
+        table.inputs.iter().chain(&table.closed).cloned().chain(assumed)
+    });
     let unused = entries.filter(move |entry| !is_used(&entry.value.name, entry.value.arity));
-    unused.filter_map(move |Located { value, position }| {
-        let arity = (0..=ARITIES_TRIED).find(|&arity| is_used(&value.name, arity))?;
-        let meant = Signature { arity, ..value.clone() };
-        Some(Located {
-            value: format!("no rule has `{value}`; did you mean `{meant}`?"),
-            position: *position,
+    unused.map(move |Located { value, position }| {
+        let meant = suggestion(version, &value, is_used);
+        let advice = meant.unwrap_or_else(|| ", so naming it here has no effect".into());
+        Located { value: format!("no rule has `{value}`{advice}"), position }
+    })
+}
+
+fn signatures(text: &str) -> impl Iterator<Item = Signature> {
+    syntax::occurrences(text).into_iter().flat_map(|found| {
+        let (sign, name) = (found.sign, found.name);
+        found.arities.into_iter().map(move |n| Signature {
+            sign,
+            name: name.into(),
+            arity: n as u32,
         })
     })
+}
+
+/// Asks after the nearest predicate that `fits`, if at most a third of its letters differ.
+fn suggestion(
+    version: &Version,
+    written: &Signature,
+    fits: impl Fn(&str, u32) -> bool,
+) -> Option<String> {
+    let all = version.members.iter().flat_map(|member| signatures(member.file.text.as_str()));
+    let known: BTreeSet<(String, u32)> = all.map(|known| (known.name, known.arity)).collect();
+    let near = known.into_iter().filter_map(|(name, arity)| {
+        let letters = strsim::osa_distance(&name.to_lowercase(), &written.name.to_lowercase());
+        (letters * 3 <= name.len() && fits(&name, arity))
+            .then(|| (letters, arity.abs_diff(written.arity), name, arity))
+    });
+    let (_, _, name, arity) = near.min()?;
+    Some(format!("; did you mean `{}`?", Signature { sign: written.sign, name, arity }))
 }
 
 fn has_head(file: &File, name: &str, arity: u32) -> bool {

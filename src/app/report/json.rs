@@ -4,7 +4,8 @@ use serde::Serialize;
 
 use super::wording;
 use crate::analysis::report::{
-    Cause, FailureKind, Finding, Proposal, ProposalKind, Report, Rule, Status,
+    Cause, FailureKind, Finding, Proposal, ProposalKind, Report, Rule, StaleAllow, Status,
+    Successor,
 };
 use crate::program::RelPath;
 use crate::program::diagnostic::Diagnostic;
@@ -18,6 +19,7 @@ pub(super) struct Document<'a> {
     failures: Vec<Failure<'a>>,
     proposals: Vec<Repair<'a>>,
     diagnostics: &'a [Diagnostic],
+    stale_allows: Vec<Stale<'a>>,
     truncated: bool,
     left_out: &'a [String],
 }
@@ -63,6 +65,16 @@ struct Statement<'a> {
 }
 
 #[derive(Serialize)]
+struct Stale<'a> {
+    id: Id,
+    file: &'a RelPath,
+    #[serde(flatten)]
+    position: Position,
+    successors: &'a [Id],
+    proved: bool,
+}
+
+#[derive(Serialize)]
 struct Revert<'a> {
     id: Id,
     patch: Option<&'a str>,
@@ -93,8 +105,19 @@ pub(super) fn document(report: &Report) -> Document<'_> {
         failures: report.findings.iter().filter_map(|found| failure(found, &reverts)).collect(),
         proposals: repairs.into_iter().map(repair).collect(),
         diagnostics: &report.diagnostics,
+        stale_allows: report.stale_allows.iter().map(stale).collect(),
         truncated: !report.left_out.is_empty(),
         left_out: &report.left_out,
+    }
+}
+
+fn stale(StaleAllow { comment, id, successor }: &StaleAllow) -> Stale<'_> {
+    Stale {
+        id: *id,
+        file: &comment.file,
+        position: comment.position,
+        successors: successor.as_ref().map_or(&[], Successor::ids),
+        proved: matches!(successor, Some(Successor::Proved(_))),
     }
 }
 

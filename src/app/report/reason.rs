@@ -72,6 +72,9 @@ fn of_conflict(finding: &Finding, conflict: &Conflict) -> Vec<String> {
             "The conflict was there before, but the change lets it break this input too."
         }
         Some(Novelty::BlocksNow) => "The conflict was there before, but did not block.",
+        Some(Novelty::Entered) => {
+            "Only added data lets the two rules meet, and the data at hand does not make them clash."
+        }
         _ => return sentences,
     };
     sentences.push(before.to_owned());
