@@ -1,26 +1,20 @@
 //! Which of a rule's proposals `auto` takes, and whether they are within the limits.
 
-use crate::analysis::report::{Proposal, ProposalKind, Rule};
+use crate::analysis::report::{Measure, Proposal, ProposalKind, Refusal, Rule};
 use crate::program::config::{Auto, Policy};
 
-/// The proposals to apply together. The error names the setting that holds them back.
+/// The proposals to apply together.
 pub(super) fn choose<'a>(
     rule: &Rule,
     proposals: &[&'a Proposal],
     policy: &Policy,
-) -> Result<Vec<&'a Proposal>, String> {
+) -> Result<Vec<&'a Proposal>, Refusal> {
     let mut options = options(proposals, policy.auto);
-    let Some(best) = options.first() else {
-        return Err(match policy.auto {
-            Auto::Threshold => "it has no extension that is proved safe, which `auto = \"threshold\"` needs",
-            _ => "it has no extension or cover that is proved safe and lossless, which `auto = \"lossless\"` needs",
-        }
-        .into());
-    };
+    let best = options.first().ok_or(Refusal::NoProposal(policy.auto))?;
     let mut allowed = options.iter().map(|option| excess(rule, option, policy).is_empty());
     match allowed.position(|allowed| allowed) {
         Some(position) => Ok(options.swap_remove(position)),
-        None => Err(excess(rule, best, policy).join(", and ")),
+        None => Err(Refusal::Exceeds(excess(rule, best, policy))),
     }
 }
 
@@ -50,37 +44,17 @@ fn options<'a>(proposals: &[&'a Proposal], auto: Auto) -> Vec<Vec<&'a Proposal>>
     }
 }
 
-/// A clause for each limit that these proposals exceed together.
-fn excess(rule: &Rule, proposals: &[&Proposal], policy: &Policy) -> Vec<String> {
+/// Each limit that these proposals exceed together.
+fn excess(rule: &Rule, proposals: &[&Proposal], policy: &Policy) -> Vec<(Measure, usize, usize)> {
     let copies = || proposals.iter().flat_map(|proposal| &proposal.extensions);
     let effect = proposals.iter().map(|proposal| proposal.effect).max().unwrap_or(0);
     let literals = copies().map(Vec::len).max().unwrap_or(0);
-    let (affected, copies) = (rule.affected_rules, copies().count());
-    let count = |number, one, many| format!("{number} {}", if number == 1 { one } else { many });
     let measures = [
-        ("max_effect", policy.max_effect, effect, format!("its repair has effect {effect}")),
-        (
-            "max_affected_rules",
-            policy.max_affected_rules,
-            affected,
-            format!("it has {}", count(affected, "affected rule", "affected rules")),
-        ),
-        (
-            "max_literals",
-            policy.max_literals,
-            literals,
-            format!("its repair adds {}", count(literals, "literal", "literals")),
-        ),
-        (
-            "max_copies",
-            Some(policy.max_copies),
-            copies,
-            format!("its repair takes {}", count(copies, "copy", "copies")),
-        ),
+        (Measure::Effect, effect, policy.max_effect),
+        (Measure::AffectedRules, rule.affected_rules, policy.max_affected_rules),
+        (Measure::Literals, literals, policy.max_literals),
+        (Measure::Copies, copies().count(), Some(policy.max_copies)),
     ];
-    let exceeded = |(key, limit, value, clause): (_, Option<usize>, _, _)| {
-        let limit = limit.filter(|limit| value > *limit)?;
-        Some(format!("{clause}, more than `{key} = {limit}`"))
-    };
-    measures.into_iter().filter_map(exceeded).collect()
+    let limited = measures.into_iter().filter_map(|(kind, value, max)| Some((kind, value, max?)));
+    limited.filter(|(_, value, max)| value > max).collect()
 }

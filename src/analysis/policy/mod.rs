@@ -11,7 +11,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use repair::Repair;
 use yielding::Grounds;
 
-use crate::analysis::report::{Finding, Proposal, ProposalKind, Report, Rule, Status};
+use crate::analysis::report::{
+    Finding, HeldBack, Proposal, ProposalKind, Refusal, Report, Rule, Status,
+};
 use crate::program::RelPath;
 use crate::program::config::{Auto, Policy};
 
@@ -56,9 +58,8 @@ pub(crate) fn decide(
         };
         let refusal = refusals.entry(Place::of(rule)).or_insert_with(|| {
             let repair = repair(rule, &index, &grounds, policy)
-                .and_then(|repair| obstacle(rule).map_or(Ok(repair), Err));
-            let place = rule.place();
-            let refusal = |why| format!("the rule at {place} should yield, but {why}");
+                .and_then(|repair| obstacle(rule).map(Refusal::Obstacle).map_or(Ok(repair), Err));
+            let refusal = |why| HeldBack::Refused(Box::new(rule.clone()), why);
             repair.map(|repair| repairs.push(repair)).map_err(refusal).err()
         });
         refusal.clone()
@@ -74,13 +75,12 @@ pub(crate) fn decide(
     repairs
 }
 
-/// The error completes the sentence "the rule should yield, but ...".
 fn repair(
     rule: &Rule,
     index: &Index<'_>,
     grounds: &Grounds<'_>,
     policy: &Policy,
-) -> Result<Repair, String> {
+) -> Result<Repair, Refusal> {
     let proposals = limits::choose(rule, index.proposals(rule), policy)?;
 
     // A proposal yields to every adversary at once, so the team's grounds must cover each.
@@ -88,25 +88,19 @@ fn repair(
     let lacks_grounds =
         |conflict: &&&Finding| !grounds.yielding(conflict).is_ok_and(|r| r.is(rule));
     if let Some(other) = conflicts.iter().find(lacks_grounds) {
-        return Err(format!(
-            "it would also yield to the rule at {}, in conflict {}, and {}",
-            other.adversary_of(rule).place(),
-            other.id,
-            match other.status {
-                Status::Existing => "only new conflicts are repaired",
-                _ if other.allowed.is_some() => "a comment allows that one",
-                _ => "neither `protect` nor `yields` asks for that",
-            }
-        ));
+        return Err(Refusal::Ungrounded {
+            conflict: other.id,
+            adversary: Box::new(other.adversary_of(rule).clone()),
+            is_existing: other.status == Status::Existing,
+            is_allowed: other.allowed.is_some(),
+        });
     }
     let listed: FxHashSet<_> = conflicts.iter().map(|conflict| conflict.id).collect();
     let mut resolved = proposals.iter().flat_map(|proposal| &proposal.resolves);
     if let Some(id) = resolved.find(|id| !listed.contains(id)) {
-        return Err(format!(
-            "that would also decide the existing conflict {id}, and only new conflicts are repaired"
-        ));
+        return Err(Refusal::Unlisted(*id));
     }
-    Repair::of(&proposals, conflicts).ok_or_else(|| "it has no proposal".into())
+    Repair::of(&proposals, conflicts).ok_or(Refusal::NoProposal(policy.auto))
 }
 
 /// A report's proposals and live conflicts, by rule.

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashMap;
 
 use super::{Index, Place, limits};
-use crate::analysis::report::{Age, Bar, Finding, Report, Rule, Status};
+use crate::analysis::report::{Age, Bar, Finding, HeldBack, Report, Rule, Status, Tie};
 use crate::program::config::{Policy, Yields};
 
 pub(super) struct Grounds<'a> {
@@ -45,45 +45,37 @@ impl<'a> Grounds<'a> {
     }
 
     /// The rule that yields, or why that is left to a person.
-    pub fn yielding<'c>(&self, conflict: &'c Finding) -> Result<&'c Rule, String> {
+    pub fn yielding<'c>(&self, conflict: &'c Finding) -> Result<&'c Rule, HeldBack> {
         let Some([first, second]) = conflict.pair().filter(|_| is_undecided(conflict)) else {
-            return Err("it is not new, or a comment allows it".into());
+            return Err(HeldBack::Accepted);
         };
         match (self.bar(first), self.bar(second)) {
             (None, Some(_)) => Ok(first),
             (Some(_), None) => Ok(second),
-            (Some(one), Some(other)) => Err(format!(
-                "neither rule may yield: {}, and {}",
-                barred(first, one),
-                barred(second, other)
-            )),
-            (None, None) => self
-                .by_setting(first, second)
-                .map_err(|why| format!("either rule could yield, and {why}")),
+            (Some(one), Some(other)) => {
+                Err(HeldBack::Barred(Box::new([(first.clone(), one), (second.clone(), other)])))
+            }
+            (None, None) => self.by_setting(first, second).map_err(HeldBack::Tie),
         }
     }
 
-    fn by_setting<'c>(&self, first: &'c Rule, second: &'c Rule) -> Result<&'c Rule, String> {
-        let by_age = |wanted, name| match first.age {
-            age if age == second.age => {
-                let age = if age == Age::Old { "old" } else { "new" };
-                Err(format!("`yields = \"{name}\"` does not decide between two {age} rules"))
-            }
+    fn by_setting<'c>(&self, first: &'c Rule, second: &'c Rule) -> Result<&'c Rule, Tie> {
+        let by_age = |wanted| match first.age {
+            both if both == second.age => Err(Tie::SameAge { wanted, both }),
             age => Ok(if age == wanted { first } else { second }),
         };
-        let tie = |why| Err(format!("`yields = \"cheapest\"` does not decide, since {why}"));
         match self.policy.yields {
-            Yields::Neither => Err("`yields = \"neither\"` leaves that to a person".into()),
-            Yields::Old => by_age(Age::Old, "old"),
-            Yields::New => by_age(Age::New, "new"),
+            Yields::Neither => Err(Tie::Neither),
+            Yields::Old => by_age(Age::Old),
+            Yields::New => by_age(Age::New),
             Yields::Cheapest => match self.sides.get(&Place::of(first)) {
                 Some(Side::Costs { own, opposite }) => match own.cmp(opposite) {
                     Ordering::Less => Ok(first),
                     Ordering::Greater => Ok(second),
-                    Ordering::Equal => tie(format!("both sides have effect {own}")),
+                    Ordering::Equal => Err(Tie::SameEffect(*own)),
                 },
-                Some(Side::Undivided) => tie("the rules do not fall into two sides".into()),
-                Some(Side::Unpriced) | None => tie("a rule on one side has no proposal".into()),
+                Some(Side::Undivided) => Err(Tie::Undivided),
+                Some(Side::Unpriced) | None => Err(Tie::Unpriced),
             },
         }
     }
@@ -128,13 +120,4 @@ impl<'a> Grounds<'a> {
 /// Whether nobody has chosen to live with it.
 fn is_undecided(conflict: &Finding) -> bool {
     conflict.is_live() && conflict.status == Status::New && conflict.allowed.is_none()
-}
-
-fn barred(rule: &Rule, bar: Bar) -> String {
-    let why = match bar {
-        Bar::Fact => "is a fact",
-        Bar::Protected => "is under `protect`",
-        Bar::NeverFires => "would never fire again",
-    };
-    format!("the one at {} {why}", rule.place())
 }

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::Rule;
+use super::{HeldBack, Rule};
 use crate::analysis::change::Novelty;
 use crate::analysis::verdict::Judgement;
 use crate::program::RelPath;
@@ -29,8 +29,8 @@ pub(crate) struct Finding {
     pub causes: Vec<Cause>,
     /// The reason that an `allow` comment gives, which may be empty.
     pub allowed: Option<String>,
-    /// Why the policy did not repair it, naming the setting.
-    pub held_back: Option<String>,
+    /// Why the policy did not repair it.
+    pub held_back: Option<HeldBack>,
     /// How each literal that matters follows from the witness: premises first, the literal last.
     /// Only when explaining.
     pub chains: Vec<Vec<Step>>,

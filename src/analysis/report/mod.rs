@@ -2,6 +2,7 @@
 
 mod allow;
 mod finding;
+mod held_back;
 mod proposal;
 mod rule;
 
@@ -10,6 +11,7 @@ pub(crate) use finding::{
     Cause, Change, Conflict, Failure, FailureKind, Finding, Kind, Premise, Status, Step, Unmet,
     listed,
 };
+pub(crate) use held_back::{HeldBack, Measure, Refusal, Tie};
 pub(crate) use proposal::{Edit, Fate, Proposal, ProposalKind};
 pub(crate) use rule::{Age, Rule};
 

@@ -38,7 +38,7 @@ struct Conflict<'a> {
     allowed: Option<&'a str>,
     assume: &'a [String],
     causes: &'a [Cause],
-    held_back: Option<&'a str>,
+    held_back: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -139,7 +139,7 @@ fn conflict(finding: &Finding) -> Conflict<'_> {
         allowed: finding.allowed.as_deref(),
         assume: finding.assume(),
         causes: &finding.causes,
-        held_back: finding.held_back.as_deref(),
+        held_back: finding.held_back.as_ref().map(ToString::to_string),
     }
 }
 

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::flags::Reporting;
 use super::{Exit, output, show};
-use crate::analysis::report::{Report, Scope};
+use crate::analysis::report::{HeldBack, Report, Scope};
 use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
 use crate::app::host::repairs::{Authority, Draft, Reach};
@@ -141,7 +141,7 @@ impl Args {
                 config::FILE_NAME
             ));
             for finding in report.findings.iter_mut().filter(|finding| finding.blocks) {
-                finding.held_back = Some("`auto = \"off\"` leaves every repair to a person".into());
+                finding.held_back = Some(HeldBack::Off);
             }
         }
         if let Some(folder) = &output.patches {

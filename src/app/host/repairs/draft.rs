@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::policy::{Place, Repair};
-use crate::analysis::report::{Fate, Finding, Proposal, Report, Rule, Status};
+use crate::analysis::report::{Fate, Finding, HeldBack, Proposal, Report, Rule, Status};
 use crate::app::report::patch;
 use crate::app::source::{Miss, Snapshot};
 use crate::program::{File, RelPath, Version};
@@ -25,7 +25,7 @@ pub(crate) struct Draft {
     targets: BTreeMap<RelPath, RelPath>,
     pub(super) steps: Vec<Arc<Step>>,
     /// Why the policy left each conflict that it did.
-    pub(super) held_back: FxHashMap<Lineage, String>,
+    pub(super) held_back: FxHashMap<Lineage, HeldBack>,
     /// Once it is saved, the patch that undoes each step, from the root.
     pub records: Vec<RelPath>,
 }

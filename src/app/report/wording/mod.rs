@@ -2,6 +2,7 @@
 //! is escaped: that is each format's job.
 
 mod finding;
+mod held_back;
 mod proposal;
 
 use std::borrow::Cow;
