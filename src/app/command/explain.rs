@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use super::review::Versions;
 use super::{Exit, output};
 use crate::analysis::report::{Finding, Report, Scope, Status};
 use crate::analysis::review::Detail;
@@ -32,8 +33,10 @@ pub(super) struct Args {
     #[arg(value_name = "ID|FILE:LINE")]
     subject: Subject,
     /// The files and folders that the report was about [default: the root]
-    #[arg(value_name = "PATH")]
+    #[arg(value_name = "PATH", conflicts_with_all = ["staged", "base", "new"])]
     paths: Vec<PathBuf>,
+    #[command(flatten)]
+    versions: Versions,
     /// The form of the explanation
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -70,7 +73,11 @@ impl Args {
         output::reporting(self.format, Scope::Check, || {
             let mut host = Host::start(&self.analysis)?;
             let report = self.find(&mut host)?;
-            let hints = host.hints(&self.paths);
+            let hints = if self.paths.is_empty() {
+                self.versions.hints(&host)
+            } else {
+                host.hints(&self.paths)
+            };
             match self.format {
                 Format::Text => output::print_styled(&report::explain(&report, &hints))?,
                 format => _ = output::print_report(&report, format, &hints)?,
@@ -83,11 +90,15 @@ impl Args {
     /// the hook reports on. Only a change can show a violation, or a failure's causes.
     fn find(&self, host: &mut Host) -> Result<Report, Fatal> {
         let selection = Selection::of(&host.workspace, &self.paths)?;
-        let new = host.loader.version(&host.workspace.work_tree(), &selection)?;
-        let checked = self.look(host, &Change::check(new))?;
+        let change = match self.versions.are_given() {
+            true => self.versions.load(host)?,
+            false => Change::check(host.loader.version(&host.workspace.work_tree(), &selection)?),
+        };
+        let checked = self.look(host, &change)?;
         let is_error = |found: &Diagnostic| found.level == Level::Error;
         let errors: Vec<_> = checked.diagnostics.iter().filter(|d| is_error(d)).cloned().collect();
-        let is_enough = checked.conflicts().count() == checked.findings.len().max(1);
+        let is_enough = self.versions.are_given()
+            || checked.conflicts().count() == checked.findings.len().max(1);
         for is_staged in [false, true].into_iter().filter(|_| !is_enough) {
             let Host { workspace, loader, .. } = &mut *host;
             let Ok(repo) = workspace.repo() else { break };

@@ -8,7 +8,9 @@ use crate::analysis::report::Scope;
 use crate::app::fatal::Fatal;
 use crate::app::host::Host;
 use crate::app::load::{Change, Selection};
+use crate::app::report::{Elsewhere, Hints};
 use crate::app::source::GitError;
+use crate::program::config;
 
 /// Report the conflicts that a change brings
 ///
@@ -21,6 +23,15 @@ Examples:
   rulewarden review --base origin/main --format markdown
   rulewarden review --old kb-v1.lp --new kb-v2.lp --patches out")]
 pub(super) struct Args {
+    #[command(flatten)]
+    versions: Versions,
+    #[command(flatten)]
+    flags: flags::Reporting,
+}
+
+/// The flags that say which change is meant.
+#[derive(clap::Args)]
+pub(super) struct Versions {
     /// Review the index: what `git commit` would record
     #[arg(long, conflicts_with_all = ["base", "head", "old", "new"])]
     staged: bool,
@@ -36,8 +47,6 @@ pub(super) struct Args {
     /// The new version: a file or a folder
     #[arg(long, value_name = "PATH", requires = "old")]
     new: Option<PathBuf>,
-    #[command(flatten)]
-    flags: flags::Reporting,
 }
 
 impl Args {
@@ -45,14 +54,45 @@ impl Args {
         let flags::Reporting { output, analysis, .. } = &self.flags;
         output::reporting(output.format, Scope::Change, || {
             let mut host = Host::start(analysis)?;
-            let change = self.change(&mut host)?;
-            let subject = if self.staged { Subject::Index } else { Subject::Update };
+            let change = self.versions.load(&mut host)?;
+            let subject = if self.versions.staged { Subject::Index } else { Subject::Update };
             let report = self.flags.report(&mut host, change, subject);
-            output::print_report(&report, output.format, &host.hints(self.new.as_slice()))
+            output::print_report(&report, output.format, &self.versions.hints(&host))
         })
     }
+}
 
-    fn change(&self, Host { workspace, loader, .. }: &mut Host) -> Result<Change, Fatal> {
+impl Versions {
+    pub fn are_given(&self) -> bool {
+        self.staged || self.base.is_some() || self.new.is_some()
+    }
+
+    pub fn hints(&self, host: &Host) -> Hints {
+        let path = |path: &PathBuf| path.display().to_string();
+        let flags = [
+            ("base", self.base.clone()),
+            ("head", self.head.clone()),
+            ("old", self.old.as_ref().map(path)),
+            ("new", self.new.as_ref().map(path)),
+        ];
+        let given = flags.into_iter().filter_map(|(flag, value)| Some((flag, value?)));
+        let words = given.flat_map(|(flag, value)| match value.starts_with('-') {
+            true => vec![format!("--{flag}={value}")],
+            false => vec![format!("--{flag}"), value],
+        });
+        let words: Vec<_> = words.collect();
+        let is_configured_apart = self.new.as_ref().is_some_and(|new| {
+            let is_root = host.workspace.locate(new).is_ok_and(|folder| folder.is_root());
+            !is_root && new.join(config::FILE_NAME).exists()
+        });
+        let review = (!words.is_empty()).then(|| Elsewhere {
+            arguments: [words, host.hints(&[]).arguments].concat(),
+            is_configured_apart,
+        });
+        Hints { review, ..host.hints(self.new.as_slice()) }
+    }
+
+    pub fn load(&self, Host { workspace, loader, .. }: &mut Host) -> Result<Change, Fatal> {
         if let (Some(old), Some(new)) = (&self.old, &self.new) {
             return loader.copies(workspace, old, new);
         }

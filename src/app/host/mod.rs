@@ -131,7 +131,7 @@ impl Host {
             Some(Choice::Off) => None,
             Some(Choice::Default) | None => self.clingo.as_module(),
         };
-        Hints { folder: None, arguments, clingo }
+        Hints { arguments, clingo, ..Hints::default() }
     }
 }
 

@@ -55,6 +55,16 @@ pub(crate) struct Hints {
     pub arguments: Vec<String>,
     /// The solver's command line, if it is not plain `clingo`.
     pub clingo: Option<Vec<String>>,
+    pub review: Option<Elsewhere>,
+}
+
+/// A review of another change than that since `HEAD`, which is the only one that `fix` knows.
+#[derive(Clone, Debug)]
+pub(crate) struct Elsewhere {
+    /// What makes `review` and `explain` see it.
+    pub arguments: Vec<String>,
+    /// Whether its configuration is not the root's, so that `fix` sees other programs too.
+    pub is_configured_apart: bool,
 }
 
 /// The whole output, with its last line end. `Text` and `Concise` hold ANSI styles.

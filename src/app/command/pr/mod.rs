@@ -17,7 +17,7 @@ use crate::analysis::report::{Report, Scope};
 use crate::app::fatal::Fatal;
 use crate::app::forge::{self, Diff, Forge, Merge, Plan};
 use crate::app::host::Host;
-use crate::app::report::{self, Format, Hints};
+use crate::app::report::{self, Elsewhere, Format, Hints};
 
 /// Review a pull or merge request, and post the result
 ///
@@ -158,6 +158,11 @@ impl Common {
             Event::Push(push) => history.of_push(&push)?,
             Event::Deletion => return Ok(None),
         };
+        let mut hints = host.hints(&[]);
+        hints.review = parents.first().map(|base| Elsewhere {
+            arguments: [vec!["--base".into(), base.to_string()], hints.arguments.clone()].concat(),
+            is_configured_apart: false,
+        });
         let change = host.loader.between(repo, &parents, &head)?;
         let local_diff = self.dry_run.then(|| Diff::between(&change.parents, &change.new));
         let own = change.new.clone();
@@ -165,13 +170,7 @@ impl Common {
         let merged =
             moved_base.and_then(|base| self.review_merged(&mut host, &base, &head, &mut report));
         let merge = merged.map(|merged| Merge { head: own, merged });
-        Ok(Some(Reviewed {
-            report,
-            hints: host.hints(&[]),
-            head: head.to_string(),
-            merge,
-            local_diff,
-        }))
+        Ok(Some(Reviewed { report, hints, head: head.to_string(), merge, local_diff }))
     }
 
     /// From the flags, else from the CI job, else from the service.

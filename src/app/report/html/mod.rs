@@ -131,7 +131,7 @@ impl<'a> Page<'a> {
             others => further.map(|other| self.proposal(other, finding)).collect::<Vec<_>>(),
             more => others.len().saturating_sub(ITEMS_NAMED),
             allow => wording::allow_comment(finding.id),
-            explain => wording::explain_command(finding.id, self.hints),
+            explain => wording::explain_command(finding, self.hints),
         }
     }
 
@@ -212,7 +212,7 @@ impl<'a> Page<'a> {
             replacement => clip(texts.collect::<Vec<_>>().join("\n").trim(), CHARACTERS_SHOWN).into_owned(),
             applied => proposal.fate == Fate::Applied,
             would_apply => proposal.fate == Fate::WouldApply,
-            command => wording::fix_command(proposal.id, self.hints),
+            command => wording::fix_command(proposal.id, finding, self.hints),
             patch => self.patch(proposal),
         }
     }

@@ -70,7 +70,7 @@ impl Document<'_> {
             } else if self.inline.contains(&proposal.id) {
                 format!("It is a suggestion on {}.\n", code(&proposal.rule().place()))
             } else if patched.insert(proposal.id) {
-                self.edit(proposal)
+                self.edit(proposal, finding)
             } else {
                 "Its patch is above.\n".into()
             };
@@ -89,8 +89,8 @@ impl Document<'_> {
     }
 
     /// The patch, or the new rule where a patch would not survive as text.
-    fn edit(&self, proposal: &Proposal) -> String {
-        let command = code(&wording::fix_command(proposal.id, self.hints));
+    fn edit(&self, proposal: &Proposal, finding: &Finding) -> String {
+        let command = code(&wording::fix_command(proposal.id, finding, self.hints));
         let diff = patch::is_within(proposal, EDIT_BYTES).then(|| patch::bare(proposal));
         match diff.and_then(|diff| String::from_utf8(diff).ok()) {
             Some(diff) if diff.len() <= EDIT_BYTES && inert(&diff) => {

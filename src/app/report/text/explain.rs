@@ -186,7 +186,7 @@ impl<'a> Page<'a> {
             self.line(4, &format!("after:  {}", wording::literals(after)));
         }
         if proposal.safe() != Some(false) {
-            let command = wording::fix_command(proposal.id, self.hints);
+            let command = wording::fix_command(proposal.id, finding, self.hints);
             self.line(2, &format!("Apply it with: {command}"));
         }
     }

@@ -85,7 +85,19 @@ pub(super) fn message(
     let fitting = fuller.into_iter().find(|lines| lines.len() <= FINDING_LINES);
     let lines = fitting.unwrap_or_else(|| in_layout(Layout::Titles));
     shown.extend(best.iter().map(|proposal| proposal.id));
-    lines.join("\n") + "\n"
+    aligned(&lines)
+}
+
+/// Moves the lines that have no number under the gutter of those that have one.
+fn aligned(lines: &[String]) -> String {
+    let plain: Vec<_> = lines.iter().map(|line| strip_str(line).to_string()).collect();
+    let arrow = plain.iter().find(|line| line.trim_start().starts_with("--> "));
+    let digits = arrow.map_or(1, |line| line.len() - line.trim_start().len());
+    let line = |(line, plain): (&String, &String)| {
+        let is_ours = ["  = ", "  + ", "  - "].iter().any(|start| plain.starts_with(start));
+        format!("{}{line}\n", " ".repeat(if is_ours { digits.saturating_sub(1) } else { 0 }))
+    };
+    lines.iter().zip(&plain).map(line).collect()
 }
 
 fn cause(cause: &Cause) -> String {
@@ -167,7 +179,7 @@ fn repair(
         lines.extend(input.map(|input| note(&format!("changes the answer for: {input}"))));
     }
     let patch = proposal.patch.as_ref().map_or(String::new(), |path| format!("patch: {path}; "));
-    let command = format!("apply with: {}", wording::fix_command(proposal.id, hints));
+    let command = format!("apply with: {}", wording::fix_command(proposal.id, finding, hints));
     lines.push(note(&(patch + if proposal.is_taken() { "applied" } else { &command })));
     lines
 }
@@ -178,7 +190,7 @@ fn further(finding: &Finding, others: usize, hints: &Hints) -> String {
     let accept = (finding.blocks && finding.verdict() != Verdict::Possible)
         .then(|| format!("accept it with `{}`, or ", wording::allow_comment(finding.id)));
     let more = if others == 0 { "more".into() } else { count(others, "other proposal") };
-    let command = visible(&wording::explain_command(finding.id, hints));
+    let command = visible(&wording::explain_command(finding, hints));
     format!("{HELP}help{HELP:#}: {}see {more} with: {command}", accept.unwrap_or_default())
 }
 
@@ -193,5 +205,5 @@ pub(super) fn data_warning(warning: &DataWarning<'_>) -> String {
     lines.extend(statements(&marks, Layout::Excerpts));
     lines.extend(wording::witness(warning.example, "").map(|text| note(&text)));
     lines.push(note("this does not block: no clash was found among the facts in the repository"));
-    lines.join("\n") + "\n"
+    aligned(&lines)
 }

@@ -124,18 +124,32 @@ pub(crate) fn data_warning(warning: &DataWarning<'_>) -> String {
     format!("further data could make this rule contradict {}{others}", code(&warning.fact.text))
 }
 
-pub(crate) fn fix_command(id: Id, hints: &Hints) -> String {
-    format!("{} --pick {id}", command("fix", hints))
+/// What applies a proposal. Where `fix` would not find it, that is its patch.
+pub(crate) fn fix_command(id: Id, finding: &Finding, hints: &Hints) -> String {
+    match review_needed(finding, hints) {
+        None => format!("{} --pick {id}", command("fix", &hints.arguments, hints)),
+        Some(arguments) => {
+            let (review, folder) = (command("review", arguments, hints), ".rulewarden/patches");
+            format!("{review} --patches {folder} -o /dev/null; git apply {folder}/{id}.patch")
+        }
+    }
 }
 
-pub(crate) fn explain_command(id: Id, hints: &Hints) -> String {
-    command(&format!("explain {id}"), hints)
+pub(crate) fn explain_command(finding: &Finding, hints: &Hints) -> String {
+    let arguments = review_needed(finding, hints).unwrap_or(&hints.arguments);
+    command(&format!("explain {}", finding.id), arguments, hints)
 }
 
-fn command(start: &str, hints: &Hints) -> String {
+/// The arguments of the review, if the files alone would not show the same.
+fn review_needed<'a>(finding: &Finding, hints: &'a Hints) -> Option<&'a [String]> {
+    let review = hints.review.as_ref()?;
+    (review.is_configured_apart || finding.failure().is_some()).then_some(&review.arguments[..])
+}
+
+fn command(start: &str, arguments: &[String], hints: &Hints) -> String {
     let cd = hints.folder.as_ref().map(|folder| format!("cd {} && ", shell_words([folder])));
-    let gap = if hints.arguments.is_empty() { "" } else { " " };
-    format!("{}rulewarden {start}{gap}{}", cd.unwrap_or_default(), shell_words(&hints.arguments))
+    let gap = if arguments.is_empty() { "" } else { " " };
+    format!("{}rulewarden {start}{gap}{}", cd.unwrap_or_default(), shell_words(arguments))
 }
 
 /// The outcome in one line, with no full stop.
