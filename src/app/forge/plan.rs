@@ -58,7 +58,9 @@ impl<'a> Plan<'a> {
                 if offered.insert(proposal.id)
                     && let Some(comment) = drafts.suggestion(proposal, finding)
                 {
-                    is_marked |= Some(proposal.rule().region()) == anchor;
+                    is_marked |= anchor.is_some_and(|anchor| {
+                        *anchor.file == comment.path && comment.lines.contains(&anchor.start.line)
+                    });
                     inline.push(comment);
                 }
             }

@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::report::{Age, Change, Finding, Proposal, ProposalKind, Report, Rule, Status};
+use crate::analysis::report::{
+    Age, Change, Edit, Finding, Proposal, ProposalKind, Report, Rule, Status,
+};
 use crate::analysis::verdict::Judgement;
 use crate::program::RelPath;
 use crate::program::logic::Atom;
@@ -145,7 +147,11 @@ impl<'a> Outline<'a> {
             self.proposals(finding).into_iter().filter(|p| p.kind == ProposalKind::Revert);
         let gap = reverts.flat_map(|revert| &revert.edits).find(|edit| !edit.creates_file);
         let instance = failure.instance.as_ref().map(|file| start(file, Position::START));
-        added.or(gap.map(|edit| edit.old.region())).or(primary).or(instance)
+        let gap = gap.map(|Edit { old, .. }| {
+            let last = old.source.as_str().trim_end().len() as u32;
+            start(&old.file, old.source.position(old.span.start.min(last)))
+        });
+        added.or(gap).or(primary).or(instance)
     }
 }
 

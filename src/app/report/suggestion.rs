@@ -24,17 +24,29 @@ impl<'a> Suggestion<'a> {
         {
             return None;
         }
-        let text = rule.source.as_str();
-        let before = rule.line_before();
-        let after = text.get(rule.span.end as usize..)?.lines().next().unwrap_or_default();
-        let old = text
-            .get(rule.span.start as usize - before.len()..rule.span.end as usize + after.len())?;
+        let (text, span) = (rule.source.as_str(), rule.span.range());
+        let line_start = |at: usize| text[..at].rfind('\n').map_or(0, |end| end + 1);
+        // An edit may take its line end along, or add lines after the file's last.
+        let is_whole = span.end > 0 && line_start(span.end) == span.end && !span.is_empty();
+        let start = line_start(span.start.min(text.strip_suffix('\n').unwrap_or(text).len()));
+        let rest = if is_whole {
+            ""
+        } else {
+            text.get(span.end..)?.split_inclusive('\n').next().unwrap_or("")
+        };
+        let old = without_line_end(text.get(start..span.end + rest.len())?);
+        let new = [text.get(start..span.start)?, proposal.replacement(), rest].concat();
+        let first = rule.source.position(start as u32).line;
         Some(Self {
-            lines: rule.position.line..=rule.region().end().line,
+            lines: first..=first + old.matches('\n').count() as u32,
             old,
-            new: format!("{before}{}{after}", proposal.replacement()).replace("\r\n", "\n"),
+            new: without_line_end(&new).replace("\r\n", "\n"),
         })
     }
+}
+
+fn without_line_end(text: &str) -> &str {
+    text.strip_suffix("\r\n").or(text.strip_suffix('\n')).unwrap_or(text)
 }
 
 impl Proposal {
