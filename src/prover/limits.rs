@@ -15,3 +15,7 @@ pub(crate) const MAX_REFINEMENTS: usize = 40;
 /// A proof takes far fewer steps than a witness, so one in so many will do where only a proof is
 /// sought, and where a choice or a call leaves the witness to clingo.
 pub(crate) const PROOF_SHARE: usize = 4;
+/// A count is tied to so many different tuples, where that many can be taken from its elements
+/// in no more ways than the second limit. Each way is a join of that many copies.
+pub(crate) const MAX_COUNTED: u32 = 4;
+pub(crate) const MAX_SELECTIONS: usize = 40;

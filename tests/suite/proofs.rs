@@ -125,3 +125,60 @@ fn induction_uses_no_constraint_on_the_same_step_or_from_elsewhere() {
     let conflicts = apart.list("conflicts");
     assert!(conflicts.iter().any(|conflict| conflict["rules"][0]["line"] == 1));
 }
+
+fn opposed(one: &str, other: &str, rest: &str) -> String {
+    format!("x(P) :- p(P), {one}.\n-x(P) :- p(P), {other}.\n{rest}")
+}
+
+#[test]
+fn an_aggregate_is_bounded_by_its_elements() {
+    let (one_each, paid) = (":- c(P,A), c(P,B), A != B.", ":- c(P,A), A < 0.");
+    for (one, other, rest) in [
+        ("#count { C : c(P,C) } >= 3", "not c(P,_)", ""),
+        ("#count { C : c(P,C) } = 0", "c(P,1)", ""),
+        ("N = #count { C : c(P,C) }, N < 2", "c(P,1), c(P,2)", ""),
+        ("#count { C : c(P,C) } > 1", "q", one_each),
+        ("2 { a(P); b(P) }", "not a(P)", ""),
+        ("#sum { C : c(P,C) } > 10", "not c(P,_)", ""),
+        ("#sum { C : c(P,C) } < 10", "c(P,12)", paid),
+        ("#sum+ { C : c(P,C) } < 10", "c(P,12)", ""),
+        ("#sum { C : c(P,C) } > 10", "c(P,7)", one_each),
+        ("#max { C : c(P,C) } < 5", "c(P,A), A > 7", ""),
+        ("#min { C : c(P,C) } < 5", "C >= 5 : c(P,C)", ""),
+        ("#min { C : c(P,C) } = 3", "not c(P,3)", ""),
+    ] {
+        assert_eq!(first_pair(&opposed(one, other, rest)).0, "refuted", "{one} against {other}");
+    }
+}
+
+#[test]
+fn the_embedded_tier_counts_and_adds() {
+    for (one, other) in [
+        ("#count { C : c(P,C) } >= 3", "c(P,_)"),
+        ("#count { 1 : c(P,C) } < 2", "c(P,1), c(P,2)"),
+        ("4000 < #sum { C : c(P,C) } < 5000", "q"),
+        ("#sum { C : c(P,C) } < 10", "c(P,a)"),
+        ("#min { C : c(P,C) } > 5", "not c(P,_)"),
+        ("#max { C : c(P,C) } > 5", "c(P,2)"),
+    ] {
+        let rules = opposed(one, other, "");
+        let conflict = embedded(&rules).only();
+        assert_eq!(conflict["verdict"], "confirmed", "{rules}");
+        let facts = conflict["witness"].as_array().unwrap().iter();
+        let facts: String = facts.map(|fact| format!("{}.", text(fact))).collect();
+        assert!(!clingo::is_satisfiable(&(rules + &facts)), "{facts}");
+    }
+    // A negative weight can make up for a large one.
+    let rules = opposed("#sum { C : c(P,C) } < 10", "c(P,12)", "");
+    assert_ne!(first_pair(&rules).0, "refuted");
+}
+
+#[test]
+fn no_step_lies_before_the_first() {
+    let rules = "on(T+1) :- on(T), stays(T).\n-on(0) :- b.\n";
+    assert_eq!(first_pair(&format!("{rules}on(0) :- a, not b.")).0, "refuted");
+    assert_eq!(first_pair(&format!("{}on(1) :- a.", rules.replace('0', "1"))).0, "refuted");
+    for start in ["on(-3) :- a.", "on(T) :- a(T).", "on(0) :- a. on(T-1) :- on(T), back(T)."] {
+        assert_eq!(first_pair(&format!("{rules}{start}")).0, "confirmed", "{start}");
+    }
+}

@@ -83,7 +83,7 @@ fn clingo_decides_what_stays_open() {
         ("{ t }. x :- t. -x :- n. :- not x.", "confirmed"),
         ("t :- not c. c :- not t. c :- f, g. t :- f, not g. x :- t. -x :- n.", "confirmed"),
         ("{ a; b }. x :- 2 { a; b }. -x :- not a.", "refuted"),
-        ("x :- #count { P : a(P) } > 1. -x :- not a(_).", "possible"),
+        ("x :- #count { P : a(P), b(P) } > 6. -x :- #count { P : a(P) } < 6.", "possible"),
     ] {
         assert_eq!(verdicts(text, &[]), [verdict], "{text}");
     }
@@ -166,7 +166,7 @@ fn data_blocks_only_where_the_facts_themselves_clash() {
 fn many_pairs_share_a_call_and_no_script_reaches_clingo() {
     let sandbox = Sandbox::folder();
     let pairs: String =
-        (0..40).map(|n| format!("x{n} :- 2 {{ a{n}(P) }}. -x{n} :- b{n}.\n")).collect();
+        (0..40).map(|n| format!("x{n} :- 5 {{ a{n}(P) }}. -x{n} :- b{n}.\n")).collect();
     sandbox.write("kb.lp", format!("#script (python)\nopen('ran', 'w')\n#end.\n{pairs}"));
     let log = sandbox.path("log");
     sandbox.write(

@@ -36,7 +36,6 @@ impl Element {
 impl Aggregate {
     /// The elements for these values of the global variables. The local variables of each are
     /// numbered from `first_free` on.
-    #[allow(dead_code)]
     pub fn instance(&self, globals: &[Term], first_free: u32) -> Vec<Element> {
         let mut place = |term: &Term| {
             let Term::Variable(Variable(number)) = term else { return None };

@@ -40,6 +40,7 @@ struct Component<'c, 's> {
 
 pub(super) fn derive(model: &mut Model<'_>, keys: &[Key], fuel: &Fuel) -> Result<(), OutOfFuel> {
     let component = Component::new(model, keys, fuel)?;
+    model.pending = component.cycle;
     if model.guide.is_some() {
         return component.saturate(model, Truth::Sure).map(drop);
     }

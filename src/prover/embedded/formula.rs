@@ -47,6 +47,8 @@ pub(super) enum Assumption {
     Rule(Option<RuleId>, Trust),
     /// The predicate holds only through these rules.
     Definition(Key),
+    /// Its rules derive no number below a bound.
+    Invariant(Key),
     Setting(Name),
 }
 

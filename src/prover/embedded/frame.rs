@@ -9,11 +9,13 @@ pub(super) struct Frame<'s> {
     values: Vec<Option<Term>>,
     trail: Vec<Variable>,
     defaults: &'s FxHashMap<Name, Term>,
+    /// The aggregates that have been looked at, with their arguments put in.
+    pub aggregates: FxHashMap<Term, Option<Term>>,
 }
 
 impl<'s> Frame<'s> {
     pub fn new(defaults: &'s FxHashMap<Name, Term>) -> Self {
-        Self { values: Vec::new(), trail: Vec::new(), defaults }
+        Self { values: Vec::new(), trail: Vec::new(), defaults, aggregates: FxHashMap::default() }
     }
 
     fn get(&self, variable: Variable) -> Option<&Term> {
@@ -38,8 +40,18 @@ impl<'s> Frame<'s> {
         }
     }
 
-    pub fn term(&self, term: &Term) -> Term {
+    fn aggregate(&self, term: &Term) -> Option<Term> {
+        matches!(term, Term::Aggregate(..))
+            .then(|| self.aggregates.get(&self.unevaluated(term))?.clone())?
+    }
+
+    /// The term with its aggregates left as they are.
+    pub fn unevaluated(&self, term: &Term) -> Term {
         term.rewrite(&mut |term| self.known(term))
+    }
+
+    pub fn term(&self, term: &Term) -> Term {
+        term.rewrite(&mut |term| self.known(term).or_else(|| self.aggregate(term)))
     }
 
     pub fn atom(&self, atom: &Atom) -> Atom {
@@ -55,7 +67,8 @@ impl<'s> Frame<'s> {
         !term.any(&mut |term| match term {
             Term::Variable(variable) => self.get(*variable).is_none(),
             Term::Setting(name) => !self.defaults.contains_key(name),
-            _ => matches!(term, Term::Aggregate(..)),
+            Term::Aggregate(..) => self.aggregate(term).is_none(),
+            _ => false,
         })
     }
 

@@ -1,5 +1,6 @@
 //! The tier that needs nothing installed: unfolding on a SAT solver, and a check of its models.
 
+mod aggregates;
 mod baseline;
 mod chain;
 mod fixpoint;
@@ -64,7 +65,7 @@ impl Question<'_> {
     /// Each false atom may call for a true one over new terms, for ever. A model that reuses
     /// terms closes that chain.
     fn small_model(&self, otherwise: Unknown, fuel: &Fuel) -> Answer {
-        let worthwhile = self.slice.has_variables && !self.slice.strata().is_guessed;
+        let worthwhile = self.usual_steps() < usize::MAX && !self.slice.strata().is_guessed;
         let search = |fuel: &Fuel| {
             let mut unfolding = self.unfolding(Premises::Loaded, fuel)?;
             unfolding.reused = Some(Default::default());
@@ -77,7 +78,15 @@ impl Question<'_> {
     }
 
     pub fn proof(&self, fuel: &Fuel) -> Option<Proof> {
-        let unfold = |fuel: &Fuel| self.unfolding(Premises::Certain, fuel)?.run(fuel);
+        let unfold = |fuel: &Fuel| {
+            let mut unfolding = self.unfolding(Premises::Certain, fuel)?;
+            match unfolding.run(fuel)? {
+                Stage::Model(_) | Stage::Unfinished(_) if unfolding.bound_aggregates() => {
+                    unfolding.run(fuel)
+                }
+                stage => Ok(stage),
+            }
+        };
         match fuel.within(self.usual_steps() / PROOF_SHARE, unfold) {
             Ok(Stage::Refuted(Refutation { rules, doubt: None })) => Some(Proof { rules }),
             _ => None,
@@ -176,15 +185,27 @@ impl Question<'_> {
     fn refine(&self, mut unfolding: Unfolding<'_>, fuel: &Fuel) -> Result<Found, OutOfFuel> {
         let mut close = Vec::new();
         for _ in 0..MAX_REFINEMENTS {
-            let (view, finished) = match unfolding.run(fuel)? {
+            let stage = match unfolding.run(fuel) {
+                // What came close is worth more to a search than the news that this one gave up.
+                Err(OutOfFuel) if !close.is_empty() => break,
+                stage => stage?,
+            };
+            let (view, finished) = match stage {
                 Stage::Refuted(refutation) => return Ok(Found::Refuted(refutation)),
                 Stage::Broken(refutation) => return Ok(Found::Broken(refutation)),
                 Stage::Model(view) => (view, true),
                 Stage::Unfinished(view) => (view, false),
             };
+            let trial = Attempt::new(self, &unfolding, &view, fuel).run()?;
             let refinement;
-            (close, refinement) = match Attempt::new(self, &unfolding, &view, fuel).run()? {
+            (close, refinement) = match trial {
                 Trial::Passed(witness) => return Ok(Found::Witness(witness)),
+                Trial::Undecided(input) | Trial::Failed(input, _)
+                    if unfolding.bound_aggregates() =>
+                {
+                    close = input;
+                    continue;
+                }
                 Trial::Undecided(input) => return Ok(Found::Open(input)),
                 Trial::Failed(input, refinement) => (input, refinement),
             };

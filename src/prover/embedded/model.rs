@@ -1,7 +1,7 @@
 //! What follows from one input: the check that every embedded witness has to pass.
 //!
 //! It computes the well-founded model of a slice. What is sure there holds in every answer set,
-//! and what is not even perhaps true holds in none. Choices, aggregates and whatever else it
+//! and what is not even perhaps true holds in none. Choices, calls and whatever else it
 //! cannot work out stay in between.
 
 use std::ops::ControlFlow;
@@ -55,6 +55,8 @@ pub(crate) struct Model<'s> {
     count: usize,
     /// The recursive component whose upper bound is being computed, and is still too small.
     pub(super) growing: Option<usize>,
+    /// The recursive component that is being derived.
+    pub(super) pending: Option<usize>,
     /// An answer set that settles what the model could not.
     pub(super) guide: Option<FxHashSet<Atom>>,
 }
@@ -101,6 +103,7 @@ impl<'s> Model<'s> {
         for component in &slice.strata().components {
             derive(&mut model, component, fuel)?;
         }
+        model.pending = None;
         Ok(model)
     }
 
@@ -114,6 +117,7 @@ impl<'s> Model<'s> {
             nothing,
             count: 0,
             growing: None,
+            pending: None,
             guide: None,
         }
     }
@@ -164,6 +168,10 @@ impl<'s> Model<'s> {
 
     pub(super) fn is_growing(&self, key: Key) -> bool {
         self.growing.is_some() && self.slice.strata().recursive.get(&key) == self.growing.as_ref()
+    }
+
+    pub(super) fn is_pending(&self, key: Key) -> bool {
+        self.pending.is_some() && self.slice.strata().recursive.get(&key) == self.pending.as_ref()
     }
 
     pub(super) fn is_open(&self, pattern: &Atom) -> bool {

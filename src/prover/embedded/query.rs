@@ -71,6 +71,9 @@ impl<'q, 's> Query<'q, 's> {
         let ranks =
             open.iter().enumerate().filter_map(|(at, literal)| Some((self.rank(literal)?, at)));
         let Some((_, at)) = ranks.min() else {
+            if self.evaluate_aggregates(open)? {
+                return self.search(open, found);
+            }
             self.partial |= !open.is_empty();
             return if open.is_empty() || self.level == Truth::Perhaps || self.model.guide.is_some()
             {
@@ -101,6 +104,23 @@ impl<'q, 's> Query<'q, 's> {
                 self.each_value(&sides[1 - known], value, open, found)
             }
         }
+    }
+
+    /// Answers whether one of those whose arguments are known now has a value that it had not.
+    fn evaluate_aggregates(&mut self, open: &[&Literal]) -> Result<bool, OutOfFuel> {
+        let mut news = false;
+        for term in open.iter().flat_map(|literal| literal.terms()) {
+            let aggregate = self.frame.unevaluated(term);
+            if matches!(aggregate, Term::Aggregate(..))
+                && aggregate.children().iter().all(Term::is_value)
+                && !self.frame.aggregates.contains_key(&aggregate)
+            {
+                let value = self.model.aggregate(&aggregate, self.fuel)?;
+                news |= value.is_some();
+                self.frame.aggregates.insert(aggregate, value);
+            }
+        }
+        Ok(news)
     }
 
     fn without<'l>(
@@ -227,7 +247,7 @@ impl<'q, 's> Query<'q, 's> {
             (self.level, self.before, self.partial) = (level, before, partial | self.partial);
             return Ok(present?.is_continue());
         }
-        let literal = self.frame.literal(literal);
+        let literal = literal.rewrite(&mut |term| Some(self.frame.term(term)));
         Ok(literal.terms().iter().all(Term::is_value)
             && match &literal {
                 Literal::Atom(naf, atom) if self.is_unsettled(*naf, atom) => *naf != Naf::Not,

@@ -49,6 +49,8 @@ pub(super) struct Unfolding<'s> {
     /// variables. Few terms then arise, and a model is still a model, but nothing is proved.
     pub reused: Option<FxHashMap<(*const Clause, Variable), Term>>,
     instances: Instances,
+    /// The aggregates whose laws have been added.
+    bounded: FxHashSet<Term>,
     /// The nodes before this one have been seen by [`Unfolding::settle`].
     settled: usize,
     quota: usize,
@@ -63,7 +65,7 @@ impl<'s> Unfolding<'s> {
         let (wanted, mut bindings) = (formula.assume(Assumption::Goal), Substitution::default());
         formula.skolemise(goal, names, &mut bindings);
         goal.iter().for_each(|literal| formula.require(wanted, &bindings.literal(literal)));
-        let (instances, unfolded) = Default::default();
+        let (instances, bounded, unfolded) = Default::default();
         let mut unfolding = Self {
             slice,
             premises,
@@ -71,6 +73,7 @@ impl<'s> Unfolding<'s> {
             spacing: Spacing::Scattered,
             reused: None,
             instances,
+            bounded,
             settled: 0,
             quota: FIRST_QUOTA,
             recursions: 0,
@@ -94,6 +97,29 @@ impl<'s> Unfolding<'s> {
         }
     }
 
+    /// Adds the laws of the aggregates that the last model relies on. Answers whether any was new.
+    pub fn bound_aggregates(&mut self) -> bool {
+        let mut new = Vec::new();
+        for (claim, _) in
+            self.formula.claims.iter().filter(|(_, literal)| self.formula.is_true(*literal))
+        {
+            for term in claim.terms() {
+                term.visit(&mut |term| {
+                    if matches!(term, Term::Aggregate(..)) && self.bounded.insert(term.clone()) {
+                        new.push(term.clone());
+                    }
+                });
+            }
+        }
+        let is_small = self.reused.is_some();
+        for law in new.iter().flat_map(|aggregate| super::aggregates::laws(aggregate, is_small)) {
+            let mut clause = Vec::new();
+            law.iter().for_each(|literal| self.formula.failing(literal, &mut clause));
+            self.formula.clause(clause);
+        }
+        !new.is_empty()
+    }
+
     /// Adds what is known at once of each new atom, and unfolds it where that is sure to end.
     fn settle(&mut self, fuel: &Fuel) -> Result<(), OutOfFuel> {
         let slice = self.slice;
@@ -110,6 +136,9 @@ impl<'s> Unfolding<'s> {
             {
                 let other = self.formula.atom(&opposite);
                 self.formula.clause(vec![!holds, !other]);
+            }
+            if self.is_recursive(number) && slice.strata().counts {
+                self.bound_below(&atom, holds);
             }
             let mut finite = atom.is_ground();
             for rule in definition.rules_for(&atom.arguments).filter(|_| atom.is_ground()) {
@@ -133,6 +162,25 @@ impl<'s> Unfolding<'s> {
             }
         }
         Ok(())
+    }
+
+    fn bound_below(&mut self, atom: &Atom, holds: Lit) {
+        let arguments = atom.arguments.iter().enumerate();
+        for (position, term) in
+            arguments.filter(|(_, term)| !matches!(term, Term::Function(..) | Term::String(_)))
+        {
+            if let Some(least) = self.slice.lower_bound(atom.key(), position) {
+                let bound = TheoryLiteral::Compare(
+                    Relation::GreaterEqual,
+                    [term.clone(), Term::Number(least)],
+                );
+                let (bounded, bound) = (
+                    self.formula.assume(Assumption::Invariant(atom.key())),
+                    self.formula.claim(bound),
+                );
+                self.formula.clause(vec![!bounded, !holds, bound]);
+            }
+        }
     }
 
     fn is_recursive(&self, node: usize) -> bool {
@@ -342,6 +390,9 @@ impl<'s> Unfolding<'s> {
         {
             match assumption {
                 Assumption::Goal => {}
+                Assumption::Invariant(key) => {
+                    rules.extend(self.slice.definition(*key).rules().filter_map(|rule| rule.origin))
+                }
                 Assumption::Definition(key) => {
                     rules.extend(self.unfolded.get(key).into_iter().flatten())
                 }

@@ -16,24 +16,30 @@ type Suggestions = FxHashMap<Variable, Term>;
 #[derive(Clone)]
 pub(crate) struct Namer<'a> {
     taken: &'a FxHashSet<Name>,
-    given: Vec<Name>,
+    given: FxHashSet<Name>,
+    /// The last number that each stem was given.
+    numbers: FxHashMap<String, usize>,
 }
 
 impl<'a> Namer<'a> {
     pub fn new(taken: &'a FxHashSet<Name>) -> Self {
-        Self { taken, given: Vec::new() }
+        Self { taken, given: FxHashSet::default(), numbers: FxHashMap::default() }
     }
 
     pub fn fresh(&mut self, variable: &str) -> Term {
         let letters = variable.trim_start_matches(['_', '\'']).replace('\'', "");
         let mut stem = if letters.is_empty() { "x".to_owned() } else { letters };
         stem[..1].make_ascii_lowercase();
-        let numbered = (2..).map(|number| Name::from(format!("{stem}{number}")));
+        let last = self.numbers.entry(stem.clone()).or_insert(1);
+        let numbered = (*last + 1..).map(|number| {
+            *last = number;
+            Name::from(format!("{stem}{number}"))
+        });
         let mut names = [Name::from(&stem)].into_iter().chain(numbered);
         let name = names
             .find(|name| name != "not" && !self.taken.contains(name) && !self.given.contains(name))
             .unwrap_or_default();
-        self.given.push(name.clone());
+        self.given.insert(name.clone());
         Term::symbol(&name)
     }
 }

@@ -1,6 +1,7 @@
 //! The clauses that a question turns on, relaxed: `p` and `-p` are two predicates.
 
 mod definition;
+mod invariants;
 
 use std::sync::{Arc, OnceLock};
 
@@ -43,6 +44,9 @@ pub(crate) struct Strata {
     pub recursive: FxHashMap<Key, usize>,
     /// Whether a rule chooses its head, or reads a theory atom or a call.
     pub is_guessed: bool,
+    /// Whether a recursive rule calculates.
+    pub counts: bool,
+    lower_bounds: OnceLock<invariants::LowerBounds>,
 }
 
 /// What to take from a program, and what may be assumed of it.
@@ -321,6 +325,12 @@ impl Slice {
         keys
     }
 
+    /// A number below which this argument of the predicate lies in no answer set.
+    pub fn lower_bound(&self, key: Key, position: usize) -> Option<i32> {
+        let bounds = self.strata().lower_bounds.get_or_init(|| invariants::lower_bounds(self));
+        bounds.get(&key)?.get(position)?.first().copied()
+    }
+
     pub fn strata(&self) -> &Strata {
         self.strata.get_or_init(|| {
             let mut derived = self.keys();
@@ -343,7 +353,12 @@ impl Slice {
                         .any(|literal| matches!(literal, Literal::Call(_) | Literal::Unreadable))
             };
             let mut rules = derived.iter().flat_map(|&key| self.definition(key).rules());
-            Strata { components, recursive, is_guessed: rules.any(|rule| guesses(rule.clause())) }
+            let is_guessed = rules.any(|rule| guesses(rule.clause()));
+            let mut counts = false;
+            for rule in recursive.keys().flat_map(|&key| self.definition(key).rules()) {
+                rule.clause().visit_terms(&mut |term| counts |= term.is_operation());
+            }
+            Strata { components, recursive, is_guessed, counts, lower_bounds: OnceLock::new() }
         })
     }
 }

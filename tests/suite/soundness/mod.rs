@@ -4,6 +4,7 @@
 
 mod oracle;
 mod programs;
+mod proofs;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
