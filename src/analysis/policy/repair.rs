@@ -1,24 +1,24 @@
-//! One rule's new text, from one proposal or from several taken together.
+//! The edits of one proposal, or of several for one rule taken together.
 
-use crate::analysis::report::{Finding, Proposal, Rule};
+use crate::analysis::report::{Edit, Finding, Proposal, Rule};
 use crate::program::Marks;
-use crate::syntax::text::{Edit, Spellings};
+use crate::syntax::text::Spellings;
 use crate::syntax::{self, ast::Span};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Repair {
-    pub rule: Rule,
-    pub replacement: String,
+    /// One or more. The first is of the rule that yields.
+    pub edits: Vec<Edit>,
     /// None where a person wrote the text.
     pub proposals: Vec<Proposal>,
-    /// The conflicts that it is meant to resolve.
-    pub conflicts: Vec<Finding>,
+    /// The findings that it is meant to resolve.
+    pub findings: Vec<Finding>,
 }
 
 impl Repair {
     /// Proposals for one rule, as copies of that rule. A copy that adds all of another's
     /// literals would derive nothing more, and is dropped. `None` without a proposal.
-    pub fn of(proposals: &[&Proposal], conflicts: &[&Finding]) -> Option<Self> {
+    pub fn of(proposals: &[&Proposal], findings: &[&Finding]) -> Option<Self> {
         let rule = proposals.first()?.rule().clone();
         let mut kept: Vec<Proposal> = Vec::new();
         for &proposal in proposals {
@@ -32,18 +32,25 @@ impl Repair {
         if kept.iter().flat_map(|proposal| &proposal.extensions).count() > 1 {
             replacement = rule.still_protected(replacement);
         }
-        Some(Self {
-            replacement,
-            rule,
-            proposals: kept,
-            conflicts: conflicts.iter().copied().cloned().collect(),
-        })
+        let spellings = Spellings::merged(kept.iter().map(|own| &own.edits[0].spellings));
+        let mut edits = kept.first()?.edits.clone();
+        (edits[0].replacement, edits[0].spellings) = (replacement, spellings);
+        let findings = findings.iter().copied().cloned().collect();
+        Some(Self { edits, proposals: kept, findings })
     }
 
-    /// The change to `self.rule.source`.
-    pub fn edit(&self) -> Edit {
-        let spellings = Spellings::merged(self.proposals.iter().map(|own| &own.edits[0].spellings));
-        Edit { span: self.rule.span, replacement: self.replacement.clone(), spellings }
+    /// An edit that no proposal stands behind, and that need resolve nothing.
+    pub fn by_hand(edit: Edit) -> Self {
+        Self { edits: vec![edit], proposals: Vec::new(), findings: Vec::new() }
+    }
+
+    pub fn rule(&self) -> &Rule {
+        &self.edits[0].old
+    }
+
+    /// What takes the place of [`Self::rule`].
+    pub fn replacement(&self) -> &str {
+        &self.edits[0].replacement
     }
 }
 

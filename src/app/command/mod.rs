@@ -13,6 +13,7 @@ mod pr;
 mod reporting;
 mod review;
 mod show;
+mod undo;
 mod watch;
 
 use std::process::ExitCode;
@@ -50,6 +51,7 @@ enum Command {
     Check(check::Args),
     Review(review::Args),
     Fix(fix::Args),
+    Undo(undo::Args),
     Explain(explain::Args),
     Hook(hook::Args),
     Watch(watch::Args),
@@ -84,6 +86,7 @@ impl Command {
             Self::Check(args) => args.run(),
             Self::Review(args) => args.run(),
             Self::Fix(args) => args.run(),
+            Self::Undo(args) => args.run(),
             Self::Explain(args) => args.run(),
             Self::Hook(args) => args.run(),
             Self::Watch(args) => args.run(),

@@ -29,9 +29,11 @@ pub(super) fn around<T>(
 ) -> Result<T, Fatal> {
     let advice = match draft.records.as_slice() {
         [] => return between(),
-        [patch] => format!("To undo it, run from the root: git apply -R {patch}\n"),
-        [first, .., last] => format!(
-            "To undo them, run `git apply -R` from the root on each patch, from {last} back to {first}\n"
+        [(number, patch)] => format!(
+            "To undo it, run `rulewarden undo {number}`, or from the root: git apply -R {patch}\n"
+        ),
+        [(first, _), .., (last, _)] => format!(
+            "These are repairs {first} to {last}. Each `rulewarden undo` takes back the last that is left.\n"
         ),
     };
     output::print_styled(&(styled(&draft.decoded_diff(), DIFF_LINES_SHOWN) + "\n"))?;

@@ -12,7 +12,7 @@ pub(crate) mod state;
 use std::mem;
 use std::path::{Path, PathBuf};
 
-use crate::analysis::report::Report;
+use crate::analysis::report::{ProposalKind, Report, Status};
 use crate::analysis::review::{self, Depth, Detail, Followed, Listing, Options};
 use crate::app::clingo::{Choice, Clingo};
 use crate::app::fatal::Fatal;
@@ -21,6 +21,7 @@ use crate::app::report::Hints;
 use crate::app::source::{Snapshot, Workspace};
 use crate::app::survey;
 use crate::program::diagnostic::{Diagnostic, Level};
+use crate::program::vocabulary::Id;
 use crate::program::{Grouping, RelPath, Version};
 pub(crate) use options::{Analysis, Contents, Limit, Solver};
 use progress::WithProgress;
@@ -114,6 +115,26 @@ impl Host {
         let repo = self.workspace.repo().ok();
         let parents = repo.and_then(|repo| self.loader.parents(repo, &new, selection).ok());
         Change { new, parents: parents.unwrap_or_default() }
+    }
+
+    /// A check of `change.new`, with what only its parents show: the causes of failures and their
+    /// reverts, violations, and near misses.
+    pub fn check_knowing(&self, change: &Change, contents: &Contents, detail: Detail) -> Report {
+        let mut report = self.review(&Change::check(change.new.clone()), contents, detail);
+        if change.parents.iter().all(|parent| parent.members.is_empty()) {
+            return report;
+        }
+        let mut review = self.review(change, &Contents { all: false, ..contents.clone() }, detail);
+        review.findings.retain(|found| found.failure().is_some() && found.status == Status::New);
+        let is_brought = |id: &Id| review.findings.iter().any(|failure| failure.id == *id);
+        review.proposals.retain(|proposal| {
+            (proposal.resolves.iter().any(is_brought) || proposal.kind == ProposalKind::Spelling)
+                && !report.proposals.iter().any(|known| known.id == proposal.id)
+        });
+        report.findings.retain(|finding| !is_brought(&finding.id));
+        report.findings.extend(review.findings);
+        report.proposals.extend(review.proposals);
+        report
     }
 
     /// `paths` are those that the command line named.

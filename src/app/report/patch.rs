@@ -114,7 +114,7 @@ pub(crate) fn diff(path: &RelPath, old: &[u8], new: &[u8]) -> Vec<u8> {
 }
 
 /// The diff that brings a file into being.
-fn creation(path: &RelPath, content: &[u8]) -> Vec<u8> {
+pub(crate) fn creation(path: &RelPath, content: &[u8]) -> Vec<u8> {
     let diff = diff(path, b"", content);
     let mut lines = diff.splitn(3, |&byte| byte == b'\n');
     let (Some(title), Some(rest)) = (lines.next(), lines.nth(1)) else { return Vec::new() };

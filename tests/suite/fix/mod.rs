@@ -6,6 +6,7 @@ mod pick;
 mod policy;
 mod terminal;
 mod therapy;
+mod undo;
 mod writing;
 
 use serde_json::Value;

@@ -47,6 +47,26 @@ fn new_conflicts_are_repaired_and_that_starts_no_loop() {
 }
 
 #[test]
+fn a_repair_that_was_undone_is_not_made_again_and_neither_is_its_opposite() {
+    let (old, added) = ("may_take(P) :- pain(P).\n", "-may_take(P) :- bleeds(P).\n");
+    for uses_command in [false, true] {
+        let folder = Sandbox::folder();
+        folder.write("rulewarden.toml", "[policy]\nauto = \"lossless\"\nyields = \"old\"\n");
+        let daemon = Daemon::watching(folder.write("kb.lp", old));
+        save_by_rename(&folder, "kb.lp", &format!("{old}{added}"));
+        daemon.next().has(&["new may_take", "resolved may_take"]);
+        if uses_command {
+            folder.run(&["undo"]).exits(0);
+        } else {
+            save_by_rename(&folder, "kb.lp", &format!("{old}{added}"));
+        }
+        let report = daemon.next().has(&["new may_take"]);
+        assert!(report.list("conflicts")[0]["held_back"].as_str().unwrap().contains("undone"));
+        assert_eq!(folder.read("kb.lp"), format!("{old}{added}"));
+    }
+}
+
+#[test]
 fn a_file_in_the_middle_of_an_edit_is_not_repaired() {
     let folder = with_policy();
     folder.write("kb.lp", "p :- a.\n");

@@ -26,12 +26,12 @@ pub(super) fn print(draft: &Draft, report: &Report) -> Result<(), Fatal> {
     let blocking: Vec<_> = report.findings.iter().filter(|conflict| conflict.blocks).collect();
     for conflict in blocking.iter().take(ENTRIES_SHOWN) {
         let why = conflict.held_back.as_ref().map_or(String::new(), |why| format!(": {why}"));
-        lines.push(format!("would leave {}, {}{why}", conflict.id, wording::heads(conflict)));
+        lines.push(format!("would leave {}, {}{why}", conflict.id, wording::brief(conflict)));
     }
     lines.push(format!(
         "rulewarden: nothing was changed; a real run would make {}, and leave {}",
         count(draft.repairs().len(), "edit"),
-        count(blocking.len(), "blocking conflict")
+        count(blocking.len(), &format!("blocking {}", wording::common_noun(&blocking)))
     ));
     let mut notes = text::diagnostics(&report.diagnostics);
     notes.extend(lines.iter().map(|line| visible(line) + "\n"));

@@ -18,12 +18,11 @@ use crate::app::load::{Change, Selection};
 use crate::app::report::Format;
 use crate::program::Version;
 use crate::program::config::{self, Auto};
-use crate::program::vocabulary::Id;
+use crate::program::vocabulary::IdStart;
 
-/// Repair conflicts, by hand or by the policy
+/// Repair conflicts and failures, by hand or by the policy
 ///
-/// With no flags, it asks about each conflict in turn. Every repair leaves a patch in
-/// .rulewarden/applied that `git apply -R` undoes.
+/// With no flags, it asks about each in turn. `rulewarden undo` takes a repair back.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -34,7 +33,7 @@ pub(super) struct Args {
     /// Files and folders [default: the top of the git work tree, else the current folder]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Apply these proposals; several extensions of one rule become copies of it
+    /// Apply these proposals, by their ids or the starts of them; several extensions of one rule become copies of it
     #[arg(long, value_name = "ID", num_args = 1.., conflicts_with = "auto")]
     pick: Vec<PathBuf>,
     /// Apply what the policy in rulewarden.toml allows
@@ -53,6 +52,8 @@ struct Base {
     selection: Selection,
     /// As the command line gave them.
     paths: Vec<PathBuf>,
+    /// `HEAD`, once the files have been loaded.
+    parents: Vec<Version>,
 }
 
 impl Base {
@@ -60,16 +61,19 @@ impl Base {
         let Host { workspace, loader, .. } = &mut self.host;
         let mut version = loader.version(&workspace.work_tree(), &self.selection)?;
         super::check::require_rule_file(&mut version);
+        self.parents = self.host.against_head(version.clone(), &self.selection).parents;
         Ok(version)
     }
 
     fn draft(&self, version: &Version) -> Draft {
-        Draft::new(self.host.workspace.root(), version)
+        let mut draft = Draft::new(self.host.workspace.root(), version);
+        draft.selection = self.selection.clone();
+        draft
     }
 
     fn check(&self, version: &Version, contents: &Contents, detail: Detail) -> Report {
-        let change = Change::check(version.clone());
-        self.host.review(&change, contents, detail)
+        let change = Change { new: version.clone(), parents: self.parents.clone() };
+        self.host.check_knowing(&change, contents, detail)
     }
 }
 
@@ -83,7 +87,7 @@ impl Args {
             }
             let host = Host::start(&self.flags.analysis)?;
             let selection = Selection::of(&host.workspace, &paths)?;
-            let mut base = Base { host, selection, paths };
+            let mut base = Base { host, selection, paths, parents: Vec::new() };
             if is_dialogue {
                 return dialogue::run(base, &self.flags.contents, self.dry_run);
             }
@@ -91,22 +95,22 @@ impl Args {
                 let draft = pick::apply(&mut base, &ids)?;
                 return self.finish(&base, draft, Authority::Person("rulewarden fix --pick"));
             }
-            let new = base.load()?;
-            let change = base.host.against_head(new, &base.selection);
+            let change = Change { new: base.load()?, parents: base.parents.clone() };
             let draft = base.host.repair(&change, Reach::All, &|_| None);
             self.finish(&base, draft, Authority::Policy("rulewarden fix --auto"))
         })
     }
 
     /// `--pick` takes all the words after it, so paths may be among them.
-    fn ids_and_paths(&self) -> Result<(Vec<Id>, Vec<PathBuf>), Fatal> {
+    fn ids_and_paths(&self) -> Result<(Vec<IdStart>, Vec<PathBuf>), Fatal> {
         let (mut ids, mut paths) = (Vec::new(), self.paths.clone());
         for word in &self.pick {
-            match word.to_string_lossy().parse() {
-                Ok(id) if ids.contains(&id) => {}
-                Ok(id) => ids.push(id),
-                Err(_) if !ids.is_empty() && Path::exists(word) => paths.push(word.clone()),
-                Err(message) => return Err(Fatal::new(message)),
+            let start = word.to_string_lossy().parse::<IdStart>();
+            let is_whole = start.as_ref().is_ok_and(|start| start.whole().is_some());
+            if !ids.is_empty() && !is_whole && Path::exists(word) {
+                paths.push(word.clone());
+            } else {
+                ids.push(start.map_err(Fatal::new)?);
             }
         }
         Ok((ids, paths))

@@ -15,19 +15,24 @@ use crate::app::report::wording;
 use crate::app::source::Snapshot;
 use crate::program::Version;
 use crate::program::diagnostic::{Diagnostic, Level};
-use crate::program::vocabulary::Id;
+use crate::program::vocabulary::{Id, IdStart};
 
 const USUAL: Contents = Contents { all: false, proposals: Limit(Some(PROPOSALS_TO_PICK_FROM)) };
 const EVERY_KIND: Contents = Contents { all: true, ..USUAL };
 
 /// Applies the proposals in memory. Each must hold for the text that the others leave.
-pub(super) fn apply(base: &mut Base, ids: &[Id]) -> Result<Draft, Fatal> {
+pub(super) fn apply(base: &mut Base, starts: &[IdStart]) -> Result<Draft, Fatal> {
     let version = base.load()?;
     let report = base.check(&version, &USUAL, Detail::Nowhere);
     let mut state = Reviewed { draft: base.draft(&version), report };
     let mut pending = BTreeMap::new();
     let mut errors = Vec::new();
-    for &id in ids {
+    let mut ids = Vec::new();
+    for start in starts {
+        let id = complete(base, &state, start)?;
+        ids.extend((!ids.contains(&id)).then_some(id));
+    }
+    for id in ids {
         let found = find(base, &state, id);
         if found.is_empty() {
             errors.push(unknown(id, &state.report));
@@ -45,10 +50,10 @@ pub(super) fn apply(base: &mut Base, ids: &[Id]) -> Result<Draft, Fatal> {
 
     while !pending.is_empty() {
         let index = Index::of(&state.report);
-        let repairs = pending.values().map(|proposals| together(proposals, &index));
+        let repairs = pending.values().map(|proposals| together(proposals, &state.report, &index));
         let round = independent(repairs.collect::<Result<_, _>>()?, state.draft.version());
         pending.retain(|_, proposals| {
-            !round.iter().any(|repair| proposals.iter().any(|other| other.rule().is(&repair.rule)))
+            !round.iter().any(|repair| proposals.iter().any(|other| other.rule().is(repair.rule())))
         });
         let checked = state.with(&round, |version| base.check(version, &USUAL, Detail::Nowhere));
         state = checked.map_err(|why| {
@@ -62,6 +67,20 @@ pub(super) fn apply(base: &mut Base, ids: &[Id]) -> Result<Draft, Fatal> {
         }
     }
     Ok(state.draft)
+}
+
+/// The one id that starts so. Proposals that `check` lists go first, and a finding's id last.
+fn complete(base: &mut Base, state: &Reviewed, start: &IdStart) -> Result<Id, Fatal> {
+    let among = |report: &Report| start.among(report.proposals.iter().map(|proposal| proposal.id));
+    let mut id = start.whole().map_or_else(|| among(&state.report), |id| Ok(Some(id)));
+    if id == Ok(None) {
+        let versions = [Some(state.draft.version().clone()), staged(base)];
+        let check = |version| among(&base.check(version, &EVERY_KIND, Detail::Nowhere));
+        let found = versions.iter().flatten().map(check).find(|id| *id != Ok(None));
+        id = found.unwrap_or_else(|| start.among(state.report.findings.iter().map(|own| own.id)));
+    }
+    let unknown = || Fatal(vec![stale(format!("an id that starts with {start}"))]);
+    id.map_err(Fatal::new)?.ok_or_else(unknown)
 }
 
 /// The proposals with this id. There are several where a rule has identical copies.
@@ -86,7 +105,7 @@ fn find_again(
     earlier: &Proposal,
 ) -> Result<Proposal, Fatal> {
     let still_holds = |now: &Proposal| {
-        state.draft.origin(now.rule()) == *origin
+        (now.kind == ProposalKind::Revert || state.draft.origin(now.rule()) == *origin)
             && (now.safe() != Some(false) || earlier.safe() == Some(false))
     };
     find(base, state, earlier.id).into_iter().find(still_holds).ok_or_else(|| {
@@ -136,15 +155,16 @@ fn carried(proposal: &Proposal, state: &Reviewed) -> Option<Proposal> {
 }
 
 /// Proposals for one rule as one repair.
-fn together(proposals: &[Proposal], index: &Index<'_>) -> Result<Repair, Fatal> {
+fn together(proposals: &[Proposal], report: &Report, index: &Index<'_>) -> Result<Repair, Fatal> {
     let proposals: Vec<_> = proposals.iter().collect();
     let are_extensions = proposals.iter().all(|proposal| proposal.kind == ProposalKind::Extension);
     let repair =
         proposals.first().filter(|_| are_extensions || proposals.len() == 1).and_then(|first| {
-            let mut conflicts = index.conflicts(first.rule()).to_vec();
-            conflicts
-                .retain(|conflict| proposals.iter().all(|p| p.resolves.contains(&conflict.id)));
-            Repair::of(&proposals, &conflicts)
+            let mut findings = index.conflicts(first.rule()).to_vec();
+            findings.retain(|finding| finding.conflict().is_some());
+            findings.extend(report.findings.iter().filter(|finding| finding.failure().is_some()));
+            findings.retain(|finding| proposals.iter().all(|p| p.resolves.contains(&finding.id)));
+            Repair::of(&proposals, &findings)
         });
     repair.ok_or_else(|| {
         Fatal::new(format!(
@@ -156,22 +176,28 @@ fn together(proposals: &[Proposal], index: &Index<'_>) -> Result<Repair, Fatal> 
 }
 
 fn unknown(id: Id, report: &Report) -> Diagnostic {
+    let Some(noun) = report.findings.iter().find(|finding| finding.id == id).map(wording::noun)
+    else {
+        return stale(format!("the id {id}"));
+    };
     let mut offered = report.proposals.iter().filter(|p| p.resolves.contains(&id)).peekable();
     let message = if offered.peek().is_some() {
         format!(
-            "{id} is a conflict, and `--pick` takes one of its proposals: {}; \
+            "{id} is a {noun}, and `--pick` takes one of its proposals: {}; \
              `rulewarden explain {id}` compares them",
             named(offered)
         )
-    } else if report.findings.iter().any(|conflict| conflict.id == id) {
-        format!("{id} is a conflict, and it has no safe proposal; edit one of its rules")
     } else {
-        format!(
-            "no proposal has the id {id}, so nothing was changed; an id goes stale when its rules \
-             are edited, so run `rulewarden check` for today's, and give `fix` the same paths and \
-             flags"
-        )
+        format!("{id} is a {noun}, and it has no safe proposal; edit one of its rules")
     };
+    Diagnostic::general(Level::Error, message)
+}
+
+fn stale(id: String) -> Diagnostic {
+    let message = format!(
+        "no proposal has {id}, so nothing was changed; an id goes stale when its rules are \
+         edited, so run `rulewarden check` for today's, and give `fix` the same paths and flags"
+    );
     Diagnostic::general(Level::Error, message)
 }
 

@@ -21,7 +21,7 @@ impl Intent {
             repair.proposals.iter().map(|proposal| Repair {
                 proposal: proposal.id.to_string(),
                 file: Name::of(&proposal.rule().file),
-                replacement: repair.replacement.clone(),
+                replacement: repair.replacement().to_owned(),
             })
         });
         Self { saved: saved.clone(), repairs: repairs.collect() }

@@ -182,7 +182,7 @@ impl Reviewer {
 
 /// Every conflict is `new` once and `resolved` once; those that were repaired are both at a time.
 fn add_repairs(draft: &Draft, report: &mut Report) {
-    let brought: Vec<_> = draft.repairs().flat_map(|repair| &repair.conflicts).collect();
+    let brought: Vec<_> = draft.repairs().flat_map(|repair| &repair.findings).collect();
     let ids: FxHashSet<_> = brought.iter().map(|conflict| conflict.id).collect();
     report.findings.retain(|found| found.status != Status::Resolved || !ids.contains(&found.id));
     draft.annotate(report);

@@ -1,10 +1,10 @@
 //! Applies what the policy allows, in rounds, until it allows nothing more.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::Draft;
-use super::independent;
 use super::round::Reviewed;
+use super::{history, independent};
 use crate::analysis::policy::{self, Place};
 use crate::analysis::report::{Age, Finding, Report, Rule};
 use crate::analysis::review::{self, Depth, Options};
@@ -57,27 +57,27 @@ fn run(draft: Draft, host: &Host, change: &Change, reach: Reach, files: Obstacle
         _ => FxHashMap::default(),
     };
 
+    set_ages(&mut state, &mut ages);
+
     // Each round repairs or gives up a rule of the first version for good, or halves the next
     // round. So the loop ends.
-    let mut settled: FxHashMap<Place, String> = FxHashMap::default();
+    let mut settled = overruled(host, &state.report);
     let mut round_size = usize::MAX;
     loop {
         let Reviewed { draft, report } = &mut state;
-        for rule in report.findings.iter_mut().flat_map(|conflict| &mut conflict.statements) {
-            rule.age = *ages.entry(draft.origin(rule)).or_insert(rule.age);
-        }
         let repairs = policy::decide(report, policy, |rule| {
             settled.get(&draft.origin(rule)).cloned().or_else(|| obstacle(rule, draft, files))
         });
         let mut round = independent(repairs, draft.version());
         round.truncate(round_size);
-        let origins: Vec<_> = round.iter().map(|repair| draft.origin(&repair.rule)).collect();
+        let origins: Vec<_> = round.iter().map(|repair| draft.origin(repair.rule())).collect();
         if round.is_empty() {
             break;
         }
         let why = match state.with(&round, review) {
             Ok(next) => {
                 state = next;
+                set_ages(&mut state, &mut ages);
                 "it has been repaired once already".into()
             }
             Err(_) if round.len() > 1 => {
@@ -94,6 +94,41 @@ fn run(draft: Draft, host: &Host, change: &Change, reach: Reach, files: Obstacle
     let reason = |conflict: &Finding| Some((draft.lineage(conflict), conflict.held_back.clone()?));
     draft.held_back = report.findings.iter().filter_map(reason).collect();
     draft
+}
+
+/// A rule keeps the age that it had before any repair.
+fn set_ages(Reviewed { draft, report }: &mut Reviewed, ages: &mut FxHashMap<Place, Age>) {
+    for rule in report.findings.iter_mut().flat_map(|conflict| &mut conflict.statements) {
+        rule.age = *ages.entry(draft.origin(rule)).or_insert(rule.age);
+    }
+}
+
+/// The rules that may not yield, and why, since a person has undone a repair of their conflict.
+///
+/// That holds for both rules. The restored one looks new, so `yields` would pick the other, and
+/// turn the decision round. For the same reason none of its other adversaries yields to it.
+fn overruled(host: &Host, report: &Report) -> FxHashMap<Place, String> {
+    let live: Vec<_> = report.conflicts().filter(|conflict| conflict.is_live()).collect();
+    let ids: FxHashSet<_> = live.iter().map(|conflict| conflict.id).collect();
+    let undone = history::undone(host.workspace.root(), |id| ids.contains(&id));
+    let why = |conflict: &Finding| match &undone {
+        Ok(undone) => undone.get(&conflict.id).map(|number| {
+            format!("a person has undone repair {number}, so that is left to `rulewarden fix`")
+        }),
+        Err(error) => Some(format!("the record of earlier repairs cannot be read: {error}")),
+    };
+    let mut rules = FxHashMap::default();
+    for (conflict, why) in live.iter().filter_map(|conflict| Some((conflict, why(conflict)?))) {
+        rules.extend(conflict.rules().iter().map(|rule| (Place::of(rule), why.clone())));
+    }
+    let restored = rules.clone();
+    for conflict in live {
+        for rule in conflict.rules().iter().filter(|rule| rule.age == Age::New) {
+            let other = Place::of(conflict.adversary_of(rule));
+            rules.extend(restored.get(&Place::of(rule)).map(|why| (other, why.clone())));
+        }
+    }
+    rules
 }
 
 /// The age of each rule that is part of a pair.

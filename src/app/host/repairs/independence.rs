@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::policy::{Place, Repair};
+use crate::analysis::report::ProposalKind;
 use crate::app::limits::FEW_REPAIRS;
 use crate::program::logic::Key;
 use crate::program::{File, Usage, Version};
@@ -18,6 +19,14 @@ pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Re
     if repairs.len() < 2 {
         return repairs;
     }
+    // Nothing is known of what a revert or a spelling bears on.
+    let is_general = |repair: &Repair| {
+        let mut kinds = repair.proposals.iter().map(|proposal| proposal.kind);
+        kinds.any(|kind| matches!(kind, ProposalKind::Revert | ProposalKind::Spelling))
+    };
+    if let Some(at) = repairs.iter().position(is_general) {
+        return vec![repairs.swap_remove(at)];
+    }
     let (mut upstream, mut downstream) = (Closure::default(), Closure::default());
     for (heads, body) in version.members.iter().flat_map(|member| rules(&member.file)) {
         for head in heads {
@@ -30,17 +39,17 @@ pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Re
     let mut opposed = FxHashSet::default();
     let are_few = repairs.len() <= FEW_REPAIRS;
     repairs.retain(|repair| {
-        let text = if are_few { repair.replacement.clone() } else { additions(repair) };
+        let text = if are_few { repair.replacement().to_owned() } else { additions(repair) };
         let copies = File::parse(Text::decode(text.into()));
         let heads = || rules(&copies).flat_map(|(heads, _)| heads);
         let body = || rules(&copies).flat_map(|(_, body)| body);
-        let is_apart = !opposed.contains(&Place::of(&repair.rule))
+        let is_apart = !opposed.contains(&Place::of(repair.rule()))
             && !heads().any(|head| upstream.reached.contains(&head))
             && !body().any(|read| downstream.reached.contains(&read));
         if is_apart {
             upstream.extend(body());
             downstream.extend(heads());
-            opposed.extend(repair.conflicts.iter().flat_map(|c| c.rules()).map(Place::of));
+            opposed.extend(repair.findings.iter().flat_map(|c| c.rules()).map(Place::of));
         }
         is_apart
     });
@@ -51,7 +60,7 @@ pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Re
 fn additions(repair: &Repair) -> String {
     let added = repair.proposals.iter().flat_map(|proposal| proposal.extensions.iter().flatten());
     let body: Vec<_> = added.map(String::as_str).collect();
-    format!("{} :- {}.", repair.rule.head_text(), body.join("; "))
+    format!("{} :- {}.", repair.rule().head_text(), body.join("; "))
 }
 
 /// For each rule, the predicates that it derives and those that it reads.

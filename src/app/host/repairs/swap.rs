@@ -1,16 +1,104 @@
-//! Replaces a file in one step, unless someone else has changed it.
+//! Replaces files, each in one step, unless someone else has changed one.
 
-use std::fs;
+use std::fs::{self, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, fchown};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+use super::journal::FOLDER;
+use crate::app::fatal::Fatal;
 use crate::app::host::state::holds;
+use crate::app::source::STATE_FOLDER;
+use crate::program::RelPath;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SaveError {
+    #[error("`{0}` changed after it was read, so no repair was applied; try again")]
+    Changed(RelPath),
+    #[error("cannot write `{0}`, so no repair was applied: {1}")]
+    Io(RelPath, io::Error),
+    #[error(
+        "only some files were written, since `{0}` could not be put back after another was \
+         refused; the patches are in {STATE_FOLDER}/{FOLDER}"
+    )]
+    Partial(RelPath),
+}
+
+impl From<SaveError> for Fatal {
+    fn from(error: SaveError) -> Self {
+        Self::new(error.to_string())
+    }
+}
+
+/// A file's content as it must be now, and as it is to be. `None` where there is no file.
+#[derive(Clone, Copy)]
+pub(super) struct Rewrite<'a> {
+    pub path: &'a RelPath,
+    pub old: Option<&'a [u8]>,
+    pub new: Option<&'a [u8]>,
+}
+
+/// Makes all of the rewrites, or none. `first` is called once all are ready.
+pub(super) fn rewrite(
+    root: &Path,
+    rewrites: &[Rewrite<'_>],
+    first: impl FnOnce() -> Result<(), SaveError>,
+) -> Result<(), SaveError> {
+    let refused = |own: &Rewrite<'_>, refusal| match refusal {
+        Refusal::Changed => SaveError::Changed(own.path.clone()),
+        Refusal::Io(error) => SaveError::Io(own.path.clone(), error),
+    };
+    let ready = rewrites.iter().map(|own| own.prepare(root).map_err(|why| refused(own, why)));
+    let ready = ready.collect::<Result<Vec<_>, _>>()?;
+    first()?;
+    for (done, commit) in ready.into_iter().enumerate() {
+        let Err(refusal) = commit() else { continue };
+        // They were checked together, so none may stay.
+        for &Rewrite { path, old, new } in &rewrites[..done] {
+            let back = Rewrite { path, old: new, new: old }.prepare(root);
+            back.and_then(|commit| commit()).map_err(|_| SaveError::Partial(path.clone()))?;
+        }
+        return Err(refused(&rewrites[done], refusal));
+    }
+    Ok(())
+}
+
+type Commit<'a> = Box<dyn FnOnce() -> Result<(), Refusal> + 'a>;
+
+impl<'a> Rewrite<'a> {
+    fn prepare(self, root: &Path) -> Result<Commit<'a>, Refusal> {
+        let path = root.join(self.path.as_path());
+        Ok(match (self.old, self.new) {
+            (Some(old), Some(new)) => {
+                let replacement = Replacement::prepare(&path, old, new)?;
+                Box::new(|| replacement.commit())
+            }
+            (Some(old), None) => Box::new(move || {
+                holds(&path, old).then_some(()).ok_or(Refusal::Changed)?;
+                Ok(fs::remove_file(&path)?)
+            }),
+            (None, new) => Box::new(move || create(&path, new.unwrap_or_default())),
+        })
+    }
+}
+
+/// Refuses a path that is taken, or that leads through a symlink.
+fn create(path: &Path, content: &[u8]) -> Result<(), Refusal> {
+    if path.symlink_metadata().is_ok() || path.ancestors().any(Path::is_symlink) {
+        return Err(Refusal::Changed);
+    }
+    let folder = path.parent().unwrap_or(path);
+    fs::create_dir_all(folder)?;
+    let mut file =
+        tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
+    file.write_all(content)?;
+    Ok(file.persist_noclobber(path).map(drop).map_err(io::Error::from)?)
+}
 
 /// New content, complete on disk beside the file that it will replace.
-pub(super) struct Replacement<'a> {
+struct Replacement<'a> {
     path: PathBuf,
     temporary: TempPath,
     expected: &'a [u8],
@@ -18,7 +106,7 @@ pub(super) struct Replacement<'a> {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Refusal {
+enum Refusal {
     #[error("it changed after it was read")]
     Changed,
     #[error(transparent)]
@@ -27,7 +115,7 @@ pub(super) enum Refusal {
 
 impl<'a> Replacement<'a> {
     /// `path` must be absolute, and is refused if it leads through a symlink.
-    pub fn prepare(path: &Path, expected: &'a [u8], content: &'a [u8]) -> Result<Self, Refusal> {
+    fn prepare(path: &Path, expected: &'a [u8], content: &'a [u8]) -> Result<Self, Refusal> {
         if !holds(path, expected) || path.canonicalize()? != path {
             return Err(Refusal::Changed);
         }
@@ -44,7 +132,7 @@ impl<'a> Replacement<'a> {
         Ok(Self { path: path.to_owned(), temporary: file.into_temp_path(), expected, content })
     }
 
-    pub fn commit(self) -> Result<(), Refusal> {
+    fn commit(self) -> Result<(), Refusal> {
         if !holds(&self.path, self.expected) {
             return Err(Refusal::Changed);
         }

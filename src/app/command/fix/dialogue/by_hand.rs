@@ -1,12 +1,12 @@
-//! Repairs whose text a person gives: an edited rule, or an `allow` comment.
+//! A repair whose text a person gives.
 
 use crate::analysis::policy::Repair;
-use crate::analysis::report::{Finding, Rule};
-use crate::app::report::escape::visible;
+use crate::analysis::report::{Edit, Finding, Rule};
+use crate::app::host::repairs::after_comment;
 use crate::syntax::{self, ast::StatementKind};
 
 /// The rule replaced by `text`. The error says what is wrong with that.
-pub(super) fn edited(conflict: &Finding, rule: &Rule, text: &str) -> Result<Repair, String> {
+pub(super) fn edited(finding: &Finding, rule: &Rule, text: &str) -> Result<Repair, String> {
     let text = text.trim();
     for statement in syntax::statements(text) {
         let StatementKind::Rule(rule) = statement.map_err(|error| error.message)?.kind else {
@@ -21,33 +21,6 @@ pub(super) fn edited(conflict: &Finding, rule: &Rule, text: &str) -> Result<Repa
     if syntax::comments(text).last().is_some_and(|comment| comment.end as usize == text.len()) {
         replacement += &after_comment(rule);
     }
-    let (replacement, conflicts) = (rule.still_protected(replacement), vec![conflict.clone()]);
-    Ok(Repair { rule: rule.clone(), replacement, proposals: Vec::new(), conflicts })
-}
-
-/// The rule with a comment that allows the conflict.
-pub(super) fn allowed(conflict: &Finding, rule: &Rule, reason: &str) -> Repair {
-    let comment = format!("% rulewarden: allow {} {}", conflict.id, visible(reason));
-    let (_, text, _) = around(rule);
-    // A `protect` comment is best left next to its rule.
-    let replacement = if rule.has_protect_comment() && after_comment(rule).is_empty() {
-        format!("{text} {comment}")
-    } else {
-        rule.still_protected(format!("{comment}{}{text}", rule.line_break()))
-    };
-    Repair { rule: rule.clone(), replacement, proposals: Vec::new(), conflicts: Vec::new() }
-}
-
-/// What keeps a comment in the rule's place from swallowing the rest of the line.
-fn after_comment(rule: &Rule) -> String {
-    let (_, _, after) = around(rule);
-    let is_last = after.lines().next().is_none_or(|rest| rest.trim().is_empty());
-    if is_last { String::new() } else { rule.line_break() }
-}
-
-/// The file's text before the rule, of it, and after it.
-pub(super) fn around(rule: &Rule) -> (&str, &str, &str) {
-    let (text, span) = (rule.source.as_str(), rule.span.range());
-    let part = |range| text.get(range).unwrap_or_default();
-    (part(0..span.start), part(span.clone()), part(span.end..text.len()))
+    let edit = Edit::new(rule.clone(), rule.still_protected(replacement));
+    Ok(Repair { findings: vec![finding.clone()], ..Repair::by_hand(edit) })
 }

@@ -1,7 +1,8 @@
-//! Plain `fix`: one conflict after another, for someone who knows the domain better than the
+//! Plain `fix`: one finding after another, for someone who knows the domain better than the
 //! syntax. Each answer is written at once, so that leaving at any point loses nothing.
 
 mod by_hand;
+mod failure;
 mod prompt;
 mod question;
 
@@ -25,20 +26,17 @@ pub(super) fn run(mut base: Base, contents: &Contents, dry_run: bool) -> Result<
     let mut skipped = FxHashSet::default();
     for number in 1.. {
         let mut open = Outline::of(&state.report).live;
-        open.retain(|conflict| {
-            conflict.pair().is_some()
-                && conflict.allowed.is_none()
-                && !skipped.contains(&conflict.id)
-        });
-        let Some(&conflict) = open.first() else { break };
-        heading(&format!("Conflict {number} of {} ({})", number + open.len() - 1, conflict.id))?;
-        match (Question { base: &base, contents, state: &state, conflict }).ask()? {
+        open.retain(|finding| finding.allowed.is_none() && !skipped.contains(&finding.id));
+        let Some(&finding) = open.first() else { break };
+        let noun = wording::capitalised(wording::noun(finding));
+        heading(&format!("{noun} {number} of {} ({})", number + open.len() - 1, finding.id))?;
+        match (Question { base: &base, contents, state: &state, finding }).ask()? {
             Decision::Change(next) if dry_run => state = *next,
             Decision::Change(next) => {
                 write(next.draft)?;
                 state = read(&mut base)?;
             }
-            Decision::Skip => _ = skipped.insert(conflict.id),
+            Decision::Skip => _ = skipped.insert(finding.id),
             Decision::Quit => break,
         }
     }
@@ -53,11 +51,11 @@ pub(super) fn run(mut base: Base, contents: &Contents, dry_run: bool) -> Result<
 
 fn read(base: &mut Base) -> Result<Reviewed, Fatal> {
     let version = base.load()?;
-    Ok(Reviewed { report: conflicts(base, &version), draft: base.draft(&version) })
+    Ok(Reviewed { report: findings(base, &version), draft: base.draft(&version) })
 }
 
-/// Proposals are worked out only for the conflict at hand.
-fn conflicts(base: &Base, version: &Version) -> Report {
+/// Proposals are worked out only for the finding at hand.
+fn findings(base: &Base, version: &Version) -> Report {
     base.check(version, &Contents { all: false, proposals: Limit(Some(0)) }, Detail::Nowhere)
 }
 

@@ -1,23 +1,25 @@
-//! The questions about one conflict.
+//! The questions about one conflict, and what those about a failure share with them.
 
 use super::by_hand;
 use super::prompt::{self, Answer, heading, option, say};
 use crate::analysis::policy::{Index, Repair};
-use crate::analysis::report::{Bar, Finding, Proposal, ProposalKind, Rule, Scope};
+use crate::analysis::report::{Bar, Edit, Finding, Proposal, ProposalKind, Report, Rule, Scope};
 use crate::analysis::review::Detail;
 use crate::app::command::fix::Base;
+use crate::app::command::{output, show};
 use crate::app::fatal::Fatal;
 use crate::app::host::Contents;
-use crate::app::host::repairs::Reviewed;
-use crate::app::report::English;
+use crate::app::host::repairs::{Reviewed, allowing};
+use crate::app::limits::DIFF_LINES_SHOWN;
 use crate::app::report::wording::{self, code, count};
+use crate::app::report::{English, patch};
 use crate::program::vocabulary::Verdict;
 
 pub(super) struct Question<'a> {
     pub base: &'a Base,
     pub contents: &'a Contents,
     pub state: &'a Reviewed,
-    pub conflict: &'a Finding,
+    pub finding: &'a Finding,
 }
 
 pub(super) enum Decision {
@@ -28,35 +30,39 @@ pub(super) enum Decision {
 }
 
 /// `None` to go back to the question before.
-type Outcome = Result<Option<Decision>, Fatal>;
+pub(super) type Outcome = Result<Option<Decision>, Fatal>;
 
 impl Question<'_> {
     pub fn ask(&self) -> Result<Decision, Fatal> {
-        self.present()?;
+        let pair = self.finding.pair();
+        if pair.is_some() { self.present() } else { self.present_failure() }?;
         loop {
-            heading("Which rule should win where both apply?")?;
-            self.list_rules()?;
-            let keys =
-                ["edit a rule yourself", "allow the conflict, with a reason", "skip it", "quit"];
-            let decision = match prompt::choose(2, &keys)? {
-                Answer::Numbers(numbers) => match numbers[..] {
-                    [0] => self.offer(&self.conflict.rules()[1])?,
-                    [1] => self.offer(&self.conflict.rules()[0])?,
-                    _ => say(0, "Only one rule can win.").map(|()| None)?,
-                },
-                Answer::Key('e') => self.edit_either()?,
-                Answer::Key('a') => self.allow()?,
-                Answer::Key('s') => Some(Decision::Skip),
-                Answer::Key(_) => Some(Decision::Quit),
-            };
-            if let Some(decision) = decision {
+            let outcome =
+                pair.map_or_else(|| self.ask_about_failure(), |pair| self.ask_who_wins(pair));
+            if let Some(decision) = outcome? {
                 return Ok(decision);
             }
         }
     }
 
+    fn ask_who_wins(&self, pair: &[Rule; 2]) -> Outcome {
+        heading("Which rule should win where both apply?")?;
+        self.list(pair)?;
+        let keys = ["edit a rule yourself", "allow the conflict, with a reason", "skip it", "quit"];
+        match prompt::choose(2, &keys)? {
+            Answer::Numbers(numbers) => match numbers[..] {
+                [winner] => self.offer(&pair[1 - winner]),
+                _ => say(0, "Only one rule can win.").map(|()| None),
+            },
+            Answer::Key('e') => self.edit_one_of(pair),
+            Answer::Key('a') => self.allow(),
+            Answer::Key('s') => Ok(Some(Decision::Skip)),
+            Answer::Key(_) => Ok(Some(Decision::Quit)),
+        }
+    }
+
     fn present(&self) -> Result<(), Fatal> {
-        let conflict = self.conflict;
+        let conflict = self.finding;
         say(2, &wording::sentence(&wording::headline(conflict, Scope::Check)))?;
         if let Some(constraint) = conflict.constraint() {
             say(
@@ -86,26 +92,35 @@ impl Question<'_> {
         if conflict.blocks { Ok(()) } else { say(2, "This conflict does not block a commit.") }
     }
 
-    fn list_rules(&self) -> Result<(), Fatal> {
-        for (number, rule) in (1..).zip(self.conflict.rules()) {
-            option(number, &format!("{}  ({})", wording::one_line(&rule.text, 400), rule.place()))?;
+    fn list(&self, rules: &[Rule]) -> Result<(), Fatal> {
+        for (number, rule) in (1..).zip(rules) {
+            option(number, &Self::quoted(rule))?;
             let sentence = English::of(&self.state.report).sentence(&rule.text);
             sentence.iter().try_for_each(|sentence| say(5, sentence))?;
         }
         Ok(())
     }
 
+    pub fn quoted(rule: &Rule) -> String {
+        format!("{}  ({})", wording::one_line(&rule.text, usize::MAX), rule.place())
+    }
+
+    /// A report on this finding alone, with its proposals.
+    pub fn proposals(&self) -> Report {
+        self.base.check(self.state.draft.version(), self.contents, Detail::Only(self.finding.id))
+    }
+
     /// Offers the proposals that make `rule` yield.
     fn offer(&self, rule: &Rule) -> Outcome {
-        let version = self.state.draft.version();
-        let report = self.base.check(version, self.contents, Detail::Only(self.conflict.id));
+        let report = self.proposals();
         let proposals = Index::of(&report).proposals(rule).to_vec();
         let index = Index::of(&self.state.report);
-        let conflicts = index.conflicts(rule);
+        let mut conflicts = index.conflicts(rule).to_vec();
+        conflicts.retain(|finding| finding.conflict().is_some());
 
         heading(&format!("Then the rule at {} must give way.", rule.place()))?;
         let bar = report.barred.iter().find(|(barred, _)| barred.is(rule)).map(|(_, bar)| *bar);
-        self.caveats(rule, bar, conflicts, proposals.is_empty())?;
+        self.caveats(rule, bar, &conflicts, proposals.is_empty())?;
         (1..).zip(&proposals).try_for_each(|(number, proposal)| self.show(number, proposal))?;
         let is_extension = |proposal: &Proposal| proposal.kind == ProposalKind::Extension;
         if proposals.iter().filter(|proposal| is_extension(proposal)).count() > 1 {
@@ -124,12 +139,16 @@ impl Question<'_> {
                 };
             if taken.len() > 1 && !taken.iter().all(|proposal| is_extension(proposal)) {
                 say(0, "Only the choices that start with \"add\" can be taken together.")?;
-            } else if let Some(repair) = Repair::of(&taken, conflicts) {
-                match self.check(repair) {
-                    Ok(decision) => return Ok(Some(decision)),
-                    Err(why) => say(0, &format!("That does not work: {why}."))?,
-                }
+            } else if let Some(decision) = self.take(Repair::of(&taken, &conflicts))? {
+                return Ok(Some(decision));
             }
+        }
+    }
+
+    pub fn take(&self, repair: Option<Repair>) -> Outcome {
+        match repair.map(|repair| self.check(repair)).transpose() {
+            Ok(decision) => Ok(decision),
+            Err(why) => say(0, &format!("That does not work: {why}.")).map(|()| None),
         }
     }
 
@@ -151,7 +170,7 @@ impl Question<'_> {
             None if is_stuck => say(2, "There is no proposal for it.")?,
             None => {}
         }
-        let winner = self.conflict.adversary_of(rule);
+        let winner = self.finding.adversary_of(rule);
         let others = conflicts.iter().map(|conflict| conflict.adversary_of(rule));
         let others: Vec<_> = others.filter(|other| !other.is(winner)).collect();
         if is_stuck || others.is_empty() {
@@ -164,17 +183,17 @@ impl Question<'_> {
                 count(others.len(), "other rule")
             ),
         )?;
-        let lines = others
-            .iter()
-            .map(|other| format!("{}  ({})\n", wording::one_line(&other.text, 400), other.place()));
-        say(6, &lines.collect::<String>())
+        others.iter().try_for_each(|other| say(6, &Self::quoted(other)))
     }
 
-    fn show(&self, number: usize, proposal: &Proposal) -> Result<(), Fatal> {
+    pub fn show(&self, number: usize, proposal: &Proposal) -> Result<(), Fatal> {
         option(number, &format!("{} ({})", wording::action(proposal), wording::merits(proposal)))?;
-        say(7, proposal.replacement())?;
+        match &proposal.edits[..] {
+            [edit] if proposal.kind != ProposalKind::Revert => say(7, &edit.replacement)?,
+            _ => output::print_styled(&show::styled(&patch::bare(proposal), DIFF_LINES_SHOWN))?,
+        }
         wording::effect(proposal).iter().try_for_each(|sentence| say(5, sentence))?;
-        if let Some(conclusion) = wording::conclusion(proposal, self.conflict) {
+        if let Some(conclusion) = wording::conclusion(proposal, self.finding) {
             say(5, &format!("For the input above, {conclusion}."))?;
         }
         if let Some(input) = proposal.changed_input() {
@@ -187,20 +206,18 @@ impl Question<'_> {
         say(0, "\n")
     }
 
-    fn edit_either(&self) -> Outcome {
+    pub fn edit_one_of(&self, rules: &[Rule]) -> Outcome {
         heading("Which rule do you want to edit?")?;
-        self.list_rules()?;
-        match prompt::choose(2, &["back"])? {
-            Answer::Numbers(numbers) if numbers.len() == 1 => {
-                self.edit(&self.conflict.rules()[numbers[0]])
-            }
+        self.list(rules)?;
+        match prompt::choose(rules.len(), &["back"])? {
+            Answer::Numbers(numbers) if numbers.len() == 1 => self.edit(&rules[numbers[0]]),
             Answer::Key('q') => Ok(Some(Decision::Quit)),
             _ => Ok(None),
         }
     }
 
     fn edit(&self, rule: &Rule) -> Outcome {
-        let (_, original, _) = by_hand::around(rule);
+        let original = rule.span.of(rule.source.as_str());
         let mut text = original.to_owned();
         loop {
             text = match prompt::edit(&text) {
@@ -209,12 +226,11 @@ impl Question<'_> {
                 }
                 Ok(text) => text,
                 Err(failure) => {
-                    crate::app::command::output::complain(&failure);
+                    output::complain(&failure);
                     return Ok(None);
                 }
             };
-            match by_hand::edited(self.conflict, rule, &text).and_then(|repair| self.check(repair))
-            {
+            match by_hand::edited(self.finding, rule, &text).and_then(|repair| self.check(repair)) {
                 Ok(decision) => return Ok(Some(decision)),
                 Err(why) => say(0, &format!("That does not work yet: {why}"))?,
             }
@@ -226,22 +242,21 @@ impl Question<'_> {
         }
     }
 
-    fn allow(&self) -> Outcome {
-        say(0, "Both rules stay as they are, and a comment records why. An empty line goes back.")?;
+    pub fn allow(&self) -> Outcome {
+        say(0, "The rules stay as they are, and a comment records why. An empty line goes back.")?;
         let Some(reason) = prompt::line("Reason")?.filter(|reason| !reason.is_empty()) else {
             return Ok(None);
         };
-        let Some(primary) = self.conflict.primary() else { return Ok(None) };
-        let other = self.conflict.adversary_of(primary);
-        let with_comment = |rule| self.check(by_hand::allowed(self.conflict, rule, &reason));
-        match with_comment(primary).or_else(|_| with_comment(other)) {
-            Ok(decision) => Ok(Some(decision)),
-            Err(why) => say(0, &format!("That does not work: {why}.")).map(|()| None),
-        }
+        let mut edits = allowing(self.finding, self.state.draft.version(), &reason);
+        let first = edits.next();
+        // The best place may lie in a file that cannot be written.
+        let can_write = |edit: &Edit| self.state.draft.target(&edit.old.file).is_ok();
+        let edit = first.clone().into_iter().chain(edits).find(can_write).or(first);
+        self.take(edit.map(Repair::by_hand))
     }
 
     fn check(&self, repair: Repair) -> Result<Decision, String> {
-        let review = |version: &_| super::conflicts(self.base, version);
+        let review = |version: &_| super::findings(self.base, version);
         self.state.with(&[repair], review).map(Box::new).map(Decision::Change)
     }
 }
