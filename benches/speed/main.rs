@@ -6,6 +6,7 @@
 mod base;
 mod batch;
 mod daemon;
+mod editor;
 mod measure;
 mod python;
 mod table;
@@ -17,12 +18,13 @@ use std::{env, fs, thread};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Section = fn() -> Result<()>;
 
-const SECTIONS: [(&str, Section); 6] = [
+const SECTIONS: [(&str, Section); 7] = [
     ("check", batch::check),
     ("scaling", batch::scaling),
     ("review", batch::review),
     ("hook", batch::hook),
     ("delay", daemon::delay),
+    ("editor", editor::delay),
     ("endurance", daemon::endurance),
 ];
 

@@ -83,3 +83,13 @@ pub(crate) const EDIT_BYTES: usize = BODY_BYTES / 4;
 pub(crate) const INLINE_COMMENTS: usize = 40;
 /// GitLab lets a suggestion reach this far above its line.
 pub(crate) const SUGGESTION_REACH: u32 = 100;
+
+// The language server.
+
+/// Longer than the gap between two keystrokes, so that clingo is not started for each.
+pub(crate) const TYPING_PAUSE: Duration = Duration::from_millis(200);
+/// How often a wait for clingo looks whether its review is still wanted.
+pub(crate) const CANCEL_CHECK: Duration = Duration::from_millis(10);
+/// What fits in a menu or a hover: proposals for each rule, and findings.
+pub(crate) const QUICK_FIXES: usize = 3;
+pub(crate) const FINDINGS_AT_CURSOR: usize = 4;

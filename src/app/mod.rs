@@ -1,5 +1,7 @@
-//! Sources and git, reports, and the callers: commands, the hook, the daemon and the forges.
+//! Sources and git, reports, and the callers: commands, the hook, the daemon, the forges and
+//! the language server.
 
+mod cancel;
 mod clingo;
 pub(crate) mod command;
 mod fatal;
@@ -7,6 +9,7 @@ mod forge;
 mod host;
 mod limits;
 mod load;
+mod lsp;
 pub(crate) mod report;
 mod source;
 mod survey;

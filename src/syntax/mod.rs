@@ -6,7 +6,6 @@ mod character;
 mod dialect;
 mod lexer;
 mod message;
-#[allow(dead_code)]
 mod occurrences;
 mod parser;
 mod reader;
@@ -25,7 +24,7 @@ use ast::{Rule, Span, Statement};
 pub(crate) use character::lookalike;
 pub(crate) use dialect::{Dialect, dialect};
 use lexer::Lexer;
-pub(crate) use occurrences::occurrences;
+pub(crate) use occurrences::{Occurrence, Purpose, is_name, occurrences};
 use token::Kind;
 
 /// How deep a term may nest. Trees are walked and dropped by recursion, so there must be a limit.

@@ -20,6 +20,7 @@ mod installing;
 mod instances;
 mod layouts;
 mod limits;
+mod lsp;
 mod paper;
 mod proofs;
 mod proposals;

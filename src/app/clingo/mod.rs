@@ -20,12 +20,15 @@ use command_line::CommandLine;
 use process::Ending;
 use version::Version;
 
+use crate::app::cancel::Cancel;
 use crate::program::diagnostic::Diagnostic;
 use crate::program::threads::lock;
 use crate::prover::{Manner, Models, Solver, SolverFailure};
 
 /// Starts nothing, and looks for nothing, until it is first asked.
 pub(crate) struct Clingo {
+    /// Once it is set, all time counts as spent.
+    pub cancel: Cancel,
     choice: Choice,
     total_time: Duration,
     command: OnceLock<Result<CommandLine, SolverFailure>>,
@@ -42,6 +45,7 @@ impl Clingo {
     /// `total_time` is for all calls together, and runs from the first.
     pub fn new(choice: Choice, total_time: Duration) -> Self {
         Self {
+            cancel: Cancel::default(),
             choice,
             total_time,
             command: OnceLock::new(),
@@ -91,7 +95,7 @@ impl Solver for Clingo {
             return Err(SolverFailure::Capped);
         }
         let left = self.time_left();
-        if left.is_zero() {
+        if left.is_zero() || self.cancel.is_set() {
             return Err(SolverFailure::OutOfTime);
         }
         // One hard call must leave time for the others.
@@ -103,8 +107,14 @@ impl Solver for Clingo {
         options.extend((manner == Manner::Brief).then_some("--solve-limit=4000"));
         tracing::debug!(bytes = program.len(), limit, ?manner, "calling clingo");
         tracing::trace!("{program}");
-        let ending = process::run(command, &options, strings::encode(program), share.min(left))
-            .map_err(|error| SolverFailure::Failed(format!("cannot start {command}: {error}")))?;
+        let ending = process::run(
+            command,
+            &options,
+            strings::encode(program),
+            share.min(left),
+            &self.cancel,
+        )
+        .map_err(|error| SolverFailure::Failed(format!("cannot start {command}: {error}")))?;
         if let Ending::Exited(exit) = &ending
             && let Some(version) = Version::in_answer(&exit.output)
         {
@@ -119,7 +129,9 @@ impl Solver for Clingo {
                 Ok(Models { shown: Vec::new(), exhausted: false })
             }
             Ending::Exited(exit) => exit.models(command),
-            Ending::TimedOut if left <= share => Err(SolverFailure::OutOfTime),
+            Ending::TimedOut if left <= share || self.cancel.is_set() => {
+                Err(SolverFailure::OutOfTime)
+            }
             Ending::TimedOut | Ending::TooMuchOutput => {
                 lock(&self.capped).insert(hash);
                 Err(SolverFailure::Capped)
@@ -130,7 +142,9 @@ impl Solver for Clingo {
     fn refusal(&self) -> Option<SolverFailure> {
         let is_spent =
             lock(&self.first_call).is_some_and(|first| first.elapsed() >= self.total_time);
-        self.command().err().or(is_spent.then_some(SolverFailure::OutOfTime))
+        self.command()
+            .err()
+            .or((is_spent || self.cancel.is_set()).then_some(SolverFailure::OutOfTime))
     }
 
     /// Showing it is the caller's job.

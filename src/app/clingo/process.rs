@@ -4,13 +4,15 @@ use std::io::{self, Read, Write};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::command_line::CommandLine;
+use crate::app::cancel::Cancel;
+use crate::app::limits::CANCEL_CHECK;
 
 const MEMORY_KB: u64 = 2 * 1024 * 1024;
 const OUTPUT_BYTES: u64 = 64 * 1024 * 1024;
@@ -38,6 +40,7 @@ pub(super) fn run(
     options: &[&str],
     input: String,
     time: Duration,
+    cancel: &Cancel,
 ) -> io::Result<Ending> {
     let started = Instant::now();
     // Python imports from the current folder first, and the user's may hold a `clingo.py`.
@@ -69,8 +72,13 @@ pub(super) fn run(
     })?;
 
     let left = || time.saturating_sub(started.elapsed());
-    let Ok(output) = output.recv_timeout(left()) else { return Ok(Ending::TimedOut) };
-    let output = output?;
+    let output = loop {
+        match output.recv_timeout(left().min(CANCEL_CHECK)) {
+            Ok(output) => break output?,
+            Err(RecvTimeoutError::Timeout) if !left().is_zero() && !cancel.is_set() => {}
+            Err(_) => return Ok(Ending::TimedOut),
+        }
+    };
     if output.len() as u64 == OUTPUT_BYTES {
         return Ok(Ending::TooMuchOutput);
     }

@@ -8,6 +8,7 @@ mod flags;
 mod hook;
 mod init;
 mod logging;
+mod lsp;
 mod output;
 mod pr;
 mod reporting;
@@ -55,6 +56,7 @@ enum Command {
     Explain(explain::Args),
     Hook(hook::Args),
     Watch(watch::Args),
+    Lsp(lsp::Args),
     Pr(pr::Args),
     Init(init::Args),
     Completions(completions::Args),
@@ -90,6 +92,7 @@ impl Command {
             Self::Explain(args) => args.run(),
             Self::Hook(args) => args.run(),
             Self::Watch(args) => args.run(),
+            Self::Lsp(args) => args.run(),
             Self::Pr(args) => args.run(),
             Self::Init(args) => args.run(),
             Self::Completions(args) => args.run(),

@@ -3,6 +3,7 @@
 
 pub(crate) mod baseline;
 pub(crate) mod folder;
+mod fork;
 mod options;
 pub(crate) mod patches;
 mod progress;
@@ -60,10 +61,14 @@ impl Host {
         Self { workspace, loader, here, analysis: analysis.clone(), clingo }
     }
 
+    pub fn grouping(&self) -> Grouping {
+        if self.analysis.each { Grouping::Each } else { Grouping::Configured }
+    }
+
     /// Calls `work` with the options that the flags ask for. Each call has the whole time limit.
     pub fn with_options<T>(&self, contents: &Contents, work: impl FnOnce(Options<'_>) -> T) -> T {
         let result = work(Options {
-            grouping: if self.analysis.each { Grouping::Each } else { Grouping::Configured },
+            grouping: self.grouping(),
             depth: if self.analysis.syntactic { Depth::Syntactic } else { Depth::Verdicts },
             listing: if contents.all { Listing::All } else { Listing::New },
             proposals: contents.proposals.0,
@@ -128,7 +133,8 @@ impl Host {
         review.findings.retain(|found| found.failure().is_some() && found.status == Status::New);
         let is_brought = |id: &Id| review.findings.iter().any(|failure| failure.id == *id);
         review.proposals.retain(|proposal| {
-            (proposal.resolves.iter().any(is_brought) || proposal.kind == ProposalKind::Spelling)
+            (proposal.resolves.iter().any(is_brought)
+                || matches!(proposal.kind, ProposalKind::Spelling))
                 && !report.proposals.iter().any(|known| known.id == proposal.id)
         });
         report.findings.retain(|finding| !is_brought(&finding.id));

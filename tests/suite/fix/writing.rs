@@ -30,8 +30,9 @@ fn the_patch_has_the_time_and_the_policy() {
 #[test]
 fn the_same_repair_twice_leaves_two_patches() {
     let repo = updated(OLD_YIELDS, BIRDS, PENGUINS);
+    let id = super::proposal(&repo, super::BIRDS_YIELD);
     for _ in 0..2 {
-        repo.write("kb.lp", BOTH).run(&["fix", "--auto"]).exits(0);
+        repo.write("kb.lp", BOTH).run(&["fix", "--pick", &id]).exits(0);
     }
     assert_eq!(repo.names(APPLIED).len(), 2);
 }

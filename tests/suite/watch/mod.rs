@@ -9,6 +9,7 @@ mod state;
 
 use std::fs;
 
+pub use self::daemon::eventually;
 use crate::support::Sandbox;
 
 /// Two rules that conflict over `name`.

@@ -26,7 +26,8 @@ pub(super) fn print(draft: &Draft, report: &Report) -> Result<(), Fatal> {
     let blocking: Vec<_> = report.findings.iter().filter(|conflict| conflict.blocks).collect();
     for conflict in blocking.iter().take(ENTRIES_SHOWN) {
         let why = conflict.held_back.as_ref().map_or(String::new(), |why| format!(": {why}"));
-        lines.push(format!("would leave {}, {}{why}", conflict.id, wording::brief(conflict)));
+        let what = wording::headline(conflict, report.scope);
+        lines.push(format!("would leave {}, {what}{why}", conflict.id));
     }
     lines.push(format!(
         "rulewarden: nothing was changed; a real run would make {}, and leave {}",

@@ -121,11 +121,12 @@ impl Store {
     }
 
     fn restore(&mut self, listing: Listing, loader: &mut Loader) -> Result<Edition, String> {
-        let settings = match listing.config {
+        let mut settings = match listing.config {
             Some(file) => Settings::parse(&file.path.path(), self.read(file.content)?)
                 .map_err(|_| "its configuration is not valid")?,
             None => Settings::default(),
         };
+        settings.config = loader.overridden(settings.config);
         let paths: Vec<_> = listing.files.iter().map(|file| file.path.path()).collect();
         if !paths.is_sorted_by(|a, b| a < b) {
             return Err("its files are out of order".into());

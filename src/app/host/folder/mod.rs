@@ -37,6 +37,8 @@ pub(crate) struct Files {
     pub host: Host,
     /// The same from the root.
     pub folder: RelPath,
+    /// The one file in it that is read, with what that brings. `None` to read them all.
+    alone: Option<RelPath>,
     /// The last good ones.
     pub settings: Settings,
     /// What is wrong with the configuration on disk.
@@ -55,12 +57,37 @@ impl Files {
             place: place.to_owned(),
             host: Host::unconfigured(workspace, analysis),
             folder,
+            alone: None,
             settings: Settings::default(),
             settings_errors: Vec::new(),
             seen: Version::default(),
             interest: Interest::default(),
             monitor,
         })
+    }
+
+    /// The same, where `place` may also be a file, which need not exist.
+    pub fn of_file_or_folder(
+        place: &Path,
+        analysis: &Analysis,
+        monitor: Monitor,
+    ) -> Result<Self, Fatal> {
+        let Some(folder) = place.parent().filter(|_| !place.is_dir()) else {
+            return Self::new(place, analysis, monitor);
+        };
+        let files = Self::new(folder, analysis, monitor)?;
+        Ok(Self { alone: Some(RelPath::between(files.host.workspace.root(), place)), ..files })
+    }
+
+    pub fn selection(&self) -> Selection {
+        let folders = self.alone.is_none().then(|| self.folder.clone());
+        Selection { files: Vec::from_iter(self.alone.clone()), folders: Vec::from_iter(folders) }
+    }
+
+    /// Whether a file at this path would be read for its name alone.
+    pub fn would_read(&self, path: &RelPath) -> bool {
+        let is_covered = || path.is_within(&self.folder) && self.settings.config.covers(path);
+        self.alone.as_ref().map_or_else(is_covered, |alone| alone == path)
     }
 
     /// With no folder named, `check` reads the whole root, and a user expects the same here.
@@ -101,6 +128,8 @@ impl Files {
             }
             Err(Fatal(errors)) => self.settings_errors = errors,
         }
+        // Once, so that all versions share it and compare as the same.
+        self.settings.config = self.host.loader.overridden(self.settings.config.clone());
         self.reload(|_| false);
     }
 
@@ -153,6 +182,11 @@ impl Files {
         for above in self.folder.as_path().ancestors().skip(1) {
             interest.add_anchor(&root.join(above).join(".gitignore"));
         }
+        if let Some(file) = &self.alone {
+            interest.add_anchor(&self.on_disk(file));
+            self.interest = interest;
+            return;
+        }
         // A `[[program]]` brings files from anywhere in the root.
         let top = if config.programs.is_empty() { &self.folder } else { &RelPath::default() };
         interest.add_folder(top);
@@ -190,7 +224,7 @@ impl Files {
         for (path, file) in stand_ins {
             snapshot.supply(path.clone(), file.text.bytes().to_vec());
         }
-        let selection = Selection { files: Vec::new(), folders: vec![self.folder.clone()] };
+        let selection = self.selection();
         let unchanged = self.seen.members.iter().filter(|member| is_unchanged(member));
         let config = self.settings.config.clone();
         self.host.loader.version_reusing(config, &snapshot, &selection, unchanged)

@@ -4,6 +4,7 @@ use super::prompt::{self, Answer, heading, option, say};
 use super::question::{Decision, Outcome, Question};
 use crate::analysis::policy::Repair;
 use crate::analysis::report::{Change, Rule, Scope};
+use crate::app::fatal::Fatal;
 use crate::app::report::wording;
 use crate::syntax::span::Span;
 
@@ -28,12 +29,13 @@ impl Question<'_> {
         }
     }
 
-    pub(super) fn present_failure(&self) -> Result<(), crate::app::fatal::Fatal> {
+    pub(super) fn present_failure(&self) -> Result<(), Fatal> {
         let finding = self.finding;
         say(2, &wording::sentence(&wording::headline(finding, Scope::Check)))?;
-        wording::details(finding).iter().try_for_each(|sentence| say(2, sentence))?;
-        if !finding.statements.is_empty() {
-            say(2, "These statements have a part in it:")?;
+        let mut sentences = wording::details(finding).into_iter().chain(wording::causes(finding));
+        sentences.try_for_each(|sentence| say(2, &sentence))?;
+        if let Some(failure) = finding.failure().filter(|_| !finding.statements.is_empty()) {
+            say(2, &format!("{}:", wording::capitalised(wording::core_label(failure))))?;
         }
         for (at, rule) in finding.statements.iter().enumerate() {
             let values = finding.failure().and_then(|failure| wording::values(failure, at));
