@@ -1,12 +1,14 @@
 //! What holds for a program as a whole: its constants, its declared inputs, its gaps.
 
+use std::sync::{Arc, OnceLock};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::constants;
 use super::grouping::Company;
 use super::{Feature, Instance, ProgramName, Source, Usage};
 use crate::program::config::{Binding, Declarations, Located, Signature};
-use crate::program::logic::{Constants, Key, Name, Term};
+use crate::program::logic::{Atom, Constants, Key, Name, Term};
 
 #[derive(Debug)]
 pub(crate) struct Context {
@@ -26,6 +28,7 @@ pub(crate) struct Context {
     pub runs: Runs,
     /// The predicates that an instance has a fact or a rule for.
     pub given: FxHashSet<Key>,
+    pub(super) samples: OnceLock<Arc<[Atom]>>,
     pub(super) company: Company,
 }
 
@@ -95,6 +98,7 @@ impl Context {
             incomplete,
             runs,
             given,
+            samples: OnceLock::new(),
             company,
         }
     }

@@ -19,9 +19,11 @@ mod marks;
 mod outline;
 mod path;
 mod rules;
+mod samples;
 pub(crate) mod threads;
 mod version;
 pub(crate) mod vocabulary;
+mod written;
 
 pub(crate) use cases::{is_case, tries_out};
 pub(crate) use feature::{Feature, features};
@@ -35,3 +37,4 @@ pub(crate) use outline::{Kind, Usage, Use};
 pub(crate) use path::RelPath;
 pub(crate) use rules::{Program, RuleId, Source};
 pub(crate) use version::{Gap, Grouping, Member, Role, Version};
+pub(crate) use written::{FAR, Written};

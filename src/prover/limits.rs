@@ -19,3 +19,26 @@ pub(crate) const PROOF_SHARE: usize = 4;
 /// in no more ways than the second limit. Each way is a join of that many copies.
 pub(crate) const MAX_COUNTED: u32 = 4;
 pub(crate) const MAX_SELECTIONS: usize = 40;
+
+/// How many values a variable is tried with, how deeply a demanded term is nested, and the like.
+pub(crate) const FEW: usize = 3;
+/// How many values of a sort are kept. A table's column with more is large: a choice over three
+/// such columns took clingo 7 s to ground, and a choice narrowed to their first values takes 1 s.
+pub(crate) const VALUES_PER_SORT: usize = 16;
+/// A bound up to this is reached by counting, and sums of such numbers mostly coincide.
+pub(crate) const SMALL_NUMBER: i32 = 24;
+/// The input atoms that clingo may choose from for one problem: in all, as instances of one atom
+/// of a body, and with a large weight in a sum, where each can double the grounding.
+pub(crate) const MAX_UNIVERSE: usize = 400;
+pub(crate) const MAX_PER_PATTERN: usize = 36;
+pub(crate) const MAX_HEAVY_ATOMS: usize = 8;
+/// How many bodies are read to find those atoms.
+pub(crate) const MAX_DEMANDS: usize = 5_000;
+/// Over so many atoms every input is replayed. Over more, twice `MAX_SAMPLES` inputs are, and
+/// fewer once that many copies of the slice would have `SAMPLED_CLAUSES` clauses.
+pub(crate) const MAX_EXHAUSTIVE: usize = 11;
+pub(crate) const MAX_SAMPLES: usize = 24;
+pub(crate) const SAMPLED_CLAUSES: usize = 1_500;
+/// clingo takes quadratic time over the questions and the answer sets of one call.
+pub(crate) const PROBLEMS_PER_CALL: usize = 128;
+pub(crate) const REPLIES_PER_CALL: usize = 4_500;

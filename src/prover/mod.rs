@@ -10,8 +10,10 @@ mod fuel;
 pub(crate) mod limits;
 mod print;
 mod problem;
+pub(crate) mod search;
 pub(crate) mod slice;
 pub(crate) mod solver;
+mod sorts;
 pub(crate) mod table;
 
 pub(crate) use answer::{Answer, Doubt, Proof, Unknown, Witness};

@@ -1,20 +1,18 @@
 //! How a clash comes about, step by step, and a program that shows it.
 
-use std::sync::Arc;
-
+use super::clash::clash as clash_problem;
 use super::cone::Cone;
 use super::judgement::Clash;
-use super::search::{self, Case};
 
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
 use crate::analysis::report::{Premise, Step};
 use crate::program::logic::{
-    Atom, Clause, Layer, Literal, Name, Printer, Spelling, Substitution, Term, Variable,
+    Atom, Clause, Key, Layer, Literal, Name, Spelling, Substitution, Term, Variable, relaxed_name,
 };
 use crate::program::{Program, RuleId};
 use crate::prover::embedded::{Model, Truth, positive_atoms};
-use crate::prover::{Fuel, Solver};
-use crate::syntax::ast::BodyLiteral;
+use crate::prover::{Fuel, Solver, search};
+use crate::syntax::ast::{BodyLiteral, Sign};
 
 /// A longer chain loses its earliest steps.
 const MAX_STEPS: usize = 200;
@@ -27,8 +25,7 @@ pub(crate) fn derivations(
 
     solver: Option<&dyn Solver>,
 ) -> Option<[Vec<Step<RuleId>>; 2]> {
-    let (slice, fuel) =
-        (Arc::new(Cone::of_pair(program, pair).slice(pair.members())), Fuel::full());
+    let (slice, fuel) = (Cone::of_pair(program, pair).slice(pair.members()), Fuel::full());
     let input = slice.as_input(&clash.input);
     let overlaps = overlaps(program, pair);
     let explain = |model: &Model<'_>, overlap: &Overlap| {
@@ -52,8 +49,8 @@ pub(crate) fn derivations(
     let model = Model::of(&slice, clash.premises, &input, &fuel).ok()?;
     overlaps.iter().find_map(|overlap| explain(&model, overlap)).or_else(|| {
         // Choices and aggregates are clingo's to settle.
-        let case = Case::new(program, pair, &slice, Vec::new()).ok()?;
-        let answer = search::answer_set(program, &case, &clash.input, solver?)?;
+        let goals = clash_problem(&slice, &overlaps).goals;
+        let answer = search::answer_set((&slice, &goals), &clash.input, &[], solver?)?;
         let model = Model::along(
             &slice,
             &input,
@@ -115,25 +112,21 @@ pub(crate) fn reproduction(program: &Program, pair: Pair, clash: &Clash) -> Stri
     let members: Vec<RuleId> = pair.members().collect();
     let rules =
         program.around_guess(pair.rules, &members).unwrap_or_else(|| program.grounds_of(&members));
-    let mut lines: Vec<String> = search::constants(program).lines().map(str::to_owned).collect();
+    let defined = program.context.defaults.iter().filter(|(name, is)| **is != Term::symbol(name));
+    let mut lines: Vec<String> =
+        defined.map(|(name, value)| format!("#const {name}={}.", value.named(&[]))).collect();
+    lines.sort();
     lines.extend(clash.facts().into_iter().map(|fact| fact + "."));
-    let mut parts: Vec<String> = clash
-        .input
-        .iter()
-        .filter(|atom| atom.key().layer() == Layer::Part)
-        .map(search::relaxed)
-        .collect();
-    for rule in rules.into_iter().filter(|&rule| search::is_printable(program, rule)) {
-        match program.part(rule) {
-            None => lines.push(program.text(rule).replace('\r', "")),
-            Some(part) => {
-                parts.extend(part.parameters.is_empty().then(|| search::part_name(&part.name)));
-                lines.push(search::statement(program, rule, Spelling::Exact, Printer::head, None));
-            }
-        }
+    let mut parts = clash.parts();
+    for rule in rules {
+        let Some(printed) = program.written(rule).print(Spelling::Exact) else { continue };
+        let part = program.part(rule);
+        parts.extend(part.filter(|it| it.parameters.is_empty()).map(|it| it.name.to_string()));
+        lines.push(part.map_or_else(|| program.text(rule).replace('\r', ""), |_| printed + "."));
     }
     parts.sort();
     parts.dedup();
-    lines.extend(parts.into_iter().map(|part| part + "."));
+    let grounded = Key::new(Sign::Positive, "", 0).in_layer(Layer::Part);
+    lines.extend(parts.iter().map(|part| relaxed_name(grounded, part) + "."));
     lines.join("\n") + "\n"
 }

@@ -8,7 +8,7 @@ use super::clash::{Outcome, clash};
 use super::cone::Cone;
 use super::induction::Induction;
 use super::judgement::{Judgement, Obstacle};
-use super::search::{Open, refer};
+use super::refer::{Open, refer};
 use super::{crowd, quick};
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
 use crate::program::logic::Key;

@@ -9,8 +9,8 @@ mod induction;
 mod judge;
 mod judgement;
 mod quick;
+mod refer;
 mod screen;
-mod search;
 mod widening;
 
 pub(crate) use crate::prover::Doubt;

@@ -6,13 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::cone::Cone;
 use super::judge::STEPS_PER_CLAUSE;
-use super::search::{self, Case};
+use super::refer::{contested, surroundings};
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
-use crate::program::logic::{Atom, Layer, Literal};
+use crate::program::logic::{Atom, Key, Layer, Literal, relaxed_name};
 use crate::program::{Program, RuleId};
 use crate::prover::embedded::Truth;
 use crate::prover::limits::FULL_FUEL;
-use crate::prover::{Baseline, Fuel, Slice, Solver};
+use crate::prover::{Baseline, Fuel, Premises, Recipe, Slice, Solver, search};
 
 /// So many facts make a crowd.
 pub(crate) const CROWD: usize = 64;
@@ -41,7 +41,7 @@ impl<'a> Screen<'a> {
     pub fn new(
         program: &Program,
         (rule, pair): (RuleId, Pair),
-        slice: &Arc<Slice>,
+        slice: &Slice,
         baselines: &'a [Baseline<'a>],
         solver: Option<&dyn Solver>,
     ) -> Option<Self> {
@@ -55,15 +55,8 @@ impl<'a> Screen<'a> {
         let opaque =
             program.clauses(rule).iter().flat_map(|clause| &clause.body).any(Literal::is_opaque);
         let is_exact = !opaque && baselines.first().is_some_and(|own| own.model.is_total());
-        let heads =
-            solver.filter(|solver| !is_exact && solver.refusal().is_none()).and_then(|solver| {
-                search::own_heads(
-                    program,
-                    &Case::new(program, pair, slice, Vec::new()).ok()?,
-                    rule,
-                    solver,
-                )
-            });
+        let solver = solver.filter(|solver| !is_exact && solver.refusal().is_none());
+        let heads = solver.and_then(|solver| own_heads(program, (rule, pair), slice, solver));
         Some(Self { rule, baselines, heads })
     }
 
@@ -91,6 +84,33 @@ impl<'a> Screen<'a> {
             matches!(instance, Some(Ok((Truth::Never, ..))))
         })
     }
+}
+
+/// The atoms of the rule's head predicate in one answer set without input, where the pair's clash
+/// is excused. A fact that the program's own facts set against the rule for good opposes one.
+fn own_heads(
+    program: &Program,
+    (rule, pair): (RuleId, Pair),
+    slice: &Slice,
+    solver: &dyn Solver,
+) -> Option<FxHashSet<Atom>> {
+    let whole = surroundings(program, pair, slice);
+    let is_whole = whole.is_some();
+    let consistent = |key: Key| {
+        Some(key) != contested(program, pair) && (is_whole || slice.definition(key).consistent)
+    };
+    let rules = whole.unwrap_or_else(|| {
+        let loaded = slice.rules().filter(|rule| Premises::Loaded.admits(rule.trust));
+        loaded.filter_map(|rule| rule.origin).chain([rule]).collect()
+    });
+    let slice = Recipe { consistent: &consistent, ..Recipe::new(program, rules) }.slice([]);
+    search::gap(&slice).is_none().then_some(())?;
+    let keys: Vec<Key> = program.heads(rule).collect();
+    let names: Vec<String> =
+        keys.iter().map(|&key| relaxed_name(key, &slice.definition(key).name)).collect();
+    let answer = search::answer_set((&slice, &[]), &[], &keys, solver)?;
+    let own = answer.iter().filter(|text| names.iter().any(|name| text.starts_with(name)));
+    own.map(|text| Atom::from_relaxed(text)).collect()
 }
 
 /// Those of the facts that the program's own facts may set against the rule.

@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use super::clash::clash;
 use super::cone::Cone;
-use super::judgement::Clash;
-use super::search::{self, Case, is_printable};
+use super::judgement::{Clash, Obstacle};
+use super::refer::{Open, search_clashes};
 use crate::analysis::conflict::{Pair, overlaps};
-use crate::program::logic::{Atom, Clause, Key, Layer, Literal};
+use crate::program::logic::{Atom, Clause, Key, Layer, Literal, Spelling};
 use crate::program::{Program, RuleId, threads};
 use crate::prover::embedded::Objection;
 use crate::prover::{
-    Answer, Fuel, Model, Premises, Problem, Recipe, Solver, Strictness, Trust, Unknown,
+    Answer, Fuel, Model, Premises, Problem, Recipe, Slice, Solver, Strictness, Trust, Unknown,
+    search,
 };
 use crate::syntax::ast::Naf;
 
@@ -41,7 +42,8 @@ enum Found {
 
 enum Outcome {
     Decided(Widening),
-    Open(Case, Vec<RuleId>),
+    /// Both versions side by side, and an input that comes close.
+    Open(Arc<Slice>, Vec<Atom>),
 }
 
 /// One answer for each pair of the new version.
@@ -51,25 +53,35 @@ pub(crate) fn widenings(
 
     solver: Option<&dyn Solver>,
 ) -> Vec<Widening> {
-    let (mut answers, mut open, mut cases) = (Vec::new(), Vec::new(), Vec::new());
-    for outcome in threads::map(pairs, 8, |pair| comparison.embedded(*pair)) {
-        match outcome {
-            Outcome::Decided(answer) => answers.push(answer),
-            Outcome::Open(case, rules) => {
-                open.push(answers.len());
-                cases.push((case, rules));
-                answers.push(Widening::Undecided);
+    let (mut answers, mut open) = (Vec::new(), Vec::new());
+    for (&pair, outcome) in
+        pairs.iter().zip(threads::map(pairs, 8, |pair| comparison.embedded(*pair)))
+    {
+        answers.push(match outcome {
+            Outcome::Decided(answer) => answer,
+            Outcome::Open(slice, close) => {
+                open.push(Open {
+                    index: answers.len(),
+                    pair,
+                    slice,
+                    close,
+                    obstacle: Obstacle::NothingFound,
+                });
+                Widening::Undecided
             }
-        }
+        });
     }
-    let searched =
-        solver.map(|solver| search::newly_fatal(comparison.new, comparison.old, &cases, solver));
-    for (at, outcome) in open.into_iter().zip(searched.unwrap_or_default()) {
-        match outcome {
-            Ok((Some(clash), _)) => answers[at] = Widening::Yes(clash),
-            Ok((None, true)) => answers[at] = Widening::No,
-            _ => {}
-        }
+    let found = solver.map(|it| search_clashes(comparison.new, &open, Strictness::AnswerSet, it));
+    for (open, found) in open.iter().zip(found.unwrap_or_default()) {
+        answers[open.index] = match found {
+            search::Found::Counterexample(witness) => {
+                Widening::Yes(Clash::of(&open.slice, witness))
+            }
+            search::Found::Proof(_)
+            | search::Found::Broken(_)
+            | search::Found::Escapable { is_exhaustive: true, .. } => Widening::No,
+            _ => Widening::Undecided,
+        };
     }
     answers
 }
@@ -103,12 +115,9 @@ impl Comparison<'_> {
             Found::Decided(widening) => return Outcome::Decided(widening),
             Found::Close(input) => input,
         };
-        let printable = |rules: &Vec<RuleId>| rules.iter().all(|&rule| is_printable(old, rule));
-        let open = whole.into_iter().chain([old_rules]).find(printable).and_then(|old_rules| {
-            let slice = Arc::new(self.cone(pair, &old_rules).slice(pair.members()));
-            Some(Outcome::Open(Case::new(new, pair, &slice, close).ok()?, old_rules))
-        });
-        open.unwrap_or(Outcome::Decided(Widening::Undecided))
+        let is_printable = |rule: &RuleId| old.written(*rule).print(Spelling::Exact).is_some();
+        let old_rules = whole.filter(|rules| rules.iter().all(is_printable)).unwrap_or(old_rules);
+        Outcome::Open(Arc::new(self.beside(pair, &old_rules)), close)
     }
 
     /// A witness may hold what only the old rules read, and has to be valid all the same.
@@ -126,8 +135,8 @@ impl Comparison<'_> {
         clash.premises != Premises::Alone && matches!(objection, Ok(Some(Objection::Violation(_))))
     }
 
-    /// Is there a valid input on which the pair clashes and these old rules have an answer set?
-    fn against(&self, pair: Pair, old_rules: &[RuleId]) -> Found {
+    /// The pair's slice, with these old rules beside it.
+    fn beside(&self, pair: Pair, old_rules: &[RuleId]) -> Slice {
         let (new, old) = (self.new, self.old);
         let above = old.above(pair.rules.iter().flat_map(|&rule| new.heads(rule)));
         let differs = |key: Key| above.contains(&key) || (self.differs)(key);
@@ -141,8 +150,12 @@ impl Comparison<'_> {
         };
         let before = Recipe { trust: &trust, inputs: new, ..Recipe::new(old, old_rules.to_vec()) };
         let goals = pair.members().flat_map(|rule| new.clauses(rule).iter());
-        let slice =
-            self.cone(pair, old_rules).with_recipe(|now| now.beside(&before, &differs, goals));
+        self.cone(pair, old_rules).with_recipe(|now| now.beside(&before, &differs, goals))
+    }
+
+    /// Is there a valid input on which the pair clashes and these old rules have an answer set?
+    fn against(&self, pair: Pair, old_rules: &[RuleId]) -> Found {
+        let (new, slice) = (self.new, self.beside(pair, old_rules));
         let mut problem =
             Problem { strictness: Strictness::AnswerSet, ..clash(&slice, &overlaps(new, pair)) };
         for goal in &mut problem.goals {

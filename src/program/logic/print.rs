@@ -22,6 +22,10 @@ pub(crate) struct Printer<'s> {
     /// A part's parameters are printed as variables.
     parameters: &'s [Name],
     pub text: String,
+    /// The unsigned predicates that a relaxed spelling gives a second version's names.
+    pub second: &'s [Key],
+    /// What to print in the place of constants.
+    pub values: Option<&'s Constants>,
     /// Each occurrence of a variable, in order.
     variables: Vec<Name>,
     /// Whether it met a theory atom or an `@` call.
@@ -30,11 +34,13 @@ pub(crate) struct Printer<'s> {
 
 /// The name under which a predicate is printed where strong negation is relaxed.
 pub(crate) fn relaxed_name(key: Key, name: &str) -> String {
-    match (key.layer(), key.sign()) {
-        (Layer::Part, _) => format!("__part_{name}"),
-        (_, Sign::Negative) => format!("{MINUS}{name}"),
-        (_, Sign::Positive) => name.to_owned(),
-    }
+    let layer = match key.layer() {
+        Layer::Own => "",
+        Layer::Part => "__part_",
+        Layer::Given => "__given_",
+        Layer::Other => "__second_",
+    };
+    format!("{layer}{}{name}", if key.sign() == Sign::Negative { MINUS } else { "" })
 }
 
 /// A template with these texts in its holes.
@@ -60,7 +66,8 @@ impl super::Atom {
 
 impl<'s> Printer<'s> {
     pub fn new(spelling: Spelling, parameters: &'s [Name]) -> Self {
-        Self { spelling, parameters, text: String::new(), variables: Vec::new(), unreadable: false }
+        let (text, second, values, variables) = Default::default();
+        Self { spelling, parameters, text, second, values, variables, unreadable: false }
     }
 
     /// The text with holes for its variables, and the variable of each hole.
@@ -138,7 +145,13 @@ impl<'s> Printer<'s> {
             {
                 self.variable(name);
             }
-            Term::Function(name, arguments) => self.application(name, arguments),
+            Term::Function(name, arguments) => {
+                let is_constant = matches!(arguments, Arguments::Plain(terms) if terms.is_empty());
+                match self.values.and_then(|values| values.get(*name)).filter(|_| is_constant) {
+                    Some(value) => self.put(&format!("({})", value.named(&[]))),
+                    None => self.application(name, arguments),
+                }
+            }
             Term::Call(name, arguments) => {
                 self.unreadable = true;
                 self.put("@");
@@ -186,10 +199,12 @@ impl<'s> Printer<'s> {
 
     pub fn atom(&mut self, atom: &Atom<'_>) {
         if self.spelling == Spelling::Relaxed {
-            return self.application(
-                &relaxed_name(Key::new(atom.sign, atom.name, 0), atom.name),
-                &atom.arguments,
-            );
+            let arity = atom.arguments.alternatives().first().map_or(0, Vec::len);
+            let key = Key::new(atom.sign, atom.name, arity);
+            let layer =
+                if self.second.contains(&key.unsigned()) { Layer::Other } else { Layer::Own };
+            return self
+                .application(&relaxed_name(key.in_layer(layer), atom.name), &atom.arguments);
         }
         self.atom_as_term(atom);
     }

@@ -301,27 +301,6 @@ impl<'s> Model<'s> {
         Ok((if perhaps.is_break() { Truth::Perhaps } else { Truth::Never }, Vec::new(), Vec::new()))
     }
 
-    /// The atoms in the first few different instances in which the literals may hold.
-    pub fn sketches(
-        &self,
-        literals: &[Literal],
-        atoms: &[Atom],
-        limit: usize,
-        fuel: &Fuel,
-    ) -> Result<Vec<Vec<Atom>>, OutOfFuel> {
-        let mut sketches: Vec<Vec<Atom>> = Vec::new();
-        let searched = Query::new(self, Truth::Perhaps, fuel).run(literals, &mut |frame| {
-            let sketch = atoms.iter().map(|atom| frame.atom(atom)).collect();
-            sketches.extend((!sketches.contains(&sketch)).then_some(sketch));
-            if sketches.len() < limit && !atoms.is_empty() {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(())
-            }
-        });
-        if sketches.is_empty() { searched.map(|_| sketches) } else { Ok(sketches) }
-    }
-
     /// The first constraint that the input breaks, or may break.
     pub fn objection(&self, fuel: &Fuel) -> Result<Option<Objection>, OutOfFuel> {
         let mut objection = None;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::program::RuleId;
 use crate::program::logic::{Clause, Key, Name, Term};
+use crate::program::{RuleId, Written};
 use crate::prover::table::Table;
 
 /// How far a proof may rely on a fact or a constraint.
@@ -48,19 +48,32 @@ pub(crate) struct Rule {
     /// `None` for a clause that the analysis made up, or took from another version.
     pub origin: Option<RuleId>,
     pub trust: Trust,
+    /// Its whole statement, where the clauses say less than that does.
+    pub written: Option<Arc<Written>>,
 }
 
 impl Rule {
     pub fn invented(clause: Clause, trust: Trust) -> Self {
-        Self { clauses: Arc::new([clause]), index: 0, origin: None, trust }
+        Self { clauses: Arc::new([clause]), index: 0, origin: None, trust, written: None }
     }
 
     pub fn clause(&self) -> &Clause {
         &self.clauses[self.index]
     }
 
+    /// The clauses that clingo gets as one statement.
+    pub fn statement(&self) -> &[Clause] {
+        if self.written.is_some() { &self.clauses } else { std::slice::from_ref(self.clause()) }
+    }
+
     pub(super) fn mapped(&self, map: &impl Fn(Key) -> Key) -> Self {
-        Self::invented(self.clause().map_keys(map), self.trust)
+        let Some(mut written) = self.written.as_deref().cloned() else {
+            return Self::invented(self.clause().map_keys(map), self.trust);
+        };
+        let atoms = self.clauses.iter().flat_map(|it| it.reads().into_iter().chain(it.head_atom()));
+        written.second.extend(atoms.map(|it| it.key().unsigned()).filter(|&key| map(key) != key));
+        let clauses = self.clauses.iter().map(|clause| clause.map_keys(map)).collect();
+        Self { clauses, origin: None, written: Some(Arc::new(written)), ..*self }
     }
 }
 

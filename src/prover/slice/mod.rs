@@ -9,6 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use definition::{Definition, Premises, Rule, Trust};
 
+use super::Goal;
+use super::sorts::Sorts;
 use super::table::Table;
 use crate::program::logic::{Atom, Clause, Head, Key, Layer, Literal, Name, Predicate, Term};
 use crate::program::{Kind, Program, RuleId, components};
@@ -32,7 +34,10 @@ pub(crate) struct Slice {
     pub counted: FxHashSet<Key>,
     /// Those of its statements and its goals, which a made-up name must avoid.
     pub constants: FxHashSet<Name>,
+    /// Facts of the instances. They are no part of it, and only lend witnesses their values.
+    pub samples: Arc<[Atom]>,
     arities: FxHashMap<Key, usize>,
+    sorts: OnceLock<Sorts>,
     strata: OnceLock<Strata>,
 }
 
@@ -115,6 +120,7 @@ impl Slice {
         let mut slice = Self {
             defaults: context.defaults.clone(),
             incomplete: context.incomplete,
+            samples: Arc::clone(recipe.inputs.samples()),
             ..Self::default()
         };
         let mut atoms: FxHashMap<Key, (Predicate, usize)> = FxHashMap::default();
@@ -137,7 +143,13 @@ impl Slice {
         goals.into_iter().for_each(&mut note);
         for &origin in &origins {
             let clauses = program.clauses(origin);
-
+            let is_compound = |literal: &Literal| {
+                literal.is_opaque() && !matches!(literal, Literal::Call(_))
+                    || matches!(literal, Literal::Absent(_))
+            };
+            let written = (program.kind(origin) == Kind::Guess
+                || clauses.iter().any(|clause| clause.body.iter().any(is_compound)))
+            .then(|| Arc::new(program.written(origin)));
             for (index, clause) in clauses.iter().enumerate() {
                 let relied_on = clause.head == Head::False || program.kind(origin) == Kind::Fact;
                 let trust =
@@ -149,6 +161,7 @@ impl Slice {
                     index,
                     origin: Some(origin),
                     trust,
+                    written: written.clone(),
                 });
             }
         }
@@ -178,7 +191,13 @@ impl Slice {
             let rules: Vec<Rule> = definition.rules().cloned().collect();
             (definition.ground, definition.general) = Default::default();
             for rule in rules {
-                let rewritten = rewrite(&rule).map(|clause| Rule::invented(clause, rule.trust));
+                // One clause cannot stand for its whole statement, so clingo must do without both.
+                let is_part =
+                    rule.statement().len() > 1 || !matches!(rule.clause().head, Head::Derived(_));
+                let written =
+                    rule.written.as_ref().filter(|_| is_part).map(|it| Arc::new(it.blank()));
+                let rewritten = rewrite(&rule)
+                    .map(|clause| Rule { written, ..Rule::invented(clause, rule.trust) });
                 definition.add(Rule { origin: rule.origin, ..rewritten.unwrap_or(rule) });
             }
         }
@@ -329,6 +348,18 @@ impl Slice {
     pub fn lower_bound(&self, key: Key, position: usize) -> Option<i32> {
         let bounds = self.strata().lower_bounds.get_or_init(|| invariants::lower_bounds(self));
         bounds.get(&key)?.get(position)?.first().copied()
+    }
+
+    /// Its facts, rules and constraints, in a fixed order.
+    pub fn rules(&self) -> impl Iterator<Item = &Rule> {
+        let definitions = self.keys().into_iter().map(|key| self.definition(key));
+        let rules =
+            definitions.flat_map(|it| it.facts.rows.iter().map(|(_, fact)| fact).chain(it.rules()));
+        rules.chain(&self.constraints)
+    }
+
+    pub(super) fn sorts_with(&self, goals: &[Goal]) -> Sorts {
+        self.sorts.get_or_init(|| Sorts::of(self)).clone().with(goals)
     }
 
     pub fn strata(&self) -> &Strata {
