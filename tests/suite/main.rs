@@ -32,4 +32,5 @@ mod text;
 mod updates;
 mod verdicts;
 mod watch;
+mod witnesses;
 mod wording;

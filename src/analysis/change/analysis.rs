@@ -270,6 +270,13 @@ impl<'a> Analysis<'a> {
         finding.judgement.is_live()
             && self.block.contains(&finding.judgement.verdict())
             && self.data_against(finding).is_none()
+            && !self.needs_negative_step(finding)
             && self.allowed(finding.pair).is_none()
+    }
+
+    pub fn needs_negative_step(&self, finding: &Finding) -> bool {
+        !matches!(self.effort, Effort::Syntactic)
+            && finding.judgement.is_live()
+            && crate::analysis::verdict::needs_negative_step(self.program, finding.pair)
     }
 }

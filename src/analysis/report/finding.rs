@@ -55,6 +55,8 @@ pub(crate) struct Conflict {
     /// Set for a fact that clashes with a general rule only on further data: the index in
     /// `statements` of that rule. Such conflicts never block, and people see one warning per rule.
     pub data_against: Option<usize>,
+    /// The rules meet only where a part is grounded before step 0, so it does not block.
+    pub needs_negative_step: bool,
 }
 
 #[derive(Clone, Debug)]

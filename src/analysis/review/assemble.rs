@@ -135,6 +135,7 @@ fn finding(entry: &Entry<'_>, statements: Vec<Rule>) -> Finding {
         cited: cited.into_iter().map(|rule| Rule::of(analysis.program, rule)).collect(),
         novelty: entry.news.clone(),
         data_against: analysis.data_against(&entry.finding),
+        needs_negative_step: analysis.needs_negative_step(&entry.finding),
     };
     let clash = if let Judgement::Confirmed(clash) = judgement { Some(clash) } else { None };
     let facts = clash.map(|clash| clash.input.iter().filter(|a| a.key().layer() != Layer::Part));

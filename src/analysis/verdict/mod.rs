@@ -11,6 +11,7 @@ mod judgement;
 mod quick;
 mod refer;
 mod screen;
+mod steps;
 mod widening;
 
 pub(crate) use crate::prover::Doubt;
@@ -22,4 +23,5 @@ pub(crate) use families::{families, helpers};
 pub(crate) use judge::{Triage, Work, judge, triage};
 pub(crate) use judgement::{Clash, Judgement, Obstacle, Refutation};
 pub(crate) use screen::{CROWD, suspects};
+pub(crate) use steps::needs_negative_step;
 pub(crate) use widening::{Comparison, Widening, widenings};

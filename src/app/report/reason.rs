@@ -66,6 +66,10 @@ fn of_conflict(finding: &Finding, conflict: &Conflict) -> Vec<String> {
             vec![format!("The two rules never fire together, because of {cited}.")]
         }
     };
+    if conflict.needs_negative_step {
+        sentences
+            .push("The two rules meet only at a negative step, so this does not block.".to_owned());
+    }
     let before = match conflict.novelty {
         Some(Novelty::Unrefuted(_)) => "Before the change, the two rules could not fire together.",
         Some(Novelty::Widened(_)) => {
@@ -125,7 +129,7 @@ fn obstacle_text(obstacle: &Obstacle, cited: &str) -> String {
         Obstacle::NothingFound => "No small input was found on which both rules fire, and no proof that there is none.".to_owned(),
         Obstacle::Broken(_) => format!("The program has no answer set on any input, because of {cited}; mend that first."),
         Obstacle::Unreadable(_) => format!("It turns on a theory atom or an `@` call at {cited}, which is never run."),
-        Obstacle::Valueless(name) => format!("It turns on the constant `{name}`, whose value is not known: its `#const` needs an `@` call, goes in a circle, or gives too large a term."),
+        Obstacle::Valueless(name) => format!("It turns on the constant `{name}`, which has no value, or a `#const` that needs an `@` call, goes in a circle, or gives too large a term. Set it under `constants` in rulewarden.toml, or with `-c`."),
         Obstacle::SyntaxError(name) => format!("It turns on `{name}`, which a statement with a syntax error may derive."),
         Obstacle::Doubt(Doubt::Elsewhere(_)) => format!(
             "{cited} keeps the two rules apart, but may not be loaded with them. If it always is, `#include` it, or list the files in one `[[program]]` in rulewarden.toml."

@@ -9,6 +9,7 @@ mod frame;
 mod instances;
 mod matcher;
 mod model;
+mod names;
 mod query;
 #[cfg(test)]
 mod tests;

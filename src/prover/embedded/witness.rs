@@ -85,7 +85,7 @@ impl Question<'_> {
         Ok((truth.min(valid), heads))
     }
 
-    fn check(
+    pub(super) fn check(
         &self,
         input: Vec<Atom>,
         premises: Premises,
@@ -96,7 +96,7 @@ impl Question<'_> {
     }
 
     /// Drops facts for as long as the goal holds, or until the budget ends.
-    fn minimise(&self, witness: &mut Witness, fuel: &Fuel) -> Result<(), OutOfFuel> {
+    pub(super) fn minimise(&self, witness: &mut Witness, fuel: &Fuel) -> Result<(), OutOfFuel> {
         loop {
             let size = witness.input.len();
             for at in (0..size).rev() {
@@ -172,7 +172,7 @@ impl<'a> Attempt<'a> {
     }
 
     pub fn run(mut self) -> Result<Trial, OutOfFuel> {
-        self.count_parts()?;
+        self.count_steps()?;
         let Some(values) = self.valuation.choose(&self.claims)? else {
             return Ok(Trial::Undecided(Vec::new()));
         };
@@ -191,18 +191,30 @@ impl<'a> Attempt<'a> {
                 let _ = self
                     .question
                     .minimise(&mut witness, self.fuel)
-                    .and_then(|()| self.improve(&mut witness));
+                    .and_then(|()| self.improve(&mut witness))
+                    .and_then(|()| self.question.familiarise(&mut witness, self.fuel));
                 Trial::Passed(witness)
             }
         })
     }
 
-    fn count_parts(&mut self) -> Result<(), OutOfFuel> {
-        let known = self.claims.len();
-        let counted = counted_steps(self.given.iter().copied());
-        self.claims.extend(counted.flat_map(|literal| TheoryLiteral::of(&literal)));
-        if self.claims.len() > known && self.valuation.choose(&self.claims)?.is_none() {
-            self.claims.truncate(known);
+    /// Where it can, a part is grounded from 1 on, and `T-1` in the input is no less than 0.
+    fn count_steps(&mut self) -> Result<(), OutOfFuel> {
+        let mut computed = Vec::new();
+        for term in self.given.iter().flat_map(|atom| &atom.arguments) {
+            term.visit(&mut |term| computed.extend(term.as_offset().map(|_| term.clone())));
+        }
+        let natural = computed
+            .into_iter()
+            .map(|term| Literal::compare(term, Relation::GreaterEqual, Term::Number(0)));
+        for wishes in
+            [counted_steps(self.given.iter().copied()).collect::<Vec<_>>(), natural.collect()]
+        {
+            let known = self.claims.len();
+            self.claims.extend(wishes.iter().flat_map(TheoryLiteral::of));
+            if self.claims.len() > known && self.valuation.choose(&self.claims)?.is_none() {
+                self.claims.truncate(known);
+            }
         }
         Ok(())
     }
