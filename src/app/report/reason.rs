@@ -136,7 +136,7 @@ fn obstacle_text(obstacle: &Obstacle, cited: &str) -> String {
         ),
         Obstacle::Doubt(Doubt::Entangled(_)) => format!("Only the constraint at {cited} keeps the two rules apart, and it depends on another conflict."),
         Obstacle::Doubt(Doubt::Part) => "The two rules stay apart only if another `#program` part is grounded too.".to_owned(),
-        Obstacle::Doubt(Doubt::Constant(name)) => format!("The two rules stay apart with today's value of `{name}`, but may not with another."),
+        Obstacle::Doubt(Doubt::Constant(name)) => format!("The two rules stay apart with today's value of `{name}`, but may not with another. `constants` in rulewarden.toml, or `-c`, says which value is meant."),
         Obstacle::Doubt(Doubt::MissingInclude) => "The two rules stay apart only if the missing included file adds no rule for what they read.".to_owned(),
         Obstacle::Solver(SolverFailure::Off) => format!("{OPEN}, and clingo is switched off."),
         Obstacle::Solver(SolverFailure::NotInstalled) => format!("{OPEN}, and clingo is not installed."),

@@ -192,10 +192,14 @@ struct Case<'a> {
 fn search_together<'a>(searches: &'a [Search<'a>], solver: &dyn Solver) -> Vec<Found> {
     let mut worlds = Worlds::default();
     let mut cases: Vec<Case<'_>> = searches.iter().map(|it| Case::new(it, &mut worlds)).collect();
-    // The last round is for the cases that turned out to need their far values.
-    for reach in [Reach::Familiar, Reach::Any, Reach::Any] {
+    // A second try is for the cases that turned out to need their far values.
+    let rounds = [Reach::Familiar, Reach::Any].into_iter().flat_map(|it| [(it, false), (it, true)]);
+    for (reach, is_retry) in rounds {
+        let is_due = |case: &Case<'_>| !is_retry || !case.narrows && !case.universe.far.is_empty();
         let mut open: Vec<&mut Case<'_>> = cases.iter_mut().collect();
-        open.retain_mut(|case| matches!(case.found, Found::Nothing) && case.widen(reach));
+        open.retain_mut(|case| {
+            matches!(case.found, Found::Nothing) && is_due(case) && case.widen(reach)
+        });
         let questions: Vec<_> = open.iter().map(|case| case.first_questions()).collect();
         let outcomes = script::ask(&worlds.library, &questions, solver);
         for (case, outcome) in open.into_iter().zip(outcomes) {
@@ -315,22 +319,8 @@ impl<'a> Case<'a> {
         Witness { input: reply.input.clone(), shown, premises: Premises::Loaded }
     }
 
-    /// A horizon that nothing gives a value, so that its interval is empty.
-    fn unset(&self) -> Option<Gap> {
-        let (slice, mut unset) = (self.search.slice, None);
-        for rule in slice.rules() {
-            rule.clause().visit_terms(&mut |term| match term {
-                Term::Setting(name) if slice.defaults.get(name) == Some(&Term::symbol(name)) => {
-                    unset = Some(Gap::Valueless(name.clone()));
-                }
-                _ => {}
-            });
-        }
-        unset
-    }
-
     fn finish(self) -> Found {
-        let gap = matches!(self.found, Found::Nothing).then(|| self.gap().or_else(|| self.unset()));
+        let gap = matches!(self.found, Found::Nothing).then(|| self.gap());
         match (gap.flatten(), self.found) {
             (Some(gap), Found::Nothing) => Found::Gap(gap),
             (_, found) => found,

@@ -104,14 +104,40 @@ fn try_inputs(
             *tried = inputs.len().max(*tried);
         }
     }
-    // With narrowed choices an escape is real, but its absence has to be checked without.
-    for is_narrowed in [true, false] {
-        let questions = open.iter().zip(&inputs).map(|(replay, inputs)| {
-            inputs.iter().flat_map(|input| replay.questions(input, is_narrowed)).collect()
-        });
-        let outcomes = script::ask(library, &questions.collect::<Vec<_>>(), solver);
-        for ((replay, inputs), outcome) in open.iter_mut().zip(&mut inputs).zip(outcomes) {
-            *inputs = replay.read(std::mem::take(inputs), outcome, is_narrowed);
+    // Most inputs are escaped, which one question shows, and with narrowed choices too.
+    let is_screened = |replay: &Replay<'_, '_>, inputs: &Inputs| {
+        inputs.len() > 1 || !replay.case.universe.far.is_empty()
+    };
+    let questions = open.iter().zip(&inputs).map(|(replay, inputs)| {
+        inputs
+            .iter()
+            .filter(|_| is_screened(replay, inputs))
+            .map(|it| replay.survival(it))
+            .collect()
+    });
+    let outcomes = script::ask(library, &questions.collect::<Vec<_>>(), solver);
+    for ((replay, inputs), outcome) in open.iter_mut().zip(&mut inputs).zip(outcomes) {
+        let mut replies = replay.or_fail(outcome, inputs).into_iter();
+        inputs.retain(|_| replies.next().is_none_or(|sets| sets.is_empty()));
+        inputs.truncate(if replay.case.universe.far.is_empty() { usize::MAX } else { FEW });
+    }
+    let questions = open
+        .iter()
+        .zip(&inputs)
+        .map(|(replay, inputs)| inputs.iter().flat_map(|it| replay.questions(it)).collect());
+    let outcomes = script::ask(library, &questions.collect::<Vec<_>>(), solver);
+    for ((replay, inputs), outcome) in open.iter_mut().zip(&mut inputs).zip(outcomes) {
+        let replies = replay.or_fail(outcome, inputs);
+        let is_fatal = |replies: &&[Vec<Reply>]| match replies {
+            [hits, escapes] => !hits.is_empty() && escapes.is_empty(),
+            [hits, escapes, whole, excused] => {
+                !hits.is_empty() && whole.is_empty() && (escapes.is_empty() || !excused.is_empty())
+            }
+            _ => false,
+        };
+        let fatal = replies.chunks(if replay.whole.is_some() { 4 } else { 2 }).find(is_fatal);
+        if let Some(hit) = fatal.and_then(|replies| replies[0].first()) {
+            replay.case.found = Found::Counterexample(replay.case.witness(hit));
         }
     }
 }
@@ -143,11 +169,22 @@ impl<'c, 'a> Replay<'c, 'a> {
     }
 
     fn tries_all(&self) -> bool {
-        self.case.universe.atoms.len() <= MAX_EXHAUSTIVE
+        let universe = &self.case.universe;
+        universe.atoms.len()
+            <= if universe.is_complete { MAX_EXHAUSTIVE } else { MAX_EXHAUSTIVE - FEW }
+    }
+
+    /// Is there an answer set that the goal does not remove?
+    fn survival<'q>(&'q self, input: &'q [Atom]) -> Question<'q> {
+        let (world, aim) = match &self.whole {
+            Some((whole, _)) => (&**whole, Aim::Any),
+            None => (&*self.own, Aim::Miss(&self.case.goals)),
+        };
+        Question { world, ..self.case.question(aim, Input::Exactly(input)) }
     }
 
     /// Does a goal hold in some answer set, and in all? Has the whole one, and once it is excused?
-    fn questions<'q>(&'q self, input: &'q [Atom], is_narrowed: bool) -> Vec<Question<'q>> {
+    fn questions<'q>(&'q self, input: &'q [Atom]) -> Vec<Question<'q>> {
         let case = &*self.case;
         let mut asked =
             vec![(&*case.world, Aim::Hit(&case.goals)), (&*self.own, Aim::Miss(&case.goals))];
@@ -156,42 +193,25 @@ impl<'c, 'a> Replay<'c, 'a> {
         }
         let question = |(world, aim)| Question {
             world,
-            is_narrowed,
+            is_narrowed: false,
             ..case.question(aim, Input::Exactly(input))
         };
         asked.into_iter().map(question).collect()
     }
 
-    /// Gives the inputs that have to be replayed with all choices.
-    fn read(
+    /// A failure leaves no inputs to try, and undoes no counterexample.
+    fn or_fail(
         &mut self,
-        inputs: Inputs,
         outcome: Outcome<Vec<Vec<Reply>>>,
-        is_narrowed: bool,
-    ) -> Inputs {
-        let replies = match (outcome, &self.case.found) {
-            (Ok(replies), _) => replies,
-            (Err(failure), Found::Escapable { .. }) => {
+        inputs: &mut Inputs,
+    ) -> Vec<Vec<Reply>> {
+        outcome.unwrap_or_else(|failure| {
+            if let Found::Escapable { .. } = self.case.found {
                 self.case.found = Found::Failed(failure);
-                return Vec::new();
             }
-            (Err(_), _) => return Vec::new(),
-        };
-        let mut doubtful = Vec::new();
-        let each = replies.chunks(if self.whole.is_some() { 4 } else { 2 });
-        for (input, replies) in inputs.into_iter().zip(each) {
-            let has = |at: usize| replies.get(at).map(|sets| !sets.is_empty());
-            let (escapes, survives) = (has(1) == Some(true), has(2).or(has(1)) == Some(true));
-            let Some(hit) = replies[0].first().filter(|_| !survives) else { continue };
-            if is_narrowed && !self.case.universe.far.is_empty() {
-                doubtful.push(input);
-            } else if !escapes || has(3) == Some(true) {
-                self.case.found = Found::Counterexample(self.case.witness(hit));
-                break;
-            }
-        }
-        doubtful.truncate(FEW);
-        doubtful
+            inputs.clear();
+            Vec::new()
+        })
     }
 
     /// Further inputs on which a goal can hold: all of them, or else one that needs no choice and

@@ -225,8 +225,17 @@ impl Demands<'_> {
         samples.take(self.width).for_each(|sample| self.add(sample.clone()));
         // Rows with the first values come first, so that a few things get all their rows.
         let mut rows = vec![(0, atom.clone())];
+        let mut weights = Vec::new();
+        sorts::visit_arguments(atom, &mut |term, place| {
+            weights.extend(self.sorts.at(place).filter(|it| it.is_summed).map(|_| term.clone()));
+        });
         for variable in Literal::positive(atom.clone()).variables() {
-            let (values, variable) = (self.values(variable, body, 0), Term::Variable(variable));
+            let (mut values, variable) = (self.values(variable, body, 0), Term::Variable(variable));
+            // A sum can have few large weights, so one key gets them all.
+            if !weights.is_empty() && !weights.contains(&variable) && self.reach == Reach::Familiar
+            {
+                values.truncate(1);
+            }
             let extended = values.iter().enumerate().flat_map(|(at, value)| {
                 let mut bound = |term: &Term| (*term == variable).then(|| value.clone());
                 rows.iter()
@@ -280,9 +289,15 @@ impl Demands<'_> {
         let few = if self.reach == Reach::Any { 2 * FEW } else { FEW };
         let steps = [1, 2, 3, 0].into_iter().filter(|_| is_step);
         // Two rows of half a bound reach it where one alone may not be that large.
-        let half = sort.bounds.first().filter(|n| **n > SMALL_NUMBER).map(|n| n / 2 + 1);
+        let large = sort.bounds.first().filter(|n| **n > SMALL_NUMBER);
+        let halves = large.into_iter().flat_map(|n| [n / 2, n / 2 + 1]);
         let (first, rest) = sort.bounds.split_at(sort.bounds.len().min(1));
-        let bounds = first.iter().chain(&half).chain(rest).copied().take(few);
+        let bounds = first
+            .iter()
+            .copied()
+            .chain(halves)
+            .chain(rest.iter().copied())
+            .take(few + usize::from(large.is_some()));
         let mut values: IndexSet<Term, FxBuildHasher> =
             steps.chain(bounds).map(Term::Number).collect();
         values.extend(self.own_values(variable, body, &places).into_iter().take(FEW.max(count)));
@@ -309,9 +324,8 @@ impl Demands<'_> {
         let column = |atom: &Atom, at: usize| -> Vec<Term> {
             let facts = self.slice.definition(atom.key()).facts.candidates(&atom.arguments, 0);
             let samples = self.slice.samples.iter().filter(|sample| sample.key() == atom.key());
-            let rows = facts.map(|(row, _)| row).chain(samples.map(|sample| &sample.arguments));
-            let fits =
-                |row: &&Box<[Term]>| row.iter().zip(&atom.arguments).all(|(a, b)| a.may_equal(b));
+            let rows = facts.map(|(row, _)| &**row).chain(samples.map(|sample| &*sample.arguments));
+            let fits = |row: &&[Term]| row.iter().zip(&atom.arguments).all(|(a, b)| a.may_equal(b));
             rows.filter(fits).take(SMALL_NUMBER as usize).map(|row| row[at].clone()).collect()
         };
         let mut pool: IndexSet<Term, FxBuildHasher> =
