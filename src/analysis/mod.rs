@@ -2,6 +2,7 @@
 
 pub(crate) mod change;
 pub(crate) mod conflict;
+pub(crate) mod failure;
 mod limits;
 pub(crate) mod policy;
 pub(crate) mod repair;

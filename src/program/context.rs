@@ -34,7 +34,6 @@ pub(crate) struct Context {
 
 /// What the configuration says about running the program.
 #[derive(Debug)]
-#[allow(dead_code)]
 pub(crate) struct Runs {
     /// What clingo would get as `-c`, where no instance has other values.
     pub bindings: Vec<Binding>,

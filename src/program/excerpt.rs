@@ -27,6 +27,7 @@ impl Program {
             role: Role::Context,
             sample: false,
             inherited: None,
+            lacks_include: false,
             position: None,
         };
         Self::new(Arc::clone(&self.context), vec![source])

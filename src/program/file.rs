@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::marks::Marks;
 use super::outline::{Kind, Outline};
 use crate::program::logic::{Key, Name, Term, constant_value};
-use crate::syntax::ast::{Span, Statement, StatementKind};
+use crate::syntax::ast::{Head, Rule, Span, Statement, StatementKind};
 use crate::syntax::text::Text;
-use crate::syntax::{self, SyntaxError, SyntaxWarning};
+use crate::syntax::{self, Keyword, Safety, SyntaxError, SyntaxWarning};
 
 /// What a file's content says, whatever its path. It can be kept and shared between versions.
 #[derive(Debug)]
@@ -17,6 +17,14 @@ pub(crate) struct File {
     pub errors: Vec<SyntaxError>,
     pub warnings: Vec<SyntaxWarning>,
     pub outline: Outline,
+    /// Its `#external` statements as rules, and its `#edge` statements as constraints.
+    pub conditional: Outline,
+    /// Its `#script` blocks, and `#include <incmode>`.
+    pub scripts: Vec<Span>,
+    #[allow(dead_code)]
+    pub shows: Vec<Span>,
+    /// The statements of which only clingo can tell whether they are safe.
+    pub doubtful: Vec<Span>,
     pub constants: Vec<Constant>,
     /// The predicates of its `#external` and `#defined` statements.
     pub declared: Vec<(Key, Span)>,
@@ -40,6 +48,8 @@ pub(crate) struct Constant {
     pub name: Name,
     /// `None` where an `@` call gives it.
     pub value: Option<Term>,
+    pub span: Span,
+    pub overrides: bool,
 }
 
 /// A `#program` part other than `base`.
@@ -62,6 +72,10 @@ impl File {
             errors: Vec::new(),
             warnings: syntax::warnings(text.as_str()),
             outline: Outline::default(),
+            conditional: Outline::default(),
+            scripts: Vec::new(),
+            shows: Vec::new(),
+            doubtful: Vec::new(),
             constants: Vec::new(),
             declared: Vec::new(),
             marks: Marks::read(text.as_str()),
@@ -83,32 +97,25 @@ impl File {
         let span = statement.span;
         match &statement.kind {
             StatementKind::Inert if self.slice(span).starts_with("#include") => {
-                self.is_incremental = true
+                self.is_incremental = true;
+                self.add_directive(span);
             }
-            StatementKind::Inert => return,
+            StatementKind::Inert => return self.add_directive(span),
             StatementKind::Rule(rule) => {
                 let part = self.parts.last().and_then(|(_, part)| part.as_ref());
                 self.errors.extend(
                     self.outline.add(rule, span, part.map_or(&[], |part| &part.parameters)).err(),
                 );
-                let variables = syntax::unsafe_variables(rule);
-                if !variables.is_empty() {
-                    let message = format!(
-                        "clingo will refuse this rule: no positive literal of its body binds `{}`",
-                        variables.join("`, `")
-                    );
-                    self.warnings.push(SyntaxWarning { at: span, message });
-                }
-                return;
+                return self.check_safety(std::slice::from_ref(rule), span);
             }
             StatementKind::Include(path) => {
                 self.includes.push(Include { path: path.clone(), span });
                 // clingo goes back to `base` after an included file.
                 self.parts.push((span.end, None));
             }
-            StatementKind::Const { name, value } => {
-                self.constants
-                    .push(Constant { name: (*name).into(), value: constant_value(value) });
+            StatementKind::Const { name, value, overrides } => {
+                let (name, value) = ((*name).into(), constant_value(value));
+                self.constants.push(Constant { name, value, span, overrides: *overrides });
             }
             StatementKind::Program { name, parameters } => {
                 let part = Part {
@@ -119,6 +126,7 @@ impl File {
                     .push((span.end, (*name != "base" || !parameters.is_empty()).then_some(part)));
             }
             StatementKind::External(atom) => {
+                self.add_directive(span);
                 let arities = atom.arguments.alternatives().iter().map(Vec::len);
                 self.declared
                     .extend(arities.map(|arity| (Key::new(atom.sign, atom.name, arity), span)));
@@ -128,6 +136,42 @@ impl File {
             }
         }
         self.directives.push(span);
+    }
+
+    fn add_directive(&mut self, span: Span) {
+        let text = Arc::clone(&self.text);
+        let Some(directive) = syntax::directive(span.of(text.as_str())) else { return };
+        self.check_safety(&directive.rules, span);
+        let rule = match (directive.keyword, directive.rules.into_iter().next()) {
+            (Keyword::External, Some(rule)) => rule,
+            (Keyword::Edge, Some(rule)) => Rule { head: Head::Empty, ..rule },
+            (Keyword::Script, _) => return self.scripts.push(span),
+            (Keyword::Show, _) => return self.shows.push(span),
+            _ => return,
+        };
+        self.errors.extend(self.conditional.add(&rule, span, &[]).err());
+    }
+
+    /// An unsafe rule is an error, but it was read, so it still counts as the rule that it is.
+    fn check_safety(&mut self, rules: &[Rule<'_>], span: Span) {
+        for rule in rules {
+            match syntax::safety(rule) {
+                Safety::Safe => {}
+                Safety::IfSolved | Safety::IfSimplified => {
+                    self.doubtful.extend((self.doubtful.last() != Some(&span)).then_some(span));
+                }
+                Safety::Unsafe(variables) => {
+                    let (message, may_derive) = (syntax::unsafety(&variables), Vec::new());
+                    self.doubtful.pop_if(|last| *last == span);
+                    return self.errors.push(SyntaxError {
+                        statement: span,
+                        at: span,
+                        message,
+                        may_derive,
+                    });
+                }
+            }
+        }
     }
 
     /// Whether it holds no rule but facts.

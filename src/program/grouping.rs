@@ -140,6 +140,7 @@ fn program<'v>(
             role: member.role,
             sample: member.file.is_sample(),
             inherited: part.cloned(),
+            lacks_include: member.includes.contains(&None),
             position: None,
         }
     };
@@ -152,6 +153,7 @@ fn program<'v>(
             role: Role::Context,
             sample: false,
             inherited: None,
+            lacks_include: false,
             position: Some(line.position),
         });
     }
@@ -160,7 +162,7 @@ fn program<'v>(
     } else {
         Company::All
     };
-    let incomplete = members.iter().any(|&index| version.members[index].includes.contains(&None));
+    let incomplete = sources.iter().any(|source| source.lacks_include);
     let instance = |(files, constants): instance::Named<'_>| {
         let mut own = reached(version, &files);
         own.retain(|(index, _)| members.binary_search(index).is_err());

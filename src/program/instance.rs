@@ -5,7 +5,6 @@ use super::{RelPath, Role, Source, Version};
 
 /// Files that are loaded with the program for one run. No proof uses them.
 #[derive(Debug)]
-#[allow(dead_code)]
 pub(crate) struct Instance {
     /// Its first file, by which reports name it.
     pub name: RelPath,

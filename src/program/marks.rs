@@ -29,7 +29,6 @@ pub(crate) struct Allow {
 }
 
 #[derive(Debug)]
-#[allow(dead_code)]
 pub(crate) struct Expect {
     pub expectation: Expectation,
     pub span: Span,
@@ -46,6 +45,13 @@ pub(crate) enum Expectation {
 }
 
 impl Expectation {
+    pub fn atom(&self) -> Option<&Atom> {
+        match self {
+            Self::Always(atom) | Self::Never(atom) => Some(atom),
+            Self::Unsatisfiable => None,
+        }
+    }
+
     fn parse(words: &str) -> Option<Self> {
         let atom = |text: &str| {
             // The line end closes a trailing comment.

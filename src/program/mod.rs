@@ -27,11 +27,10 @@ mod written;
 
 pub(crate) use cases::{is_case, tries_out};
 pub(crate) use feature::{Feature, features};
-pub(crate) use file::File;
+pub(crate) use file::{Constant, File};
 pub(crate) use graph::components;
 pub(crate) use grouping::{ProgramName, programs};
 pub(crate) use instance::Instance;
-#[allow(unused_imports)]
 pub(crate) use marks::{Expect, Expectation, Marks};
 pub(crate) use outline::{Kind, Usage, Use};
 pub(crate) use path::RelPath;

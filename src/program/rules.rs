@@ -39,11 +39,18 @@ pub(crate) struct Source {
     pub role: Role,
     pub sample: bool,
     pub inherited: Option<Part>,
+    /// Whether a file that it includes is missing.
+    pub lacks_include: bool,
     /// For an `assume` line, its place in the configuration.
     pub position: Option<Position>,
 }
 
 impl Source {
+    /// Whether some load certainly holds both.
+    pub fn is_loaded_with(&self, other: &Self, context: &Context) -> bool {
+        context.company.together(self.home, other.home)
+    }
+
     /// Whether it is certainly loaded whenever `other` is.
     pub fn comes_with(&self, other: &Self, context: &Context) -> bool {
         context.company.comes_with(self.home, other.home)
@@ -351,6 +358,6 @@ impl Program {
 
     /// Whether some load certainly holds both rules.
     pub fn loaded_together(&self, one: RuleId, other: RuleId) -> bool {
-        self.context.company.together(self.source(one).home, self.source(other).home)
+        self.source(one).is_loaded_with(self.source(other), &self.context)
     }
 }

@@ -21,4 +21,4 @@ pub(crate) use embedded::{Baseline, Model};
 pub(crate) use fuel::{Fuel, OutOfFuel};
 pub(crate) use problem::{Goal, Problem, Strictness};
 pub(crate) use slice::{Premises, Recipe, Rule, Slice, Trust};
-pub(crate) use solver::{Manner, Models, Solver, SolverFailure};
+pub(crate) use solver::{Manner, Models, Query, Refusal, RunError, Solver, SolverFailure};

@@ -17,6 +17,8 @@ pub(crate) enum StatementKind<'a> {
     Const {
         name: &'a str,
         value: Term<'a>,
+        /// Whether `[override]` follows it.
+        overrides: bool,
     },
     Program {
         name: &'a str,
@@ -28,9 +30,28 @@ pub(crate) enum StatementKind<'a> {
         name: &'a str,
         arity: u32,
     },
-    /// A statement that neither derives an atom nor removes an answer set: `#show`, a weak
-    /// constraint, `#script`, `#theory`, `#include <incmode>` and their like.
+    /// A statement that derives no atom: `#show`, a weak constraint, `#edge`, `#script`,
+    /// `#theory`, `#include <incmode>` and their like. [`super::directive`] says more.
     Inert,
+}
+
+/// What a statement says that is no rule.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Directive<'a> {
+    pub keyword: Keyword,
+    /// Its terms and conditions, as rules whose head is an atom with no name: one for each edge
+    /// and each element. An `#external` has one for its own atom, and then one for any value.
+    pub rules: Vec<Rule<'a>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keyword {
+    Edge,
+    External,
+    Show,
+    /// `#script`, or the one that `#include <incmode>` stands for.
+    Script,
+    Other,
 }
 
 #[derive(Clone, Debug, PartialEq)]

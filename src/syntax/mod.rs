@@ -20,11 +20,13 @@ mod token;
 mod warning;
 
 pub(crate) use applications::applications;
-use ast::{Rule, Span, Statement};
+pub(crate) use ast::Keyword;
+use ast::{Directive, Rule, Span, Statement, StatementKind};
 pub(crate) use character::lookalike;
 pub(crate) use dialect::{Dialect, dialect};
 use lexer::Lexer;
 pub(crate) use occurrences::{Occurrence, Purpose, is_name, occurrences};
+pub(crate) use safety::{Safety, safety};
 use token::Kind;
 
 /// How deep a term may nest. Trees are walked and dropped by recursion, so there must be a limit.
@@ -61,6 +63,19 @@ pub(crate) fn rule(text: &str) -> Option<Rule<'_>> {
     }
 }
 
+/// What the statement says, if `text` is one that is no rule.
+pub(crate) fn directive(text: &str) -> Option<Directive<'_>> {
+    parser::Parser::new(text, 0).whole_directive()
+}
+
+/// The statement itself if it is a rule, and else its terms and conditions as rules.
+pub(crate) fn rules_of(text: &str) -> Vec<Rule<'_>> {
+    match statements(text).next() {
+        Some(Ok(Statement { kind: StatementKind::Rule(rule), .. })) => vec![rule],
+        _ => directive(text).map(|directive| directive.rules).unwrap_or_default(),
+    }
+}
+
 /// The `%` and `%* *%` comments.
 pub(crate) fn comments(text: &str) -> Vec<Span> {
     let mut comments = Vec::new();
@@ -87,5 +102,13 @@ pub(crate) fn warnings(text: &str) -> Vec<SyntaxWarning> {
 
 /// The variables that make clingo refuse the rule.
 pub(crate) fn unsafe_variables<'a>(rule: &Rule<'a>) -> Vec<&'a str> {
-    safety::unsafe_variables(rule)
+    if let Safety::Unsafe(variables) = safety(rule) { variables } else { Vec::new() }
+}
+
+/// The error for a statement with these unsafe variables.
+pub(crate) fn unsafety(variables: &[&str]) -> String {
+    let names = if variables.is_empty() { "_".to_owned() } else { variables.join("`, `") };
+    format!(
+        "clingo will refuse this statement as unsafe: no positive literal of its body binds `{names}`"
+    )
 }

@@ -1,7 +1,7 @@
 //! Variables that nothing binds.
 //!
-//! clingo's own test simplifies terms and solves inequalities. This one is coarser, and errs only
-//! towards silence.
+//! clingo's own test simplifies terms and solves inequalities. This one is coarser, and says where
+//! only clingo can tell.
 
 use smallvec::SmallVec;
 
@@ -13,8 +13,43 @@ use super::ast::{
 /// A rule with more variables than this is not judged, so that the sets below can be lists.
 const MAX_VARIABLES: usize = 128;
 
-pub(super) fn unsafe_variables<'a>(rule: &Rule<'a>) -> Vec<&'a str> {
-    let mut global = Scope::default();
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Safety<'a> {
+    Safe,
+    /// Only if clingo can solve its comparisons, which it tries from version 5.6 on.
+    IfSolved,
+    /// Only if clingo can simplify an equation, or drops the rule for an undefined `n+1`.
+    IfSimplified,
+    /// Nothing binds these variables.
+    Unsafe(Vec<&'a str>),
+}
+
+pub(crate) fn safety<'a>(rule: &Rule<'a>) -> Safety<'a> {
+    if unbound(rule, Solving::Nothing).is_some_and(|variables| variables.is_empty()) {
+        return Safety::Safe;
+    }
+    match unbound(rule, Solving::Anything).filter(|variables| !variables.is_empty()) {
+        Some(variables) if !may_be_dropped(rule) => Safety::Unsafe(variables),
+        _ if unbound(rule, Solving::Limits).is_none_or(|variables| variables.is_empty()) => {
+            Safety::IfSolved
+        }
+        _ => Safety::IfSimplified,
+    }
+}
+
+/// Which comparisons count as solved, beyond an equation that matching can undo.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Solving {
+    #[default]
+    Nothing,
+    /// Those that limit a variable from both sides.
+    Limits,
+    Anything,
+}
+
+/// `None` where this test cannot tell.
+fn unbound<'a>(rule: &Rule<'a>, solving: Solving) -> Option<Vec<&'a str>> {
+    let mut global = Scope { solving, ..Scope::default() };
     let mut equations = Equations::new();
     for (literal, _) in &rule.body {
         match literal {
@@ -37,13 +72,8 @@ pub(super) fn unsafe_variables<'a>(rule: &Rule<'a>) -> Vec<&'a str> {
     global.solve(&equations);
     read_elements(rule, &mut global);
 
-    if global.undecided || global.variables.iter().all(|variable| variable.is_bound) {
-        return Vec::new();
-    }
-    if may_be_dropped(rule) {
-        return Vec::new();
-    }
-    global.variables.iter().filter(|variable| !variable.is_bound).map(|v| v.name).collect()
+    let unbound = global.variables.iter().filter(|variable| !variable.is_bound);
+    (!global.undecided).then(|| unbound.map(|variable| variable.name).collect())
 }
 
 /// Judges each element in a scope of its own, and adds its unbound variables to `global`.
@@ -104,6 +134,7 @@ struct Scope<'a> {
     /// second to bind every limited variable.
     limits_may_bind: bool,
     undecided: bool,
+    solving: Solving,
 }
 
 impl<'a> Scope<'a> {
@@ -233,13 +264,16 @@ impl<'a> Scope<'a> {
             self.undecided = true;
             return;
         }
-        if self.limits_may_bind {
+        if self.limits_may_bind && self.solving != Solving::Nothing {
             self.variables.iter_mut().for_each(|variable| variable.is_bound |= variable.is_limited);
         }
         let mut open = equations.to_vec();
         while let Some(index) = open.iter().position(|sides| sides.iter().any(|t| self.knows(t))) {
             for side in open.swap_remove(index) {
-                self.note_all(side, Support::Bound);
+                match self.solving {
+                    Solving::Nothing | Solving::Limits => self.match_against(side),
+                    Solving::Anything => self.note_all(side, Support::Bound),
+                }
             }
         }
     }

@@ -96,9 +96,11 @@ fn errors_and_unsafe_variables_agree_with_clingo() {
     for (number, (text, refusal)) in programs.iter().zip(refusals).enumerate() {
         let ours = || diagnostics.iter().filter(|found| found["file"] == format!("{number}.lp"));
         let refusal = refusal.unwrap_or_default();
-        let is_unreadable = ours().any(|found| found["level"] == "error");
+        let is_unsafety =
+            |found: &serde_json::Value| found["message"].to_string().contains("will refuse");
+        let is_unreadable = ours().any(|found| found["level"] == "error" && !is_unsafety(found));
         assert_eq!(is_unreadable, refusal.contains("parsing failed"), "{text}{refusal}");
-        let is_unsafe = ours().any(|found| found["message"].to_string().contains("will refuse"));
+        let is_unsafe = ours().any(|found| found["level"] == "error" && is_unsafety(found));
         assert!(!is_unsafe || !refusal.is_empty(), "clingo accepts {text}");
         unreadable += usize::from(is_unreadable);
         unsafe_rules += usize::from(is_unsafe);

@@ -8,6 +8,7 @@ mod command_line;
 mod configuration;
 mod conflicts;
 mod data;
+mod failures;
 mod files;
 mod fix;
 mod formats;

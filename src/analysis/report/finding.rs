@@ -41,7 +41,6 @@ pub(crate) struct Finding {
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
     Conflict(Conflict),
-    #[expect(dead_code)]
     Failure(Failure),
 }
 
@@ -71,6 +70,8 @@ pub(crate) struct Failure {
     pub needed: Vec<Atom>,
     /// False where time ran out while the core was being shrunk.
     pub is_minimal: bool,
+    /// False where time ran out while the causes were being narrowed down.
+    pub are_causes_minimal: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -85,7 +86,6 @@ pub(crate) enum FailureKind {
 
 /// What was found in place of what an `expect` comment says.
 #[derive(Clone, Debug)]
-#[expect(dead_code)]
 pub(crate) enum Unmet {
     /// An answer set lacks this atom.
     Lacks(Atom),

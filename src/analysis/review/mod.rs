@@ -16,6 +16,7 @@ use rustc_hash::FxHashMap;
 
 use self::strings::Strings;
 use crate::analysis::change::{Analysis, Effort, Renaming};
+use crate::analysis::failure;
 use crate::analysis::report::{Report, Scope};
 use crate::program::vocabulary::Id;
 use crate::program::{Grouping, Program, Version, programs, threads};
@@ -36,6 +37,9 @@ pub(crate) struct Options<'a> {
 pub(crate) enum Depth {
     /// The paper's definitions alone.
     Syntactic,
+    /// Verdicts on conflicts, but no instance is run.
+    #[allow(dead_code)]
+    Conflicts,
     Verdicts,
 }
 
@@ -121,6 +125,18 @@ pub(crate) fn review_following(
     report.diagnostics = diagnostics::brought(new, parents);
     let (entries, successions) = listing::entries(new, parents, options, followed, &mut report);
     assemble::fill(&mut report, entries, new, parents, options);
+    if options.depth == Depth::Verdicts {
+        let side = |at: usize| failure::Side { version: versions[at], programs: &prepared[at].0 };
+        let inquiry = failure::Inquiry {
+            new: side(0),
+            parents: (1..versions.len()).map(side).collect(),
+            solver: options.solver,
+            allowed: &prepared[0].1,
+            lists_all: options.listing == Listing::All,
+            only: if let Detail::Only(id) = options.detail { Some(id) } else { None },
+        };
+        failure::add(&mut report, &inquiry);
+    }
     allows::add_stale(&mut report, &successions, new, parents, options);
     report
 }

@@ -23,7 +23,7 @@ use version::Version;
 use crate::app::cancel::Cancel;
 use crate::program::diagnostic::Diagnostic;
 use crate::program::threads::lock;
-use crate::prover::{Manner, Models, Solver, SolverFailure};
+use crate::prover::{Manner, Models, Query, RunError, Solver, SolverFailure};
 
 /// Starts nothing, and looks for nothing, until it is first asked.
 pub(crate) struct Clingo {
@@ -79,6 +79,33 @@ impl Clingo {
         self.total_time.saturating_sub(first_call.elapsed())
     }
 
+    fn call(
+        &self,
+        program: &str,
+        options: &[&str],
+        time: Duration,
+    ) -> Result<Ending, SolverFailure> {
+        let command = self.command()?;
+        tracing::debug!(bytes = program.len(), ?options, "calling clingo");
+        tracing::trace!("{program}");
+        let ending = process::run(command, options, strings::encode(program), time, &self.cancel)
+            .map_err(|error| {
+            SolverFailure::Failed(format!("cannot start {command}: {error}"))
+        })?;
+        if let Ending::Exited(exit) = &ending
+            && let Some(version) = Version::in_answer(&exit.output)
+        {
+            _ = self.version.set(version);
+        }
+        match ending {
+            Ending::Exited(exit) if self.choice == Choice::Default && exit.lacks_module() => {
+                self.lacks_module.store(true, Ordering::Relaxed);
+                Err(SolverFailure::NotInstalled)
+            }
+            ending => Ok(ending),
+        }
+    }
+
     fn command(&self) -> Result<&CommandLine, SolverFailure> {
         if self.lacks_module.load(Ordering::Relaxed) {
             return Err(SolverFailure::NotInstalled);
@@ -105,26 +132,7 @@ impl Solver for Clingo {
             vec!["--outf=2", "--project", "--enum-mode=record", "--warn=none", &models];
         options.extend((manner != Manner::Free).then_some("--heuristic=Domain"));
         options.extend((manner == Manner::Brief).then_some("--solve-limit=4000"));
-        tracing::debug!(bytes = program.len(), limit, ?manner, "calling clingo");
-        tracing::trace!("{program}");
-        let ending = process::run(
-            command,
-            &options,
-            strings::encode(program),
-            share.min(left),
-            &self.cancel,
-        )
-        .map_err(|error| SolverFailure::Failed(format!("cannot start {command}: {error}")))?;
-        if let Ending::Exited(exit) = &ending
-            && let Some(version) = Version::in_answer(&exit.output)
-        {
-            _ = self.version.set(version);
-        }
-        match ending {
-            Ending::Exited(exit) if self.choice == Choice::Default && exit.lacks_module() => {
-                self.lacks_module.store(true, Ordering::Relaxed);
-                Err(SolverFailure::NotInstalled)
-            }
+        match self.call(program, &options, share.min(left))? {
             Ending::Exited(exit) if manner == Manner::Brief && exit.gave_up() => {
                 Ok(Models { shown: Vec::new(), exhausted: false })
             }
@@ -149,4 +157,42 @@ impl Solver for Clingo {
 
     /// Showing it is the caller's job.
     fn progress(&self, _done: usize, _total: usize) {}
+
+    fn run(&self, program: &str, query: Query, time: Duration) -> Result<Models, RunError> {
+        let command = self.command().map_err(RunError::Solver)?;
+        if time.is_zero() || self.cancel.is_set() {
+            return Err(RunError::Solver(SolverFailure::OutOfTime));
+        }
+        let (models, mode): (_, &[&str]) = match query {
+            Query::Any => (1, &[]),
+            Query::Cautious => (0, &["--enum-mode=cautious"]),
+            Query::Brave => (0, &["--enum-mode=brave"]),
+            Query::Minimal(limit) => {
+                (limit, &["--enum-mode=domRec", "--heuristic=Domain", "--solve-limit=20000"])
+            }
+        };
+        let (models, started) = (format!("--models={models}"), Instant::now());
+        let ending =
+            self.call(program, &[&["--outf=2", "--warn=none", &models], mode].concat(), time);
+        // The searches for inputs keep the time that they had left.
+        if let Some(first) = &mut *lock(&self.first_call) {
+            *first = (*first + started.elapsed()).min(Instant::now());
+        }
+        let Ending::Exited(exit) = ending.map_err(RunError::Solver)? else {
+            return Err(RunError::Solver(SolverFailure::Capped));
+        };
+        if matches!(query, Query::Minimal(_)) && exit.gave_up() {
+            return Ok(Models { shown: Vec::new(), exhausted: false });
+        }
+        exit.models(command).map_err(|failure| match exit.refusals() {
+            refusals if refusals.is_empty() => RunError::Solver(failure),
+            refusals => RunError::Refused(refusals),
+        })
+    }
+
+    fn time_limit(&self) -> Duration {
+        self.total_time
+    }
+
+    fn progress_of_runs(&self, _done: usize, _total: usize) {}
 }

@@ -8,7 +8,8 @@ use serde::Deserialize;
 use super::command_line::CommandLine;
 use super::process::Exit;
 use super::strings;
-use crate::prover::{Models, SolverFailure};
+use super::version::Version;
+use crate::prover::{Models, Refusal, SolverFailure};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
@@ -54,6 +55,11 @@ enum More {
     No,
 }
 
+fn printable(line: &str) -> String {
+    const LONGEST_LINE: usize = 300;
+    line.chars().filter(|character| !character.is_control()).take(LONGEST_LINE).collect()
+}
+
 impl Exit {
     pub(super) fn lacks_module(&self) -> bool {
         self.output.is_empty() && self.errors.contains("No module named clingo")
@@ -63,6 +69,33 @@ impl Exit {
     pub(super) fn gave_up(&self) -> bool {
         self.errors.trim().is_empty()
             && self.answer().is_some_and(|answer| answer.result == Outcome::Unknown)
+    }
+
+    /// Its errors about lines of the program, as in `-:2:1-24: error: unsafe variables in:`.
+    pub(super) fn refusals(&self) -> Vec<Refusal> {
+        let solves_inequalities =
+            Version::in_answer(&self.output).is_some_and(Version::solves_inequalities);
+        let mut refusals: Vec<Refusal> = Vec::new();
+        for line in self.errors.lines().filter_map(|line| line.strip_prefix("-:")) {
+            let number = line.split(':').next().and_then(|number| number.parse().ok());
+            let name =
+                line.split_once(": note: '").and_then(|(_, note)| note.strip_suffix("' is unsafe"));
+            if let (Some(number), Some((_, error))) = (number, line.split_once(": error: ")) {
+                let message = printable(error.trim_end_matches(':').trim_end_matches(" in"));
+                let unsafe_variables = Vec::new();
+                refusals.push(Refusal {
+                    line: number,
+                    message,
+                    unsafe_variables,
+                    solves_inequalities,
+                });
+            } else if let (Some(refusal), Some(name)) = (refusals.last_mut(), name.map(printable))
+                && !refusal.unsafe_variables.contains(&name)
+            {
+                refusal.unsafe_variables.push(name);
+            }
+        }
+        refusals
     }
 
     pub(super) fn models(&self, command: &CommandLine) -> Result<Models, SolverFailure> {
@@ -88,7 +121,6 @@ impl Exit {
     }
 
     fn failure(&self, command: &CommandLine) -> SolverFailure {
-        const LONGEST_LINE: usize = 300;
         let out_of_memory = ["bad_alloc", "MemoryError"].iter().any(|m| self.errors.contains(m));
         let killed = [Signal::KILL, Signal::XCPU].map(|signal| Some(signal.as_raw()));
         if out_of_memory || killed.contains(&self.status.signal()) {
@@ -96,9 +128,6 @@ impl Exit {
         }
         let mut lines = self.errors.lines().map(str::trim).filter(|line| !line.is_empty());
         let error = lines.clone().find(|line| line.to_ascii_lowercase().contains("error"));
-        let printable = |line: &str| -> String {
-            line.chars().filter(|character| !character.is_control()).take(LONGEST_LINE).collect()
-        };
         SolverFailure::Failed(match (error, lines.next()) {
             (Some(error), _) => printable(error),
             (None, Some(line)) => format!("{command} failed: {}", printable(line)),

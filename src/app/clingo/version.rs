@@ -20,6 +20,11 @@ impl Version {
         Some(Self([numbers.next()?, numbers.next()?, numbers.next().unwrap_or(0)]))
     }
 
+    /// Whether it takes `0 < X < 9` as binding `X`.
+    pub fn solves_inequalities(self) -> bool {
+        self.0 >= [5, 6, 0]
+    }
+
     pub fn warning(self) -> Option<Diagnostic> {
         let [major, minor, patch] = self.0;
         let name = |(major, minor): &(u32, u32)| format!("{major}.{minor}");

@@ -9,11 +9,12 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::program::threads::lock;
-use crate::prover::{Manner, Models, Solver, SolverFailure};
+use crate::prover::{Manner, Models, Query, RunError, Solver, SolverFailure};
 
 const DELAY: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
-const TEMPLATE: &str = "{spinner} searching for inputs with clingo {bar:20} {pos}/{len} pairs";
+const SEARCH: &str = "{spinner} searching for inputs with clingo {bar:20} {pos}/{len} pairs";
+const RUNS: &str = "{spinner} running the instances with clingo {bar:20} {pos}/{len}";
 
 /// A solver that shows its progress. The bar goes when all is done, or when this is dropped.
 pub(super) struct WithProgress<'a> {
@@ -37,11 +38,29 @@ impl Solver for WithProgress<'_> {
     }
 
     fn progress(&self, done: usize, total: usize) {
+        self.show(SEARCH, done, total);
+    }
+
+    fn run(&self, program: &str, query: Query, time: Duration) -> Result<Models, RunError> {
+        self.solver.run(program, query, time)
+    }
+
+    fn time_limit(&self) -> Duration {
+        self.solver.time_limit()
+    }
+
+    fn progress_of_runs(&self, done: usize, total: usize) {
+        self.show(RUNS, done, total);
+    }
+}
+
+impl WithProgress<'_> {
+    fn show(&self, template: &str, done: usize, total: usize) {
         let mut shown = lock(&self.bar);
         if done >= total {
             *shown = None;
         } else if shown.is_none() && stderr().is_terminal() {
-            *shown = Bar::start();
+            *shown = Bar::start(template);
         }
         if let Some(Bar { bar, .. }) = &*shown {
             bar.set_length(total as u64);
@@ -58,8 +77,8 @@ struct Bar {
 }
 
 impl Bar {
-    fn start() -> Option<Self> {
-        let bar = ProgressBar::hidden().with_style(ProgressStyle::with_template(TEMPLATE).ok()?);
+    fn start(template: &str) -> Option<Self> {
+        let bar = ProgressBar::hidden().with_style(ProgressStyle::with_template(template).ok()?);
         let (stop, stopped) = mpsc::channel();
         let painted = bar.clone();
         let paint = move || {

@@ -112,6 +112,9 @@ fn of_failure(failure: &Failure) -> Vec<String> {
     if !failure.is_minimal {
         sentences.push("Time ran out, so fewer of these statements may be enough.".to_owned());
     }
+    if !failure.are_causes_minimal {
+        sentences.push("Time ran out, so undoing fewer of these edits may mend it.".to_owned());
+    }
     sentences
 }
 

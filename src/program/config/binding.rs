@@ -9,6 +9,8 @@ use crate::syntax::{self, ast::StatementKind};
 pub(crate) struct Binding {
     pub name: Name,
     pub value: Term,
+    /// The `#const` statement that says the same.
+    pub line: String,
 }
 
 impl Binding {
@@ -33,7 +35,9 @@ impl Binding {
         let mut statements = syntax::statements(&text);
         match (statements.next()?.ok()?.kind, statements.next()) {
             (StatementKind::Const { name, value, .. }, None) if name == wanted => {
-                Some(Self { name: name.into(), value: constant_value(&value)? })
+                let value = constant_value(&value)?;
+                let line = format!("#const {name}={}.", value.named(&[]));
+                Some(Self { name: name.into(), value, line })
             }
             _ => None,
         }

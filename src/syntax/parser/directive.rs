@@ -2,12 +2,55 @@
 
 use super::term::{number, unquoted};
 use super::{Cause, Parsed, Parser};
-use crate::syntax::ast::{Arguments, StatementKind, Term};
+use crate::syntax::ast::{
+    Arguments, Atom, BodyLiteral, Directive, Head, Keyword, Literal, LiteralKind, Naf, Rule, Sign,
+    Span, StatementKind, Term,
+};
 use crate::syntax::token::Kind;
 
+type Body<'a> = Vec<(BodyLiteral<'a>, Span)>;
+
+fn literal(atom: Atom<'_>) -> Literal<'_> {
+    Literal { naf: Naf::Plain, kind: LiteralKind::Atom(atom) }
+}
+
 impl<'a> Parser<'a> {
+    /// `None` for a rule, or for what cannot be read.
+    pub fn whole_directive(mut self) -> Option<Directive<'a>> {
+        let keyword = match (self.kind, self.statement().ok()?.kind) {
+            (_, StatementKind::Rule(_)) => return None,
+            (Kind::Edge, _) => Keyword::Edge,
+            (Kind::External, _) => Keyword::External,
+            (Kind::Show, _) => Keyword::Show,
+            (Kind::Script, _) | (Kind::Include, StatementKind::Inert) => Keyword::Script,
+            _ => Keyword::Other,
+        };
+        Some(Directive { keyword, rules: self.noted })
+    }
+
+    fn note_atom(&mut self, atom: Atom<'a>, body: Body<'a>) {
+        self.noted.push(Rule {
+            head: Head::Literal(literal(atom)),
+            head_span: Span::default(),
+            body,
+        });
+    }
+
+    fn note(&mut self, terms: Vec<Term<'a>>, body: Body<'a>) {
+        self.note_atom(
+            Atom { sign: Sign::Positive, name: "", arguments: Arguments::Plain(terms) },
+            body,
+        );
+    }
+
+    /// An atom that binds variables as its condition does.
+    fn subject(&mut self) -> Parsed<(BodyLiteral<'a>, Span)> {
+        Ok((BodyLiteral::Literal(literal(self.atom()?)), Span::default()))
+    }
+
     pub(super) fn directive(&mut self) -> Parsed<StatementKind<'a>> {
         let keyword = self.kind;
+        self.noted.clear();
         self.advance();
         match keyword {
             Kind::Const => return self.constant(),
@@ -43,11 +86,13 @@ impl<'a> Parser<'a> {
             return Err(fault);
         }
         self.full_stop()?;
+        let mut overrides = false;
         if self.eat(Kind::OpenBracket) {
-            self.expect_word(&["default", "override"], "`default` or `override`")?;
+            let word = self.expect_word(&["default", "override"], "`default` or `override`")?;
+            overrides = word == "override";
             self.expect(Kind::CloseBracket, "`]`")?;
         }
-        Ok(StatementKind::Const { name, value })
+        Ok(StatementKind::Const { name, value, overrides })
     }
 
     fn defined(&mut self) -> Parsed<StatementKind<'a>> {
@@ -65,9 +110,11 @@ impl<'a> Parser<'a> {
 
     fn external(&mut self) -> Parsed<StatementKind<'a>> {
         let atom = self.atom()?;
-        self.restriction()?;
+        let body = self.restriction()?;
+        self.note_atom(atom.clone(), body.clone());
         if self.eat(Kind::OpenBracket) {
-            self.term()?;
+            let value = self.term()?;
+            self.note(vec![value], body);
             self.expect(Kind::CloseBracket, "`]`")?;
         }
         Ok(StatementKind::External(atom))
@@ -106,40 +153,47 @@ impl<'a> Parser<'a> {
 
     fn edge(&mut self) -> Parsed<()> {
         self.expect(Kind::OpenParen, "`(`")?;
-        self.separated(Kind::Semicolon, |parser| {
-            parser.term()?;
+        let edges = self.separated(Kind::Semicolon, |parser| {
+            let from = parser.term()?;
             parser.expect(Kind::Comma, "`,` and the edge's other end")?;
-            parser.term()
+            Ok(vec![from, parser.term()?])
         })?;
         self.expect(Kind::CloseParen, "`;` or `)`")?;
-        self.restriction()
+        let body = self.restriction()?;
+        edges.into_iter().for_each(|ends| self.note(ends, body.clone()));
+        Ok(())
     }
 
     fn heuristic(&mut self) -> Parsed<()> {
-        self.atom()?;
-        self.restriction()?;
+        let body = [vec![self.subject()?], self.restriction()?].concat();
         self.expect(Kind::OpenBracket, "`[value, modifier]`")?;
-        self.weight()?;
+        let mut terms = self.weight()?;
         self.expect(Kind::Comma, "`,` and a modifier")?;
-        self.term()?;
+        terms.push(self.term()?);
+        self.note(terms, body);
         self.expect(Kind::CloseBracket, "`]`")
     }
 
     fn optimize(&mut self) -> Parsed<()> {
         self.braced(|parser| {
-            parser.weighted_tuple()?;
-            parser.condition()
+            let (terms, condition) = (parser.weighted_tuple()?, parser.condition()?);
+            let body =
+                condition.into_iter().map(|own| (BodyLiteral::Literal(own), Span::default()));
+            parser.note(terms, body.collect());
+            Ok(())
         })?;
         self.full_stop()
     }
 
     fn project(&mut self) -> Parsed<()> {
-        self.atom()?;
+        let subject = self.subject()?;
         if self.previous_kind == Kind::Name && self.at(Kind::Slash) {
             self.arity()?;
             return self.full_stop();
         }
-        self.restriction()
+        let body = [vec![subject], self.restriction()?].concat();
+        self.note(Vec::new(), body);
+        Ok(())
     }
 
     /// A signature such as `-p/2` reads as a term too.
@@ -147,43 +201,43 @@ impl<'a> Parser<'a> {
         if self.eat(Kind::Dot) {
             return Ok(());
         }
-        self.term()?;
-        if self.eat(Kind::Colon) {
-            return self.body().map(drop);
-        }
-        self.expect(Kind::Dot, "`:` or `.`")
+        let term = self.term()?;
+        let body = if self.eat(Kind::Colon) { self.body()? } else { self.restriction()? };
+        self.note(vec![term], body);
+        Ok(())
     }
 
     fn weak_constraint(&mut self) -> Parsed<()> {
-        self.optional_body()?;
+        let body = self.optional_body()?;
         self.expect(Kind::OpenBracket, "a weight such as `[1@0]` after the weak constraint")?;
-        self.weighted_tuple()?;
+        let terms = self.weighted_tuple()?;
+        self.note(terms, body);
         self.expect(Kind::CloseBracket, "`,` or `]`")
     }
 
     /// `weight@priority, term, ...`
-    fn weighted_tuple(&mut self) -> Parsed<()> {
-        self.weight()?;
+    fn weighted_tuple(&mut self) -> Parsed<Vec<Term<'a>>> {
+        let mut terms = self.weight()?;
         if self.eat(Kind::Comma) {
-            self.terms()?;
+            terms.extend(self.terms()?);
         }
-        Ok(())
+        Ok(terms)
     }
 
-    fn weight(&mut self) -> Parsed<()> {
-        self.term()?;
+    fn weight(&mut self) -> Parsed<Vec<Term<'a>>> {
+        let mut terms = vec![self.term()?];
         if self.eat(Kind::At) {
-            self.term()?;
+            terms.push(self.term()?);
         }
-        Ok(())
+        Ok(terms)
     }
 
     /// `.` or `: body.`
-    fn restriction(&mut self) -> Parsed<()> {
+    fn restriction(&mut self) -> Parsed<Body<'a>> {
         if self.eat(Kind::Colon) {
-            return self.optional_body().map(drop);
+            return self.optional_body();
         }
-        self.expect(Kind::Dot, "`:` or `.`")
+        self.expect(Kind::Dot, "`:` or `.`").map(|()| Vec::new())
     }
 }
 

@@ -5,7 +5,7 @@ mod rule;
 mod term;
 mod theory;
 
-use super::ast::{Span, Statement, StatementKind};
+use super::ast::{Rule, Span, Statement, StatementKind};
 use super::lexer::Lexer;
 use super::token::{Kind, Token};
 
@@ -37,6 +37,8 @@ pub(super) struct Parser<'a> {
     previous_start: u32,
     previous_end: u32,
     nesting: term::Nesting,
+    /// The terms and conditions of the last directive.
+    noted: Vec<Rule<'a>>,
 }
 
 impl<'a> Parser<'a> {
@@ -52,6 +54,7 @@ impl<'a> Parser<'a> {
             previous_start: 0,
             previous_end: 0,
             nesting,
+            noted: Vec::new(),
         }
     }
 

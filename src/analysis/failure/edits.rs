@@ -1,0 +1,103 @@
+//! The statements that differ between two loads, paired where one takes the place of another.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::limits::MAX_PAIRINGS;
+use super::load::{Kind, Load, Statement};
+use super::print;
+use crate::analysis::conflict::Form;
+use crate::program::Source;
+
+/// At least one side is there.
+#[derive(Clone, Copy)]
+pub(crate) struct Edit<'a> {
+    pub old: Option<Statement<'a>>,
+    pub new: Option<Statement<'a>>,
+}
+
+impl<'a> Edit<'a> {
+    pub fn sides(&self) -> impl Iterator<Item = Statement<'a>> + use<'a> {
+        self.old.into_iter().chain(self.new)
+    }
+}
+
+/// Layout, comments, the names of variables, and the order of literals, of statements and of
+/// files make no edit. In the order of the new version, and then what is only removed.
+pub(super) fn between<'a>(old: &Load<'a>, new: &Load<'a>) -> Vec<Edit<'a>> {
+    let sides = [(old, new), (new, old)].map(|(own, other)| {
+        let content = |source: &Source| (Arc::as_ptr(&source.file), source.inherited.clone());
+        let shared: FxHashSet<_> = other.sources().map(content).collect();
+        own.statements_of(|source| !shared.contains(&content(source)))
+    });
+    let [removed, added] = without_shared(without_shared(sides, Statement::text), form);
+    paired(removed, added)
+}
+
+fn without_shared<'a, K: std::hash::Hash + Eq>(
+    sides: [Vec<Statement<'a>>; 2],
+    identity: impl Fn(&Statement<'a>) -> K,
+) -> [Vec<Statement<'a>>; 2] {
+    if sides.iter().any(Vec::is_empty) {
+        return sides;
+    }
+    let identities = sides.each_ref().map(|side| side.iter().map(&identity).collect::<Vec<K>>());
+    [0, 1].map(|side| {
+        let other: FxHashSet<&K> = identities[1 - side].iter().collect();
+        let own = sides[side].iter().zip(&identities[side]);
+        own.filter(|(_, identity)| !other.contains(identity)).map(|(own, _)| *own).collect()
+    })
+}
+
+pub(super) fn form(statement: &Statement<'_>) -> String {
+    match statement.tree() {
+        Some(rule) => Form::with_parameters(&rule, &[]).text,
+        None => print::statement(statement, &[]).unwrap_or_else(|| statement.text().to_owned()),
+    }
+}
+
+/// Pairs the most alike first.
+fn paired<'a>(removed: Vec<Statement<'a>>, added: Vec<Statement<'a>>) -> Vec<Edit<'a>> {
+    let mut candidates = Vec::new();
+    if removed.len().saturating_mul(added.len()) <= MAX_PAIRINGS {
+        for (before, old) in removed.iter().enumerate() {
+            let scored = added
+                .iter()
+                .enumerate()
+                .filter_map(|(after, new)| Some((likeness(old, new)?, before, after)));
+            candidates.extend(scored);
+        }
+    }
+    candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut removed: Vec<Option<Statement<'a>>> = removed.into_iter().map(Some).collect();
+    let mut replaced = FxHashMap::default();
+    for (_, before, after) in candidates {
+        if !replaced.contains_key(&after) {
+            replaced.extend(removed[before].take().map(|old| (after, old)));
+        }
+    }
+    let edited = (added.into_iter().enumerate())
+        .map(|(at, new)| Edit { old: replaced.get(&at).copied(), new: Some(new) });
+    edited
+        .chain(removed.into_iter().flatten().map(|old| Edit { old: Some(old), new: None }))
+        .collect()
+}
+
+/// `None` unless a reader would take the one for an edit of the other: both define one constant,
+/// or they stand in one file and have the same head or mostly the same text.
+fn likeness(old: &Statement<'_>, new: &Statement<'_>) -> Option<f64> {
+    let path = |statement: &Statement<'_>| statement.place().map(|(source, _)| source.path.clone());
+    if let (Kind::Const(one, _), Kind::Const(other, _)) = (old.kind, new.kind) {
+        return (one == other && path(old).is_some() == path(new).is_some()).then_some(f64::MAX);
+    }
+    let line = |statement: &Statement<'_>| {
+        statement.place().map(|(source, span)| source.file.text.position(span.start))
+    };
+    let text = strsim::sorensen_dice(old.text(), new.text());
+    let same_head = old.heads().next().is_some() && old.heads().eq(new.heads());
+    let same_place = line(old) == line(new) && old.kind == new.kind;
+    let hints = f64::from(u8::from(same_head) + u8::from(same_place));
+    (path(old).is_some() && path(old) == path(new) && (hints > 0.0 || text > 0.5))
+        .then_some(text + hints / 10.0)
+}
