@@ -26,6 +26,14 @@ pub(crate) const MAX_EXPLAINED: usize = 200;
 /// How many causes a conflict names. Where all the edits in its slice count, there may be hundreds.
 pub(crate) const MAX_CAUSES: usize = 5;
 
+// Violations
+
+/// How many walks through one component are tried in search of odd loops. They multiply with each
+/// rule, and short ones come first.
+pub(crate) const MAX_LOOP_WALKS: usize = 2_000;
+/// How many of those loops become goals. Longer ones mostly go round a short one again.
+pub(crate) const MAX_LOOP_GOALS: usize = 16;
+
 // Old against new
 
 /// Beyond so many statements, two files are compared as sets: a diff can take quadratic time.

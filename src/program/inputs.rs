@@ -36,6 +36,13 @@ impl Program {
         }
     }
 
+    /// Whether it is a fact that enters data. Such facts count as part of the input.
+    pub fn is_data(&self, rule: RuleId) -> bool {
+        self.kind(rule) == Kind::Fact
+            && (self.entry(rule).tabular || self.source(rule).sample)
+            && self.heads(rule).all(|key| self.is_input(key) || self.context.closed.contains(&key))
+    }
+
     /// Whether neither sign is derived, so that a valid input keeps the predicate consistent.
     pub fn is_input_alone(&self, key: Key) -> bool {
         key.both_signs().iter().all(|&key| !self.is_derived(key))

@@ -31,7 +31,6 @@ pub(crate) enum Query {
     /// The last model has the atoms that hold in every answer set.
     Cautious,
     /// The last model has the atoms that hold in some answer set.
-    #[allow(dead_code)]
     Brave,
     /// At most so many answer sets that are minimal in the atoms that `#heuristic` makes false.
     /// It stops early if that turns out hard, and is then not `exhausted`.

@@ -11,7 +11,7 @@ use crate::analysis::conflict::{Pair, Selection};
 use crate::analysis::limits::MAX_REPLACED;
 use crate::analysis::verdict::{Clash, Comparison, Cone, Judgement, Widening, widenings};
 use crate::program::logic::Key;
-use crate::program::{Kind, Program, RuleId, threads};
+use crate::program::{Kind, RuleId, threads};
 
 /// What the old version had to say of a live conflict.
 #[derive(Clone, Debug)]
@@ -52,14 +52,6 @@ pub(crate) struct Transition<'a> {
     pub edits: Edits<'a>,
     real: OnceCell<[Vec<RuleId>; 2]>,
     touched: OnceCell<[Selection; 2]>,
-}
-
-/// Entering data widens nothing: such facts count as part of the input.
-fn is_data(program: &Program, rule: RuleId) -> bool {
-    program.kind(rule) == Kind::Fact
-        && (program.entry(rule).tabular || program.source(rule).sample)
-        && (program.heads(rule))
-            .all(|key| program.is_input(key) || program.context.closed.contains(&key))
 }
 
 fn has(selection: &Selection, pair: Pair) -> bool {
@@ -158,7 +150,7 @@ impl<'a> Transition<'a> {
             // Data is let in up to the point where it breaks the program itself.
             (_, Judgement::Confirmed(clash))
                 if finding.judgement.needs_no_input()
-                    && self.real_edits()[1].iter().any(|&rule| is_data(self.new.program, rule))
+                    && self.real_edits()[1].iter().any(|&rule| self.new.program.is_data(rule))
                     && live(before).all(|old| {
                         matches!(old.judgement, Judgement::Confirmed(_))
                             && !old.judgement.needs_no_input()
@@ -262,7 +254,7 @@ impl<'a> Transition<'a> {
         }
         let (old, new) = (self.old.program, self.new.program);
         let mut edits = self.real_edits().clone();
-        edits[1].retain(|&rule| !is_data(new, rule));
+        edits[1].retain(|&rule| !new.is_data(rule));
         let differing = self.edits.differing(&edits);
         let differs = |key: Key| differing.as_ref().is_none_or(|keys| keys.contains(&key));
         let mut constrained: FxHashSet<Key> = FxHashSet::default();

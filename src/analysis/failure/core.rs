@@ -98,7 +98,7 @@ impl Search<'_, '_, '_> {
 
         let below = &split.below(kept.clone(), []) & &lower;
         let (support, given): (Part, Part) = below.iter().partition(|&&at| self.is_candidate(at));
-        let ground = core.is_ground_complete.then_some(&*core.ground).unwrap_or_default();
+        let ground = if core.is_ground_complete { &*core.ground } else { &[] };
         let fixed = self.plan.text(given) + &self.narrowed(&kept, ground);
         let (support, is_known) =
             if support.is_empty() { (support, true) } else { self.statements(&fixed, &support) };

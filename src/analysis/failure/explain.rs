@@ -270,7 +270,7 @@ fn unmet(
     )
 }
 
-fn mark_new(statements: &mut [Rule], old: &Load<'_>, new: &Load<'_>) {
+pub(super) fn mark_new(statements: &mut [Rule], old: &Load<'_>, new: &Load<'_>) {
     for edit in edits::between(old, new) {
         let Some((source, span)) = edit.new.and_then(|own| own.place()) else { continue };
         let is_it =
@@ -298,8 +298,7 @@ pub(super) fn add_causes(conflict: &mut Finding, causes: Vec<Cause>) {
 impl Runner<'_> {
     /// The core of a load that has no answer set, for a finding of this kind. Its data is taken as
     /// given. Of several cores, it prefers one with the blamed statements.
-    #[allow(dead_code)]
-    pub fn core<'a>(
+    pub(super) fn core<'a>(
         &self,
         load: &Load<'a>,
         blame: &Blame<'a>,

@@ -73,6 +73,12 @@ pub(super) fn warnings(tried: &[Tried<'_>], lists_existing: bool) -> Vec<Diagnos
     groups.into_iter().map(warning).collect()
 }
 
+impl std::fmt::Display for Gap<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&cause(self).0)
+    }
+}
+
 fn cause<'a>(gap: &Gap<'a>) -> (String, Option<Place<'a>>) {
     let place = |statement: &Statement<'a>| {
         statement

@@ -14,7 +14,7 @@ pub(super) fn is_asked_for(program: &Program) -> bool {
 
 impl<'a> Side<'a> {
     /// The program of this version that has the other's name, or else most of its files.
-    pub(super) fn counterpart(&self, program: &Program) -> Option<&'a Program> {
+    pub fn counterpart(&self, program: &Program) -> Option<&'a Program> {
         let programs = || self.programs.iter().filter(|own| !Load::of(own).rules.is_empty());
         let shared = |own: &Program| {
             let is_shared =

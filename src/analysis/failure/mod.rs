@@ -3,6 +3,7 @@
 //! A [`Load`] is what one run is given, and the [`Runner`] runs it, finds the edits to blame and
 //! narrows it to a core. [`add`] does that for each instance that a change can reach.
 
+mod answers;
 mod blame;
 mod core;
 mod edits;
@@ -21,19 +22,19 @@ mod samples;
 mod shrink;
 mod split;
 mod trial;
+mod violation;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-#[allow(unused_imports)]
-pub(crate) use blame::{Before, Blame};
+pub(crate) use answers::{Answers, SHOWN};
+use blame::Before;
 pub(crate) use load::Load;
-#[allow(unused_imports)]
 pub(crate) use run::{Fault, Gap, Outcome, Runner};
 
 use self::explain::{Explained, Explainer};
 use self::samples::Guess;
 use self::trial::{Bench, Coverage, Subject, Tried};
-use crate::analysis::report::{Report, Status};
+use crate::analysis::report::{Finding, Proposal, Report, Status};
 use crate::program::vocabulary::Id;
 use crate::program::{Program, ProgramName, Version};
 use crate::prover::Solver;
@@ -54,6 +55,17 @@ pub(crate) struct Inquiry<'a> {
     pub lists_all: bool,
     /// The one failure, or revert, that is wanted.
     pub only: Option<Id>,
+}
+
+impl Inquiry<'_> {
+    fn list(&self, report: &mut Report, mut finding: Finding, revert: Option<Box<Proposal>>) {
+        finding.allowed = self.allowed.get(&finding.id).cloned();
+        finding.blocks = finding.status == Status::New
+            && finding.allowed.is_none()
+            && self.new.version.config.policy.block_failures;
+        report.findings.push(finding);
+        report.proposals.extend(revert.map(|revert| *revert));
+    }
 }
 
 /// Adds what clingo refuses, the failures and their reverts to a report that has its conflicts.
@@ -94,17 +106,13 @@ pub(crate) fn add(report: &mut Report, inquiry: &Inquiry<'_>) {
                 explain::add_causes(&mut report.findings[at], causes)
             }
             Explained::Doubtful(warning) => report.diagnostics.push(warning),
-            Explained::Failure(mut finding, revert) if seen.insert(finding.id) => {
-                finding.allowed = allowed.get(&finding.id).cloned();
-                finding.blocks = finding.status == Status::New
-                    && finding.allowed.is_none()
-                    && new.version.config.policy.block_failures;
-                report.findings.push(*finding);
-                report.proposals.extend(revert.map(|revert| *revert));
+            Explained::Failure(finding, revert) if seen.insert(finding.id) => {
+                inquiry.list(report, *finding, revert);
             }
             Explained::Failure(..) => {}
         }
     }
+    violation::add(report, &bench.runner, inquiry);
     report.diagnostics.sort_by(|a, b| {
         (&a.file, a.line, a.column, a.level).cmp(&(&b.file, b.line, b.column, b.level))
     });

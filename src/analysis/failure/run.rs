@@ -78,7 +78,7 @@ pub(super) struct Plan<'p, 'a> {
     pub constants: Part,
     pub part: Part,
     /// Why an answer set of `part` need not be one of the whole.
-    gap: Option<Gap<'a>>,
+    pub gap: Option<Gap<'a>>,
 }
 
 impl<'p, 'a> Plan<'p, 'a> {
@@ -92,10 +92,20 @@ impl<'p, 'a> Plan<'p, 'a> {
     ) -> Result<Self, Gap<'a>> {
         let asked: Vec<Key> =
             expectations.iter().filter_map(|own| Some(own.atom()?.key())).collect();
-        let needed = split.needed(split.restrictions(focus), &asked);
-        if needed.is_empty() && expectations.is_empty() && !load.has_parts() {
-            return Ok(Self::of(split, needed));
+        if split.restrictions(focus).is_empty() && expectations.is_empty() && !load.has_parts() {
+            return Ok(Self::of(split, Part::new()));
         }
+        Self::about(load, split, focus, &asked)
+    }
+
+    /// The same for any predicates that are asked about.
+    pub fn about(
+        load: &Load<'a>,
+        split: &'p Split<'a>,
+        focus: &Part,
+        asked: &[Key],
+    ) -> Result<Self, Gap<'a>> {
+        let needed = split.needed(split.restrictions(focus), asked);
         if let Some(driver) = split.statements.iter().find(|statement| statement.drives()) {
             return Err(Gap::Driven(*driver));
         }
@@ -107,7 +117,7 @@ impl<'p, 'a> Plan<'p, 'a> {
             constants.extract_if(.., |&at| is_opaque(&split.statements[at])).collect();
         plan.constants = constants;
         plan.leave_out_opaque(&called);
-        plan.leave_out_unreadable(load, &asked);
+        plan.leave_out_unreadable(load, asked);
         Ok(plan)
     }
 

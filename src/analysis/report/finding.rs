@@ -75,7 +75,6 @@ pub(crate) struct Failure {
 }
 
 #[derive(Clone, Debug)]
-#[expect(dead_code)]
 pub(crate) enum FailureKind {
     Unsatisfiable,
     /// The first statement is the `expect` comment.

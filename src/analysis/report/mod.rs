@@ -1,12 +1,14 @@
 //! What a review found, and what would mend it. It is all data: `app::report` words it.
 
 mod allow;
+mod diff;
 mod finding;
 mod held_back;
 mod proposal;
 mod rule;
 
 pub(crate) use allow::{StaleAllow, Successor};
+pub(crate) use diff::{AnswerChange, Data, Delta, Diff, Equivalence, Shown};
 pub(crate) use finding::{
     Cause, Change, Conflict, Failure, FailureKind, Finding, Kind, Premise, Status, Step, Unmet,
     listed,
@@ -28,6 +30,9 @@ pub(crate) struct Report {
     /// Grouped by rule, and best first within a rule.
     pub proposals: Vec<Proposal>,
     pub diagnostics: Vec<Diagnostic>,
+    /// What the change does to the answers, where that was asked for.
+    #[allow(dead_code)]
+    pub diff: Option<Diff>,
     /// How the new version says its literals.
     pub wording: Vec<Wording>,
     /// Each has a warning among the diagnostics too.
@@ -59,12 +64,15 @@ pub(crate) enum Scope {
     /// One version: every finding is `new`.
     Check,
     Change,
+    /// Only what the change does to the answers.
+    Answers,
 }
 
 impl Report {
     pub fn empty(scope: Scope) -> Self {
         Self {
             findings: Vec::new(),
+            diff: None,
             proposals: Vec::new(),
             diagnostics: Vec::new(),
             wording: Vec::new(),

@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod diff;
 mod explain;
 mod fix;
 mod flags;
@@ -51,6 +52,7 @@ struct Cli {
 enum Command {
     Check(check::Args),
     Review(review::Args),
+    Diff(diff::Args),
     Fix(fix::Args),
     Undo(undo::Args),
     Explain(explain::Args),
@@ -87,6 +89,7 @@ impl Command {
         match self {
             Self::Check(args) => args.run(),
             Self::Review(args) => args.run(),
+            Self::Diff(args) => args.run(),
             Self::Fix(args) => args.run(),
             Self::Undo(args) => args.run(),
             Self::Explain(args) => args.run(),

@@ -13,7 +13,8 @@ pub(crate) mod state;
 use std::mem;
 use std::path::{Path, PathBuf};
 
-use crate::analysis::report::{ProposalKind, Report, Status};
+use crate::analysis::diff;
+use crate::analysis::report::{Diff, ProposalKind, Report, Status};
 use crate::analysis::review::{self, Depth, Detail, Followed, Listing, Options};
 use crate::app::clingo::{Choice, Clingo};
 use crate::app::fatal::Fatal;
@@ -113,6 +114,14 @@ impl Host {
     /// time.
     pub fn last_review(&self, change: Change, contents: &Contents, detail: Detail) -> Report {
         self.review(&mem::ManuallyDrop::new(change), contents, detail)
+    }
+
+    /// What the change does to the answers, against its first parent.
+    pub fn diff(&self, Change { new, parents }: &Change) -> Diff {
+        let (empty, contents) =
+            (Version::default(), Contents { all: false, proposals: Limit(None) });
+        let old = parents.first().unwrap_or(&empty);
+        self.with_options(&contents, |own| diff::diff(old, new, own.grouping, own.solver))
     }
 
     /// The work tree's version against `HEAD`. Without a repository, every rule is new.

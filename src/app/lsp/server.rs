@@ -29,7 +29,7 @@ pub(super) enum Event {
     Message(Message),
     HungUp,
     /// Of the project at this place. There is no report if the review was cancelled.
-    Reviewed(PathBuf, Cancel, Option<Report>),
+    Reviewed(PathBuf, Cancel, Option<Box<Report>>),
     Offered(RequestId, Option<Offers>),
 }
 
@@ -115,7 +115,7 @@ impl Server {
             }
             Event::Message(_) => {}
             Event::Reviewed(_, cancel, _) if cancel.is_set() => {}
-            Event::Reviewed(place, _, report) => self.take(&place, report),
+            Event::Reviewed(place, _, report) => self.take(&place, report.map(|own| *own)),
             Event::Offered(id, offers) => self.offer(id, offers),
         }
         Some(())
@@ -253,7 +253,7 @@ impl Server {
             let contents = Contents { all: false, proposals: Limit(Some(0)) };
             self.quick.run(
                 move || fork.review(&contents, Detail::Nowhere),
-                |report| Event::Reviewed(place, cancel, report),
+                |report: Option<Report>| Event::Reviewed(place, cancel, report.map(Box::new)),
             );
         }
     }
@@ -271,7 +271,7 @@ impl Server {
             let contents = Contents { all: true, proposals: Limit(Some(0)) };
             self.full.run(
                 move || fork.review(&contents, Detail::Nowhere),
-                |report| Event::Reviewed(place, cancel, report),
+                |report: Option<Report>| Event::Reviewed(place, cancel, report.map(Box::new)),
             );
             None
         };

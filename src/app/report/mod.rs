@@ -3,6 +3,7 @@
 //! Renderers do no I/O. [`outline`] decides what people see and in which order, and [`wording`]
 //! holds the sentences that the formats share.
 
+pub(crate) mod answers;
 mod ci;
 mod english;
 pub(crate) mod escape;

@@ -66,7 +66,6 @@ pub(crate) enum Found {
 }
 
 /// Answers each problem with the embedded engine, or else with clingo, many to a call.
-#[allow(dead_code)]
 pub(crate) fn solve_all(problems: &[Problem<'_>], solver: Option<&dyn Solver>) -> Vec<Answer> {
     let mut answers: Vec<Answer> = problems.iter().map(Problem::solve).collect();
     let Some(solver) = solver else { return answers };

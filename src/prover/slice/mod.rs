@@ -62,8 +62,18 @@ pub(crate) struct Recipe<'a> {
     pub trust: &'a dyn Fn(RuleId, &Clause) -> Option<Trust>,
     /// Whether an unsigned predicate never holds together with its opposite.
     pub consistent: &'a dyn Fn(Key) -> bool,
-    /// The version that says which predicates are inputs.
-    pub inputs: &'a Program,
+    pub inputs: &'a dyn Inputs,
+}
+
+/// Says which predicates an input may give.
+pub(crate) trait Inputs {
+    fn is_input(&self, key: Key) -> bool;
+}
+
+impl Inputs for Program {
+    fn is_input(&self, key: Key) -> bool {
+        Self::is_input(self, key)
+    }
 }
 
 impl<'a> Recipe<'a> {
@@ -120,7 +130,7 @@ impl Slice {
         let mut slice = Self {
             defaults: context.defaults.clone(),
             incomplete: context.incomplete,
-            samples: Arc::clone(recipe.inputs.samples()),
+            samples: Arc::clone(program.samples()),
             ..Self::default()
         };
         let mut atoms: FxHashMap<Key, (Predicate, usize)> = FxHashMap::default();

@@ -2,8 +2,10 @@
 //!
 //! `RULEWARDEN_SEEDS=FROM..TO` runs other seeds.
 
+mod answers;
 mod oracle;
 mod programs;
+mod promises;
 mod proofs;
 
 use std::collections::BTreeSet;
