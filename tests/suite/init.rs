@@ -73,13 +73,17 @@ fn examples_that_stand_alone_are_separated() {
 }
 
 #[test]
-fn other_dialects_are_excluded_and_a_slip_is_not() {
+fn other_dialects_and_files_with_errors_are_excluded_and_named() {
     let folder = Sandbox::folder();
     folder.write("kb.lp", BIRDS).write("old/plan.asp", "#cumulative t.\na(t).\n#hide.\n");
-    folder.write("slip.lp", "a :- b c.\n");
-    folder.run(&["init"]).exits(0).says("old/plan.asp").says("slip.lp");
-    let report = folder.report(&["check"]).exits(2).diagnoses("error slip.lp:1", "");
-    assert_eq!(report.diagnostics().len(), 1);
+    folder
+        .write("slip.lp", "a.\na :- b c.\n")
+        .write("templates/case.lp", "-flies(Who) :- today.\n");
+    let init = folder.run(&["init"]).exits(0).says("clingo 5: old/plan.asp.");
+    init.says("clingo refuses: slip.lp, templates/case.lp.");
+    assert!(folder.read("rulewarden.toml").contains("\"slip.lp\", # clingo refuses line 2"));
+    assert_eq!(folder.report(&["check"]).exits(0).diagnostics(), [""; 0]);
+    folder.report(&["check", "slip.lp"]).exits(2).diagnoses("error slip.lp:2", "");
 }
 
 #[test]
@@ -95,14 +99,12 @@ fn what_samples_give_and_rules_derive_is_an_input() {
 }
 
 #[test]
-fn only_confirmed_conflicts_block_where_many_stay_undecided() {
+fn undecided_conflicts_still_block() {
     let folder = Sandbox::folder();
     let pair = |n| format!("p{n}(X) :- a(X), X = @f(X).\n-p{n}(X) :- b(X), X = @g(X).\n");
     folder.write("kb.lp", (0..6).map(pair).collect::<String>());
-    folder.run(&["check"]).exits(1);
-    folder.run(&["init"]).exits(0).says("6 of 6 conflicts stay undecided");
-    folder.run(&["check"]).exits(0);
-    folder.write("birds.lp", BOTH).run(&["check"]).exits(1);
+    folder.run(&["init"]).exits(0);
+    assert_eq!(folder.report(&["check"]).exits(1).blocking().len(), 6);
 }
 
 #[test]
@@ -113,15 +115,6 @@ fn each_example_folder_meets_the_library_and_no_other_example() {
     folder.write("example_air/rules.lp", BIRDS).write("example_ice/rules.lp", PENGUINS);
     folder.write("v1.lp", SHARED).write("v2.lp", SHARED);
     assert_eq!(pairs_after_init(&folder), ["example_air/rules.lp lib/stones.lp"]);
-}
-
-#[test]
-fn a_template_that_clingo_refuses_is_excluded_and_such_a_rule_base_is_not() {
-    let folder = Sandbox::folder();
-    folder.write("kb.lp", BIRDS).write("templates/case.lp", "-flies(Who) :- today.\n");
-    folder.write("slip.lp", "swims(Who) :- today.\n");
-    folder.run(&["init"]).exits(0).says("clingo refuses: templates/case.lp.");
-    folder.report(&["check"]).exits(0).diagnoses("warning slip.lp:1", "`Who`");
 }
 
 #[test]
@@ -152,7 +145,9 @@ fn data_that_is_written_as_rules_stays_with_its_example_and_apart_from_other_suc
         .write("examples/zoo/seen.lp", "-flies(X) :- X = a.\nwet(T) :- T = 1.\nday(T) :- T = 1.\n");
     folder.write("examples/zoo/told.lp", "-wet(T) :- T = 1.\nwet(T) :- T = 2.\nday(T) :- T = 2.\n");
     folder.write("v1.lp", SHARED).write("v2.lp", SHARED);
-    assert_eq!(pairs_after_init(&folder), ["examples/zoo/rules.lp examples/zoo/seen.lp"]);
+    assert_eq!(pairs_after_init(&folder), [""; 0]);
+    let failures = folder.report(&["check"]).exits(1).list("failures");
+    assert_eq!((failures.len(), &failures[0]["instance"]), (1, &"examples/zoo/seen.lp".into()));
 }
 
 #[test]
@@ -188,9 +183,10 @@ fn a_sample_meets_every_variant_that_it_contradicts() {
     folder
         .write("instances/i1.lp", "bird(a).\n-flies(a).\n")
         .write("instances/i2.lp", "bird(b).\n");
-    folder.run(&["init"]).exits(0).says("only with one another: instances/i2.lp.");
-    let pairs = folder.report(&["check"]).exits(1).file_pairs();
-    assert_eq!(pairs, ["instances/i1.lp kb_a.lp", "instances/i1.lp kb_b.lp"]);
+    let programs = drafted(&folder)["program"].clone();
+    assert_eq!([0, 1].map(|at| &programs[at]["instances"]), [&toml("['instances/*.lp']"); 2]);
+    let failures = folder.report(&["check"]).exits(1).list("failures");
+    assert!(failures.iter().all(|failure| failure["instance"] == "instances/i1.lp"));
 }
 
 #[test]
@@ -293,4 +289,158 @@ fn the_editions_of_two_years_are_pointed_out_and_separated() {
         folder.report(&["check"]).exits(1).says("look like variants");
         assert_eq!(pairs_after_init(&folder), [""; 0]);
     }
+}
+
+const COLOURING: &str = "\
+colour(r;g).
+1 { paint(N,C) : colour(C) } 1 :- node(N).
+:- edge(N,M), paint(N,C), paint(M,C).
+";
+
+fn drafted(folder: &Sandbox) -> toml::Table {
+    folder.run(&["init"]).exits(0);
+    folder.read("rulewarden.toml").parse().unwrap()
+}
+
+fn toml(text: &str) -> toml::Value {
+    format!("value = {text}").parse::<toml::Table>().unwrap()["value"].clone()
+}
+
+#[test]
+fn instances_are_kept_out_of_the_program_and_a_change_that_breaks_one_is_stopped() {
+    let (path, square) = ("node(1..3). edge(1,2;2,3).", "node(1..4). edge(1,3;3,2;2,4;4,1).");
+    for ([one, other], patterns) in [
+        (["instances/rome.lp", "instances/oslo.lp"], "['instances/*.lp']"),
+        (["graph1.lp", "graph2.lp"], "['graph[0-9]*.lp']"),
+        (["rome.lp", "oslo.lp"], "['oslo.lp', 'rome.lp']"),
+        (["examples/a/map.lp", "examples/b/map.lp"], "['examples/*/map.lp']"),
+    ] {
+        let repo = Sandbox::repo();
+        repo.write("colour.lp", COLOURING).write(one, path).write(other, square);
+        assert_eq!(drafted(&repo)["instances"], toml(patterns));
+        repo.run(&["check"]).exits(0);
+        repo.commit("start");
+        repo.write("colour.lp", format!("{COLOURING}:- paint(1,C), paint(3,C).\n"));
+        assert_eq!(repo.report(&["review"]).exits(1).list("failures")[0]["instance"], one);
+    }
+}
+
+#[test]
+fn a_lone_table_stays_in_the_program_which_is_then_complete() {
+    let folder = Sandbox::folder();
+    folder.write("colour.lp", COLOURING).write("map.lp", "node(1..2). edge(1,2).");
+    assert_eq!(drafted(&folder)["instances"], toml("[]"));
+    let waiting = Sandbox::folder();
+    assert!(!drafted(waiting.write("colour.lp", COLOURING)).contains_key("instances"));
+}
+
+#[test]
+fn files_that_complete_each_other_are_run_together() {
+    let folder = Sandbox::folder();
+    folder.write("colour.lp", COLOURING);
+    for n in [1, 2] {
+        folder.write(&format!("nodes{n}.lp"), format!("node(0..{n})."));
+        folder.write(&format!("roads{n}.lp"), format!("edge(0,{n})."));
+    }
+    let joint = "[{ files = ['nodes1.lp', 'roads1.lp'] }, { files = ['nodes2.lp', 'roads2.lp'] }]";
+    assert_eq!(drafted(&folder)["instances"], toml(joint));
+}
+
+#[test]
+fn pieces_of_one_table_stay_together_if_only_that_has_an_answer_set() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", ":- boss(P,B), not staff(B).\n");
+    folder
+        .write("staff1.lp", "staff(ada). boss(ada,bo).")
+        .write("staff2.lp", "staff(bo). boss(bo,ada).");
+    assert_eq!(drafted(&folder)["instances"], toml("[]"));
+    folder.run(&["check"]).exits(0);
+}
+
+#[test]
+fn a_constant_without_a_value_gets_the_one_that_is_documented_or_one_that_works() {
+    let rules =
+        "step(1..horizon). { go(T) } :- step(T).\n:- not 7 { go(T) }.\n#const m = 2. p(1..m).\n";
+    let guessed = Sandbox::folder();
+    guessed
+        .write("plan.lp", rules)
+        .run(&["init"])
+        .exits(0)
+        .says("a guess at their values: horizon = 8.");
+    guessed.run(&["check"]).exits(0);
+    let told = Sandbox::folder();
+    told.write("src/plan.lp", rules).write("README.md", "Run `clingo src/plan.lp -c horizon=9`.");
+    assert_eq!(drafted(&told)["constants"], toml("{ horizon = 9 }"));
+    let given = Sandbox::folder();
+    given
+        .write("plan.lp", format!("{rules}:- go(T), shut(T)."))
+        .write("instance.lp", "#const horizon = 9. shut(1).");
+    assert!(!drafted(&given).contains_key("constants"));
+}
+
+#[test]
+fn programs_that_have_no_answer_set_together_are_kept_apart() {
+    let folder = Sandbox::folder();
+    folder.write("maps/colour.lp", COLOURING).write("maps/instance.lp", "node(1..2). edge(1,2).");
+    folder.write(
+        "tours/tour.lp",
+        "{ visit(N) } :- node(N).\n:- visit(N), visit(M), N < M.\n:- not 1 { visit(N) }.\n",
+    );
+    folder.write("tours/instance.lp", "node(1..3). edge(1,2;2,3;3,1).");
+    let programs = drafted(&folder)["program"].clone();
+    assert_eq!(programs[0]["instances"], toml("['maps/instance.lp']"));
+    assert_eq!(programs[1]["instances"], toml("['tours/instance.lp']"));
+    folder.run(&["check"]).exits(0);
+
+    let puzzles = Sandbox::folder();
+    puzzles
+        .write("odd.lp", "n(1;3). :- n(X), X \\ 2 = 0.\n")
+        .write("even.lp", "n(2). :- n(X), X \\ 2 = 1.\n");
+    puzzles.run(&["init"]).exits(0).says("2 programs");
+    puzzles.run(&["check"]).exits(0);
+}
+
+#[test]
+fn an_instance_that_shows_a_conflict_parts_no_files_and_is_named() {
+    let folder = Sandbox::folder();
+    folder.write("birds.lp", BIRDS).write("penguins.lp", PENGUINS);
+    folder.write("tests/pingu.lp", "bird(p). penguin(p).").write("tests/tweety.lp", "bird(t).");
+    folder.run(&["init"]).exits(0).says("no answer set: tests/pingu.lp.");
+    assert_eq!(folder.report(&["check"]).exits(1).file_pairs(), ["birds.lp penguins.lp"]);
+}
+
+#[test]
+fn an_old_version_and_numbered_examples_are_kept_apart_and_numbered_modules_are_not() {
+    let (air, ice) = (format!("{BIRDS}bird(a).\n"), format!("{PENGUINS}penguin(b).\n"));
+    for (one, other, pairs) in [
+        (("zoo.lp", BIRDS), ("zoo_OLD.lp", PENGUINS), 0),
+        (("ex1_air.lp", &*air), ("ex2_ice.lp", &*ice), 0),
+        (("01_air.lp", &*air), ("02_ice.lp", "-flies(X) :- bird(X), cold(X).\ncold(b).\n"), 1),
+    ] {
+        let folder = Sandbox::folder();
+        folder.write(one.0, one.1).write(other.0, other.1);
+        assert_eq!(pairs_after_init(&folder).len(), pairs, "{}", other.0);
+    }
+}
+
+#[test]
+fn modules_that_need_each_other_are_vouched_for() {
+    let folder = Sandbox::folder();
+    folder
+        .write("rules.lp", BOTH)
+        .write("checks.lp", "bird(X) :- seen(X).\n:- seen(X), penguin(X).\n");
+    folder.run(&["check"]).exits(1);
+    assert_eq!(pairs_after_init(&folder), [""; 0]);
+}
+
+#[test]
+fn the_drafted_wording_is_valid_once_it_is_switched_on() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", format!("{BOTH}may_claim(P,rent,P) :- tenant(P).\nalarm :- smoke.\n"));
+    assert!(!drafted(&folder).contains_key("wording"));
+    let draft = folder.read("rulewarden.toml");
+    let (rest, wording) = draft.split_once("# [wording]").unwrap();
+    let config = format!("{rest}[wording]{}", wording.replace("\n# ", "\n"));
+    assert_eq!(config.parse::<toml::Table>().unwrap()["wording"].as_table().unwrap().len(), 4);
+    assert_eq!(folder.write("rulewarden.toml", config).report(&["check"]).diagnostics(), [""; 0]);
 }

@@ -10,6 +10,8 @@ mod replacement;
 mod rewording;
 mod sifting;
 mod status;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use analysis::{Analysis, Effort, Finding};
 pub(crate) use edits::Edits;

@@ -207,6 +207,11 @@ impl<'s> Runner<'s> {
         self.run_as(load, load.statements(), &load.expectations(), &self.clock())
     }
 
+    /// The same with only a part of the time.
+    pub fn run_within<'a>(&self, load: &Load<'a>, time: Duration) -> Outcome<'a> {
+        self.run_as(load, load.statements(), &load.expectations(), &self.clock().at_most(time))
+    }
+
     /// The same with other statements and expectations.
     pub(super) fn run_as<'a>(
         &self,

@@ -152,6 +152,19 @@ impl Host {
         report
     }
 
+    /// How the work tree's files are meant to be used, whatever a configuration says.
+    pub fn survey(&mut self) -> survey::Survey {
+        let snapshot = self.workspace.work_tree();
+        let version = self.loader.version_under(Default::default(), &snapshot, &Selection::root());
+        let read = |path: RelPath| {
+            let bytes = snapshot.read(&snapshot.file(&path).ok()?).ok()?;
+            Some((path, String::from_utf8_lossy(&bytes).into_owned()))
+        };
+        let notes = snapshot.list(&RelPath::default(), survey::may_give_constants).paths;
+        let notes: Vec<_> = notes.into_iter().filter_map(read).collect();
+        survey::Survey::of(&version, &notes, &self.clingo)
+    }
+
     /// `paths` are those that the command line named.
     pub fn hints(&self, paths: &[PathBuf]) -> Hints {
         let Analysis { config, constants, each, syntactic, solver } = &self.analysis;

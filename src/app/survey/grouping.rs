@@ -4,17 +4,18 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Program;
+use super::limits::CHANCE_TIES;
 use super::profile::{Predicates, Profile, oppose};
 use super::variants::{self, Evidence};
 use crate::program::{RelPath, tries_out};
 
-const CHANCE_TIES: usize = 3;
-/// Beyond this many, a person no longer reads the tables.
-const READABLE_PROGRAMS: usize = 20;
-
 /// The programs, and the entry points that they part though those contradict each other.
-pub(super) fn programs(profiles: &[Profile<'_>]) -> (Vec<Program>, Vec<[RelPath; 2]>) {
-    let files = Files::new(profiles);
+/// `apart` are the files that clingo could not solve together, in both orders.
+pub(super) fn programs(
+    profiles: &[&Profile<'_>],
+    apart: &BTreeSet<[RelPath; 2]>,
+) -> (Vec<Program>, Vec<[RelPath; 2]>) {
+    let files = Files::new(profiles, apart);
     // Samples are not compared with each other anyway.
     if (0..profiles.len()).all(|file| profiles[file].is_sample || files.rivals[file].is_empty()) {
         return Default::default();
@@ -37,7 +38,7 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> (Vec<Program>, Vec<[RelPath;
         }
         let mut members = files.grow(seed, &covered);
         // Data that no rule can contradict needs no program.
-        let contradicts = |&file: &usize| file != seed && profiles[seed].opposes(&profiles[file]);
+        let contradicts = |&file: &usize| file != seed && profiles[seed].opposes(profiles[file]);
         if !members.iter().any(contradicts) {
             if profiles[seed].is_sample {
                 continue;
@@ -56,33 +57,16 @@ pub(super) fn programs(profiles: &[Profile<'_>]) -> (Vec<Program>, Vec<[RelPath;
         if !is_case(seed) && files.is_included(seed) && groups.iter().any(have_met) {
             continue;
         }
-        let group = Group { seed, host: None, members };
-        let twins = files.with_other_variants(&group, &groups);
-        groups.extend([group].into_iter().chain(twins));
+        groups.push(Group { seed, members });
     }
     files.add_untested(&mut groups);
     let mut programs: Vec<Program> = groups.iter().map(|group| files.program(group)).collect();
-    if programs.len() > READABLE_PROGRAMS {
-        drop_idle(&mut programs, profiles);
-    }
-    programs.sort_by(|a, b| (&a.seed, &a.host).cmp(&(&b.seed, &b.host)));
+    programs.sort_by(|a, b| a.seed.cmp(&b.seed));
     for at in 1..programs.len() {
-        let namesakes = programs[..at]
-            .iter()
-            .filter(|other| (&other.seed, &other.host) == (&programs[at].seed, &programs[at].host));
-        programs[at].namesakes = namesakes.count();
+        programs[at].namesakes =
+            programs[..at].iter().filter(|other| other.seed == programs[at].seed).count();
     }
     (programs, files.parted())
-}
-
-/// Drops the programs that can have no conflict, not even with the files that no table lists.
-fn drop_idle(programs: &mut Vec<Program>, profiles: &[Profile<'_>]) {
-    let listed: BTreeSet<_> = programs.iter().flat_map(|program| &program.files).collect();
-    let unlisted = profiles.iter().filter(|profile| !listed.contains(&profile.path));
-    let given: Predicates<'_> = unlisted.flat_map(|profile| &profile.defines).copied().collect();
-    let busy = profiles.iter().filter(|file| file.denies() || oppose(&file.defines, &given));
-    let busy: BTreeSet<_> = busy.map(|profile| &profile.path).collect();
-    programs.retain(|program| program.files.iter().any(|file| busy.contains(file)));
 }
 
 /// The steps up and down from one folder to another.
@@ -93,13 +77,13 @@ pub(super) fn distance(a: &RelPath, b: &RelPath) -> usize {
 /// A [`Program`], with its files by number.
 struct Group {
     seed: usize,
-    host: Option<usize>,
     members: BTreeSet<usize>,
 }
 
 struct Files<'a> {
     /// Sorted by path.
-    profiles: &'a [Profile<'a>],
+    profiles: &'a [&'a Profile<'a>],
+    apart: &'a BTreeSet<[RelPath; 2]>,
     included: BTreeSet<&'a RelPath>,
     /// For each file, those that are never loaded with it.
     rivals: Vec<BTreeMap<usize, Evidence>>,
@@ -144,9 +128,10 @@ impl Folder<'_> {
 }
 
 impl<'a> Files<'a> {
-    fn new(profiles: &'a [Profile<'a>]) -> Self {
+    fn new(profiles: &'a [&'a Profile<'a>], apart: &'a BTreeSet<[RelPath; 2]>) -> Self {
         let mut files = Self {
             profiles,
+            apart,
             included: profiles.iter().flat_map(|profile| &profile.includes).collect(),
             rivals: vec![BTreeMap::new(); profiles.len()],
             folders: BTreeMap::new(),
@@ -185,35 +170,7 @@ impl<'a> Files<'a> {
             Some((path(file), path(rival), evidence))
         });
         let files = group.members.iter().copied().map(path).collect();
-        Program { seed: path(group.seed), host: group.host.map(path), namesakes: 0, files, apart }
-    }
-
-    /// Data that contradicts one variant of its rules has to meet the other variants too.
-    fn with_other_variants(&self, group: &Group, earlier: &[Group]) -> Vec<Group> {
-        let data = &self.profiles[group.seed];
-        let away = |file: usize| distance(&data.path.folder(), &self.profiles[file].path.folder());
-        // Rules that lie nearer are the ones that it was written for.
-        let is_variant = |&file: &usize| {
-            let own = self.rivals[file].keys().filter(|rival| group.members.contains(rival));
-            data.opposes(&self.profiles[file])
-                && own.map(|&rival| away(rival)).min().is_some_and(|own| away(file) <= own)
-        };
-        let is_host = |host: &&Group| {
-            let folder = |&file: &usize| self.profiles[file].path.folder();
-            !self.profiles[host.seed].is_data()
-                && self.fits(group.seed, &host.members)
-                && host.members.iter().any(is_variant)
-                && !host
-                    .members
-                    .iter()
-                    .any(|file| variants::are_separate_cases(&data.path.folder(), &folder(file)))
-        };
-        let hosted = |host: &Group| Group {
-            seed: group.seed,
-            host: Some(host.seed),
-            members: host.members.iter().copied().chain(self.closure(group.seed)).collect(),
-        };
-        earlier.iter().filter(|_| data.is_data()).filter(is_host).map(hosted).collect()
+        Program { seed: path(group.seed), files, apart, ..Program::default() }
     }
 
     /// A table vouches for its files, so a proof would take a test's data for the only data there is.
@@ -230,7 +187,7 @@ impl<'a> Files<'a> {
                 is_test(file)
                     && rules
                         .iter()
-                        .any(|&rules| self.profiles[file].derives_for(&self.profiles[rules]))
+                        .any(|&rules| self.profiles[file].derives_for(self.profiles[rules]))
             };
             let is_whole = group.members.iter().any(completes);
             let kept = group.members.iter().copied().filter(|&file| is_whole || !is_test(file));
@@ -251,7 +208,7 @@ impl<'a> Files<'a> {
             if let Some(denier) = denier.filter(|_| !is_covered) {
                 let seed = [denier].into_iter().chain(members.iter().copied()).find(is_free);
                 covering.push(members.clone());
-                groups.push(Group { seed: seed.unwrap_or(denier), host: None, members });
+                groups.push(Group { seed: seed.unwrap_or(denier), members });
             }
         }
     }
@@ -269,11 +226,10 @@ impl<'a> Files<'a> {
         let mut parted = Vec::new();
         for (a, (one, rivals)) in self.profiles.iter().zip(&self.rivals).enumerate() {
             for (&b, &evidence) in rivals.range(a..) {
-                let other = &self.profiles[b];
-                if evidence == Evidence::EntryPoints
-                    && one.alone_opposes(other)
-                    && !(self.is_case(a) || self.is_case(b))
-                {
+                let other = self.profiles[b];
+                let is_thin = evidence == Evidence::Unsatisfiable
+                    || evidence == Evidence::EntryPoints && !(self.is_case(a) || self.is_case(b));
+                if is_thin && one.alone_opposes(other) {
                     parted.push([one.path.clone(), other.path.clone()]);
                 }
             }
@@ -294,7 +250,7 @@ impl<'a> Files<'a> {
     }
 
     fn evidence(&self, a: usize, b: usize) -> Option<Evidence> {
-        let (one, other) = (&self.profiles[a], &self.profiles[b]);
+        let (one, other) = (self.profiles[a], self.profiles[b]);
         if a == b || one.includes.contains(&other.path) || other.includes.contains(&one.path) {
             return None;
         }
@@ -303,7 +259,11 @@ impl<'a> Files<'a> {
             || one.alone_opposes(other) && (one.derives_for(other) || other.derives_for(one));
         let entry_points = || self.is_entry_point(a) && self.is_entry_point(b) && !are_modules();
         let evidence = variants::evidence(one, other)
-            .or_else(|| entry_points().then_some(Evidence::EntryPoints))?;
+            .or_else(|| entry_points().then_some(Evidence::EntryPoints))
+            .or_else(|| {
+                let fail = self.apart.contains(&[one.path.clone(), other.path.clone()]);
+                fail.then_some(Evidence::Unsatisfiable)
+            })?;
         let loads =
             |main: &Profile<'_>, path: &RelPath| main.path == *path || main.includes.contains(path);
         let joined = (self.is_included(a) || self.is_included(b))
@@ -319,8 +279,8 @@ impl<'a> Files<'a> {
 
     /// Whether the file gives what the members lack, or lacks what they give.
     fn is_tied(&self, file: usize, members: &BTreeSet<usize>) -> bool {
-        let file = &self.profiles[file];
-        members.iter().map(|&member| &self.profiles[member]).any(|member| {
+        let file = self.profiles[file];
+        members.iter().map(|&member| self.profiles[member]).any(|member| {
             let is_data = file.is_data() || member.is_data();
             let is_beside = file.path.folder() == member.path.folder();
             let alone = (file.stands_alone() || member.stands_alone()) && !(is_data && is_beside);

@@ -2,15 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::limits::{PAIRS_FOR_NOTES, STATEMENTS_FOR_A_NOTE};
 use super::variants::{Fingerprint, are_editions, are_namesakes};
 use crate::analysis::report::{Report, Rule, Status};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Verdict;
 use crate::program::{RelPath, Version, config};
-
-/// A note is not worth reading whole files again, nor many of them.
-const STATEMENTS_FOR_A_NOTE: usize = 100;
-const PAIRS_FOR_NOTES: usize = 8;
 
 /// Says how to separate variants whose rules the report sets against each other.
 pub(crate) fn notes(report: &Report, version: &Version) -> Vec<Diagnostic> {

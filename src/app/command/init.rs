@@ -1,27 +1,19 @@
 //! `rulewarden init`
 
-mod draft;
-
 use std::fs::Permissions;
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use draft::{Draft, Tally};
-
 use super::{Exit, output};
-use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
-use crate::app::host::{Analysis, Contents, Host, Limit, Solver};
-use crate::app::load::{Change, Selection};
-use crate::app::survey::Survey;
-use crate::program::config::{self, Config};
-use crate::program::{RelPath, Version};
+use crate::app::host::{Analysis, Host, Solver};
+use crate::program::{RelPath, config};
 
 /// Write a commented rulewarden.toml that fits this repository
 ///
-/// It groups the files into programs, leaves out other dialects, and says what it guessed. It
-/// never overwrites a configuration.
+/// It groups the files into programs, finds their instances and constants, leaves out what clingo
+/// cannot read, and says what it guessed. It never overwrites a configuration.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rulewarden init && rulewarden check")]
 pub(super) struct Args {
@@ -50,13 +42,9 @@ impl Args {
             return Err(Fatal::at_path("write", &path, cause));
         }
 
-        let version = load(&mut host, Config::default());
-        let mut draft = Draft { survey: Survey::of(&version), tally: Tally::default() };
-        tracing::debug!("trying out this draft:\n{}", draft.text());
-        draft.tally = try_out(&mut host, &draft)?;
-
-        create(&path, &draft.text()).map_err(|error| Fatal::at_path("write", &path, error))?;
-        let guesses: String = draft.guesses().iter().map(|guess| format!("- {guess}\n")).collect();
+        let survey = host.survey();
+        create(&path, &survey.draft()).map_err(|error| Fatal::at_path("write", &path, error))?;
+        let guesses: String = survey.guesses().iter().map(|guess| format!("- {guess}\n")).collect();
         let next = "Read it and mend any wrong guess. Then run `rulewarden check`, and commit it.";
         output::print(format!("Wrote {}\n{guesses}{next}\n", path.display()).as_bytes())?;
         Ok(Exit::Clear)
@@ -72,18 +60,4 @@ fn create(path: &Path, text: &str) -> io::Result<()> {
     file.write_all(text.as_bytes())?;
     file.persist_noclobber(path)?;
     Ok(())
-}
-
-fn load(host: &mut Host, config: Config) -> Version {
-    let snapshot = host.workspace.work_tree();
-    host.loader.version_under(config.into(), &snapshot, &Selection::root())
-}
-
-/// How the conflicts are decided under the draft.
-fn try_out(host: &mut Host, draft: &Draft) -> Result<Tally, Fatal> {
-    let config =
-        Config::parse(&RelPath::new(config::FILE_NAME), draft.text().into()).map_err(Fatal)?;
-    let change = Change::check(load(host, config));
-    let contents = Contents { all: false, proposals: Limit(Some(0)) };
-    Ok(Tally::of(&host.last_review(change, &contents, Detail::Nowhere)))
 }
