@@ -1,5 +1,55 @@
 //! The numeric limits of the analysis, each with its reason.
 
+// Pairs
+
+/// So many pairs are quicker to test than to split by a feature.
+pub(crate) const FEW_PAIRS: usize = 64;
+/// So many rules of each side vote on the feature to split by.
+pub(crate) const SAMPLED_RULES: usize = 5;
+/// The parts of so many rules are worth handing to all cores.
+pub(crate) const PARALLEL_RULES: usize = 30_000;
+/// Fewer pairs are quicker to test than to split by ranges, which needs their rules lowered.
+pub(crate) const RANGED_PAIRS: usize = 2_000;
+/// Once they are lowered, splitting pays down to so many pairs.
+pub(crate) const FEW_RANGED_PAIRS: usize = 16;
+/// How many orders of look-alike literals a normal form tries. Ids turn on it, so it must stay.
+pub(crate) const MAX_ORDERS: usize = 20_000;
+/// Past so many ways for two pooled rules to meet, the rest are not looked for and count as open.
+pub(crate) const MAX_OVERLAPS: usize = 256;
+/// Past so many pairs of their clauses, likewise.
+pub(crate) const MAX_CLAUSE_PAIRS: usize = 20_000_000;
+/// A longer body is sorted, so that each literal does not meet every other.
+pub(crate) const FEW_LITERALS: usize = 24;
+
+// Verdicts
+
+/// The pairs of one program take no more steps than this in all, so that a review ends.
+pub(crate) const MAX_WORK: usize = 400_000_000;
+/// What reading one clause into a slice, or evaluating it on the program's own facts, costs.
+pub(crate) const STEPS_PER_FACT: usize = 40;
+/// How many helpers are put in before the prover is asked. A recursion would never end.
+pub(crate) const MAX_INLINED: usize = 8;
+/// Fewer pairs than this are as quick to judge one by one as with one proof for all.
+pub(crate) const MIN_BULK: usize = 200;
+/// A literal counts as shared if all rules of a side have it; failing that, one in so many.
+pub(crate) const SHARES: [usize; 3] = [1, 8, 64];
+/// Each group of one side meets each of the other, so there are no more than so many.
+pub(crate) const MAX_GROUPS: usize = 16;
+/// From so many facts against one rule on, one evaluation tells which of them may block.
+pub(crate) const LARGE_TABLE: usize = 64;
+/// Of those that cannot, so many divided by the slice's size go through both tiers.
+pub(crate) const SAMPLED_CLAUSES: usize = 20_000;
+/// Each of the others gets so many steps, which is enough to follow a change to the baseline.
+pub(crate) const LIGHT_FUEL: usize = 20_000;
+/// They are not tried at all if none of the first so many is decided.
+pub(crate) const TRIED_FACTS: usize = 16;
+/// A table is parted by file, for the sake of its proofs, while files times facts are no more.
+pub(crate) const MAX_PARTED: usize = 200_000;
+/// Beyond so many rules around a pair, only what its heads depend on counts as the old version.
+pub(crate) const MAX_OLD_RULES: usize = 2_000;
+/// A longer derivation loses its earliest steps, so that it fits a few pages.
+pub(crate) const MAX_DERIVATION: usize = 200;
+
 // Reviews
 
 /// How many conflicts a report lists. The JSON report promises so many.

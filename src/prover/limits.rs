@@ -1,6 +1,6 @@
 //! The prover's numeric limits. Past one, an answer is unknown, and never wrong.
 //!
-//! A step takes about 0.1 µs.
+//! A step is about one match of an atom, or one variable of a SAT instance.
 
 /// What a problem may take.
 pub(crate) const FULL_FUEL: usize = 6_000_000;
@@ -19,6 +19,46 @@ pub(crate) const PROOF_SHARE: usize = 4;
 /// in no more ways than the second limit. Each way is a join of that many copies.
 pub(crate) const MAX_COUNTED: u32 = 4;
 pub(crate) const MAX_SELECTIONS: usize = 40;
+
+// Unfolding
+
+/// What learning one clause costs the SAT solver.
+pub(crate) const STEPS_PER_CONFLICT: usize = 20;
+/// How many atoms of recursive predicates are unfolded, since a recursion may have no end.
+pub(crate) const MAX_RECURSION: usize = 40;
+/// How many atoms with variables are unfolded before the first look at a model. It doubles with
+/// each look: helpers with several rules multiply.
+pub(crate) const FIRST_QUOTA: usize = 100;
+/// Instances may bring new terms for ever. A round adds a tenth of these, since the first few
+/// mostly rule the model out.
+pub(crate) const MAX_INSTANCES: usize = 1_500;
+/// So many numbers of an interval get an instance.
+pub(crate) const MAX_INSTANTIATED: i32 = 16;
+
+// Evaluation
+
+/// Of a longer interval only the start is read, and the rest of it may hold.
+pub(crate) const MAX_INTERVAL: i32 = 3_000;
+/// Beyond so many patterns of what may hold, a predicate may hold of anything.
+pub(crate) const MAX_PATTERNS: usize = 48;
+/// A recursion that takes more rounds than it has rules and facts, and so many more, may never end.
+pub(crate) const SPARE_ROUNDS: usize = 100;
+/// Nor may one that builds larger terms.
+pub(crate) const MAX_ROW_SIZE: usize = 3_000;
+/// A model that took fewer steps than this for each rule is as quick to compute anew as to follow.
+pub(crate) const CHEAP_MODEL: usize = 50;
+
+// Witnesses
+
+/// How many ways to merge atoms, or to use the program's facts, are tried. Each takes an
+/// evaluation.
+pub(crate) const MAX_IMPROVEMENTS: usize = 16;
+/// How many atoms of a derivation a failed witness adds to the unfolding.
+pub(crate) const MAX_REFINED_ATOMS: usize = 200;
+/// Bounds a part's parameter, so that it is a number, and far from overflow.
+pub(crate) const MAX_STEP: i32 = 1_000_000;
+/// How far from a first guess numbers are tried, where arithmetic is not linear.
+pub(crate) const MAX_GUESSES: i32 = 40;
 
 /// How many values a variable is tried with, how deeply a demanded term is nested, and the like.
 pub(crate) const FEW: usize = 3;

@@ -15,6 +15,8 @@ pub(crate) mod slice;
 pub(crate) mod solver;
 mod sorts;
 pub(crate) mod table;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use answer::{Answer, Doubt, Proof, Unknown, Witness};
 pub(crate) use embedded::{Baseline, Model};

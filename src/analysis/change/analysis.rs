@@ -151,7 +151,7 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// The finding of a pair that a proof about its families covers, if it conflicts.
+    /// The finding of a pair that a proof about many pairs covers, if it conflicts.
     fn refuted(&self, pair: Pair, proof: &[RuleId]) -> Option<Finding> {
         let rules = match triage(self.program, pair) {
             Triage::NoConflict => return None,

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::analysis::conflict::{Block, Pair};
-use crate::analysis::limits::{GLANCES, LARGE_PRODUCT, MAX_DATA_PAIRS, MAX_LISTED};
-use crate::analysis::verdict::{CROWD, Triage, families, general_side, suspects, triage};
+use crate::analysis::limits::{GLANCES, LARGE_PRODUCT, LARGE_TABLE, MAX_DATA_PAIRS, MAX_LISTED};
+use crate::analysis::verdict::{Triage, general_side, refute_in_bulk, suspects, triage};
 use crate::program::{Kind, Program, RuleId, threads};
 use crate::prover::Solver;
 
@@ -56,7 +56,7 @@ impl Sieve<'_> {
     fn thin(&self, sifted: &mut Sifted<'_>) {
         let program = self.program;
         let data_pairs = |block: &Block| {
-            if block.size() < CROWD {
+            if block.size() < LARGE_TABLE {
                 return 0;
             }
             let [left, right] = self.by_kind(block);
@@ -113,7 +113,7 @@ impl Sieve<'_> {
         }
         let program = self.program;
         let parted = threads::map(&large, 2, |&at| {
-            families(program, &sifted.open[at].sides, sifted.open[at].constraint)
+            refute_in_bulk(program, &sifted.open[at].sides, sifted.open[at].constraint)
         });
         for (at, products) in large.into_iter().zip(parted) {
             if products.iter().all(|product| product.proof.is_none()) {

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::constraint::{is_eligible, may_oppose, opposed_literals};
 use super::index::{Index, Item, Sides};
 use super::ranges;
+use crate::analysis::limits::RANGED_PAIRS;
 use crate::program::logic::{Atom, Key};
 use crate::program::{Feature, Kind, Program, RuleId, features, threads};
 use crate::syntax::ast::{self, Sign};
@@ -109,9 +110,7 @@ impl Block {
             let [left, right] = sides;
             let rules =
                 || sides.each_ref().map(|items| items.iter().map(|item| item.rule).collect());
-            if left.len() * right.len() >= ranges::WORTH_SPLITTING
-                && left.len().min(right.len()) > 1
-            {
+            if left.len() * right.len() >= RANGED_PAIRS && left.len().min(right.len()) > 1 {
                 blocks.extend(ranges::split(program, rules()).into_iter().map(block));
             } else if left.iter().any(|one| right.iter().any(|other| !index.apart(one, other))) {
                 // A single pair need not be tested again.

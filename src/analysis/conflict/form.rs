@@ -3,13 +3,11 @@
 //! Conflict ids are hashes of these forms and stand in users' files, so the text made here must
 //! never change.
 
+use crate::analysis::limits::MAX_ORDERS;
 use crate::program::logic::{Name, Printer};
 use crate::program::vocabulary::Id;
 use crate::program::{Program, RuleId};
 use crate::syntax::ast;
-
-/// How many orders of look-alike literals are tried, and how many matches between two rules.
-const MAX_TRIALS: usize = 20_000;
 
 /// A head or a literal, with holes for its variables.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,7 +58,7 @@ impl Form {
         let mut known = Vec::new();
         let mut text = String::new();
         let head_numbers = head.numbers(&mut known);
-        let numbers = least_numbering(body.iter().collect(), known, &mut { MAX_TRIALS });
+        let numbers = least_numbering(body.iter().collect(), known, &mut { MAX_ORDERS });
         for (template, numbers) in
             [(&head, head_numbers)].into_iter().chain(body.iter().zip(numbers))
         {
@@ -77,7 +75,7 @@ impl Form {
         self.text == other.text
             || other.body.len() < self.body.len()
                 && rename(&other.head, &self.head, &mut renaming)
-                && self.contains(&other.body, &mut renaming, &mut { MAX_TRIALS })
+                && self.contains(&other.body, &mut renaming, &mut { MAX_ORDERS })
     }
 
     fn contains<'t>(

@@ -4,12 +4,8 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::analysis::limits::{FEW_PAIRS, PARALLEL_RULES, SAMPLED_RULES};
 use crate::program::{Feature, Program, RuleId, threads};
-
-/// So many pairs are quicker to test than to split.
-const FEW: usize = 64;
-const SAMPLE: usize = 5;
-const LARGE: usize = 30_000;
 
 pub(super) type Sides<'a> = [Vec<Item<'a>>; 2];
 
@@ -76,7 +72,7 @@ impl Index<'_> {
         sides: Sides<'a>,
         block: impl Fn(&Sides<'a>, &mut Vec<R>) + Sync,
     ) -> Vec<R> {
-        if sides[0].len() * sides[1].len() <= FEW {
+        if sides[0].len() * sides[1].len() <= FEW_PAIRS {
             let mut found = Vec::new();
             block(&sides, &mut found);
             return found;
@@ -84,8 +80,8 @@ impl Index<'_> {
         let size = |sides: &Sides<'_>| sides[0].len() + sides[1].len();
         let (mut open, mut found) = (vec![sides], Vec::new());
         // Large lists are split here, and their parts go to all cores.
-        let large = size(&open[0]) >= LARGE;
-        while let Some(at) = open.iter().position(|sides| size(sides) >= LARGE) {
+        let large = size(&open[0]) >= PARALLEL_RULES;
+        while let Some(at) = open.iter().position(|sides| size(sides) >= PARALLEL_RULES) {
             let sides = open.swap_remove(at);
             self.step(sides, &mut open, |sides| block(sides, &mut found));
         }
@@ -140,12 +136,12 @@ impl Index<'_> {
     }
 
     fn question(&self, left: &[Item<'_>], right: &[Item<'_>]) -> Option<u64> {
-        if left.len() * right.len() <= FEW || left.len().min(right.len()) == 1 {
+        if left.len() * right.len() <= FEW_PAIRS || left.len().min(right.len()) == 1 {
             return None;
         }
         let mut votes: Vec<(u64, usize)> = Vec::new();
-        for one in left.iter().step_by(left.len().div_ceil(SAMPLE)) {
-            for other in right.iter().rev().step_by(right.len().div_ceil(SAMPLE)) {
+        for one in left.iter().step_by(left.len().div_ceil(SAMPLED_RULES)) {
+            for other in right.iter().rev().step_by(right.len().div_ceil(SAMPLED_RULES)) {
                 for question in self.disputes(one, other) {
                     match votes.iter_mut().find(|(known, _)| *known == question) {
                         Some((_, count)) => *count += 1,

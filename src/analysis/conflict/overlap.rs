@@ -1,17 +1,12 @@
 //! The paper's test: heads that unify, and no pair of preventing literals.
 
 use super::{Pair, opposed_literals};
+use crate::analysis::limits::{FEW_LITERALS, MAX_CLAUSE_PAIRS, MAX_OVERLAPS};
 use crate::program::logic::{
     Absent, Atom, Clause, Key, Literal, Name, Substitution, Term, TheoryLiteral, is_possible,
 };
 use crate::program::{Program, RuleId};
 use crate::syntax::ast::{Naf, Relation};
-
-/// Past so many ways for two pooled rules to meet, the rest are not looked for.
-const MAX_OVERLAPS: usize = 256;
-/// Past so many pairs of clauses, likewise.
-const MAX_TRIALS: usize = 20_000_000;
-const FEW_LITERALS: usize = 24;
 
 /// One way in which the two rules of a pair fire together, over one set of variables.
 #[derive(Clone, Debug, Default)]
@@ -114,7 +109,7 @@ pub(crate) fn encounters<'c>(
         let mut face = |(one, other): ((_, &Atom), (_, &Atom))| {
             !fits(one.1, other.1.key().opposite(), other.1) || visit([one.0, other.0], None)
         };
-        return pairs.by_ref().take(MAX_TRIALS).all(&mut face) && pairs.next().is_none();
+        return pairs.by_ref().take(MAX_CLAUSE_PAIRS).all(&mut face) && pairs.next().is_none();
     };
     let ways = constraint.iter().flat_map(|clause| {
         opposed_literals(program, clause).into_iter().map(move |way| (clause, way))
@@ -126,7 +121,7 @@ pub(crate) fn encounters<'c>(
         };
         fitting(0).all(|(one, _)| {
             trials += sides[1].len();
-            trials <= MAX_TRIALS
+            trials <= MAX_CLAUSE_PAIRS
                 && fitting(1)
                     .all(|(other, _)| visit([one, other], Some((clause, way.map(|(at, _)| at)))))
         })
@@ -155,7 +150,7 @@ pub(crate) fn overlaps_of(
             overlaps
                 .extend(overlap.filter(|overlap| !contradictory(&overlap.literals, &consistent)));
             tried += 1;
-            overlaps.len() < MAX_OVERLAPS && tried < MAX_TRIALS / 100
+            overlaps.len() < MAX_OVERLAPS && tried < MAX_CLAUSE_PAIRS / 100
         });
     if !complete {
         overlaps.push(Overlap::default());

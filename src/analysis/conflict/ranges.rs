@@ -1,12 +1,9 @@
 //! Splits rules that differ in the numbers that their heads can hold, as a table of thresholds does.
 
+use crate::analysis::limits::FEW_RANGED_PAIRS;
 use crate::program::logic::{Clause, Literal, Term};
 use crate::program::{Program, RuleId};
 use crate::syntax::ast::Relation;
-
-/// Smaller products are quicker to test than to split.
-pub(super) const WORTH_SPLITTING: usize = 2_000;
-const FEW: usize = 16;
 
 /// Inclusive. What is no number lies beyond all numbers, at one end or the other.
 #[derive(Clone, Copy)]
@@ -107,7 +104,10 @@ pub(super) fn split(program: &Program, sides: [Vec<RuleId>; 2]) -> Vec<[Vec<Rule
                 (partition(&left, argument, pivot), partition(&right, argument, pivot));
             Some((left[0].len() * right[1].len() + left[1].len() * right[0].len(), left, right))
         };
-        match (0..arity).filter(|_| pairs > FEW).filter_map(cut).max_by_key(|(spared, ..)| *spared)
+        match (0..arity)
+            .filter(|_| pairs > FEW_RANGED_PAIRS)
+            .filter_map(cut)
+            .max_by_key(|(spared, ..)| *spared)
         {
             Some((1.., [below, above, across], [right_below, right_above, right_across])) => {
                 open.push([[&below[..], &above].concat(), right_across]);

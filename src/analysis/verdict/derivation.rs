@@ -3,6 +3,7 @@
 use super::clash::clash as clash_problem;
 use super::cone::Cone;
 use super::judgement::Clash;
+use crate::analysis::limits::MAX_DERIVATION;
 
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
 use crate::analysis::report::{Premise, Step};
@@ -13,9 +14,6 @@ use crate::program::{Program, RuleId};
 use crate::prover::embedded::{Model, Truth, positive_atoms};
 use crate::prover::{Fuel, Solver, search};
 use crate::syntax::ast::{BodyLiteral, Sign};
-
-/// A longer chain loses its earliest steps.
-const MAX_STEPS: usize = 200;
 
 /// For each of the pair's rules, the steps that make it fire.
 pub(crate) fn derivations(
@@ -35,7 +33,7 @@ pub(crate) fn derivations(
         let side = |side: usize| {
             let body = instance.body(side);
             let links =
-                model.chain(positive_atoms(body).cloned().collect(), MAX_STEPS, &fuel).ok()?;
+                model.chain(positive_atoms(body).cloned().collect(), MAX_DERIVATION, &fuel).ok()?;
             let last = step(program, instance.heads.get(side)?, Some(pair.rules[side]), body);
             // The input of a derived predicate is told once, by the rule that passes it on.
             let links = links.into_iter().filter(|link| link.atom.key().layer() == Layer::Own);

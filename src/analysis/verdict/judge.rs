@@ -9,17 +9,13 @@ use super::cone::Cone;
 use super::induction::Induction;
 use super::judgement::{Judgement, Obstacle};
 use super::refer::{Open, refer};
-use super::{crowd, quick};
+use super::{inlining, tables};
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
+use crate::analysis::limits::{MAX_WORK, STEPS_PER_FACT};
 use crate::program::logic::Key;
 use crate::program::{Kind, Program, RuleId, threads};
 use crate::prover::limits::FULL_FUEL;
 use crate::prover::{Baseline, Fuel, Problem, Slice, Solver};
-
-/// What reading one clause into a slice, or evaluating it on the program's own facts, costs.
-pub(super) const STEPS_PER_CLAUSE: usize = 40;
-/// The pairs of one program take no more steps than this in all: about half a minute's worth.
-const MAX_WORK: usize = 400_000_000;
 
 /// The steps that a program's pairs have taken. No pair gets fewer for that: past the limit the
 /// rest are not judged at all, and the report has to say so.
@@ -62,8 +58,8 @@ pub(crate) fn triage(program: &Program, pair: Pair) -> Triage {
         return Triage::NoConflict;
     }
     let refute = |overlap: &Overlap| {
-        quick::refute(program, overlap)
-            .or_else(|| quick::deferred_to(overlap).map(|side| vec![pair.rules[side]]))
+        inlining::refute(program, overlap)
+            .or_else(|| inlining::deferred_to(overlap).map(|side| vec![pair.rules[side]]))
     };
     match overlaps.iter().map(refute).collect::<Option<Vec<_>>>() {
         Some(proofs) => Triage::Refuted(proofs.concat()),
@@ -107,17 +103,17 @@ pub(crate) fn judge(
     work: &Work,
     solver: Option<&dyn Solver>,
 ) -> Vec<Judgement> {
-    let (crowds, others) = crowd::gather(program, pairs);
+    let (tables, others) = tables::gather(program, pairs);
     let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for index in others {
         groups.entry(slice_key(program, pairs[index].0)).or_default().push(index);
     }
     let groups: Vec<Vec<usize>> = groups.into_values().collect();
     let rulings = threads::map(&groups, 16, |group| judge_group(program, pairs, group, work));
-    let of_crowds = threads::map(&crowds, 2, |crowd| crowd.judge(program, pairs, work, solver));
+    let of_tables = threads::map(&tables, 2, |table| table.judge(program, pairs, work, solver));
     let mut judgements = vec![Judgement::Possible(Obstacle::Budget); pairs.len()];
     let mut open = Vec::new();
-    for ruling in rulings.into_iter().chain(of_crowds).flatten() {
+    for ruling in rulings.into_iter().chain(of_tables).flatten() {
         match ruling {
             Ruling::Judged(index, judgement) => judgements[index] = judgement,
             Ruling::Open(pair) => open.push(pair),
@@ -145,10 +141,10 @@ fn judge_group(
     let has_fact = rules.iter().any(|&rule| program.kind(rule) == Kind::Fact);
     let cone = Cone::of_pair(program, pairs[group[0]].0);
     let (slice, induction) = (Arc::new(cone.slice(rules)), OnceLock::new());
-    let usual = STEPS_PER_CLAUSE * (slice.size + 500);
+    let usual = STEPS_PER_FACT * (slice.size + 500);
     let fuel = Fuel::new(if has_fact { usual.max(FULL_FUEL) } else { usual });
     let baselines = &Baseline::all(&slice, &fuel);
-    work.add(fuel.spent() + STEPS_PER_CLAUSE * slice.size);
+    work.add(fuel.spent() + STEPS_PER_FACT * slice.size);
     threads::map(group, 16, |&index| {
         let (pair, overlaps) = &pairs[index];
         let problem = Problem { baselines, ..clash(&slice, overlaps) };

@@ -51,7 +51,7 @@ pub(crate) enum Obstacle {
     NotSought,
     Budget,
     /// One of many facts against one rule, which the program's own facts do not set against it.
-    Crowded,
+    LargeTable,
     /// A proof needs this, and may not use it.
     Doubt(Doubt),
     /// These rules leave no answer set on any input.

@@ -5,17 +5,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::cone::Cone;
-use super::judge::STEPS_PER_CLAUSE;
 use super::refer::{contested, surroundings};
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
+use crate::analysis::limits::STEPS_PER_FACT;
 use crate::program::logic::{Atom, Key, Layer, Literal, relaxed_name};
 use crate::program::{Program, RuleId};
 use crate::prover::embedded::Truth;
 use crate::prover::limits::FULL_FUEL;
 use crate::prover::{Baseline, Fuel, Premises, Recipe, Slice, Solver, search};
-
-/// So many facts make a crowd.
-pub(crate) const CROWD: usize = 64;
 
 /// The slice of the rule against these facts, and the steps for its evaluation.
 pub(super) fn prepare(program: &Program, rule: RuleId, pairs: &[Pair]) -> (Arc<Slice>, Fuel) {
@@ -24,13 +21,12 @@ pub(super) fn prepare(program: &Program, rule: RuleId, pairs: &[Pair]) -> (Arc<S
     let cone =
         Cone::of_sides(program, [&[rule], &facts], constraint, program.reads(rule).collect());
     let slice = cone.slice(facts.into_iter().chain([rule]).chain(constraint));
-    let fuel = Fuel::new(FULL_FUEL + STEPS_PER_CLAUSE * slice.size);
+    let fuel = Fuel::new(FULL_FUEL + STEPS_PER_FACT * slice.size);
     (Arc::new(slice), fuel)
 }
 
 pub(super) struct Screen<'a> {
     rule: RuleId,
-
     baselines: &'a [Baseline<'a>],
     /// The heads that can clash for good according to clingo, where the evaluator cannot tell.
     heads: Option<FxHashSet<Atom>>,
@@ -118,7 +114,6 @@ pub(crate) fn suspects(
     program: &Program,
     (rule, constraint): (RuleId, Option<RuleId>),
     facts: &[RuleId],
-
     solver: Option<&dyn Solver>,
 ) -> Vec<RuleId> {
     let pair = |fact: RuleId| Pair::new(rule, fact, constraint);

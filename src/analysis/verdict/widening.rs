@@ -7,6 +7,7 @@ use super::cone::Cone;
 use super::judgement::{Clash, Obstacle};
 use super::refer::{Open, search_clashes};
 use crate::analysis::conflict::{Pair, overlaps};
+use crate::analysis::limits::MAX_OLD_RULES;
 use crate::program::logic::{Atom, Clause, Key, Layer, Literal, Spelling};
 use crate::program::{Program, RuleId, threads};
 use crate::prover::embedded::Objection;
@@ -15,9 +16,6 @@ use crate::prover::{
     search,
 };
 use crate::syntax::ast::Naf;
-
-/// Beyond so many rules around a pair, only what its heads depend on counts as the old version.
-const MAX_SURROUNDINGS: usize = 2_000;
 
 pub(crate) enum Widening {
     No,
@@ -92,13 +90,13 @@ impl Comparison<'_> {
         let cone = Cone::of_pair(new, pair);
         let heads = || pair.rules.iter().flat_map(|&rule| new.heads(rule));
         let old_rules =
-            old.around(heads().chain(cone.predicates()), MAX_SURROUNDINGS).unwrap_or_else(|| {
+            old.around(heads().chain(cone.predicates()), MAX_OLD_RULES).unwrap_or_else(|| {
                 let own =
                     heads().flat_map(|key| old.definers(key).iter().chain(old.constraints_on(key)));
                 old.grounds_of(&own.copied().collect::<Vec<_>>())
             });
         // Rules that share only inputs with the pair may have broken an input already.
-        let small = (old_rules.len() + 1..=MAX_SURROUNDINGS).contains(&old.rules().len());
+        let small = (old_rules.len() + 1..=MAX_OLD_RULES).contains(&old.rules().len());
         let whole: Option<Vec<RuleId>> = small.then(|| old.rules().collect());
         let found = match (self.against(pair, &old_rules), &whole) {
             (Found::Decided(Widening::Yes(clash)), Some(whole))

@@ -128,7 +128,7 @@ fn obstacle_text(obstacle: &Obstacle, cited: &str) -> String {
     match obstacle {
         Obstacle::NotSought => "No literal in the two bodies keeps them apart, and no verdict was sought.".to_owned(),
         Obstacle::Budget => "The search for a proof or a witness ran out of steps.".to_owned(),
-        Obstacle::Crowded => "The program's own facts do not force this clash. The rule faces too many facts to search for an input for each.".to_owned(),
+        Obstacle::LargeTable => "The program's own facts do not force this clash. The rule faces too many facts to search for an input for each.".to_owned(),
         Obstacle::NothingFound => "No small input was found on which both rules fire, and no proof that there is none.".to_owned(),
         Obstacle::Broken(_) => format!("The program has no answer set on any input, because of {cited}; mend that first."),
         Obstacle::Unreadable(_) => format!("It turns on a theory atom or an `@` call at {cited}, which is never run."),

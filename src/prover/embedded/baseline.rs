@@ -11,12 +11,10 @@ use super::frame::Frame;
 use super::model::{Model, Objection, Truth, positive_atoms};
 use super::query::Query;
 use crate::program::logic::{Atom, Clause, Head, Key, Literal, Term, Variable};
+use crate::prover::limits::CHEAP_MODEL;
 use crate::prover::slice::{Premises, Rule, Slice, Trust};
 use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
-
-/// A model that took fewer steps than this for each rule is as quick to compute anew.
-const STEPS_PER_RULE: usize = 50;
 
 /// The model of the empty input, where that input may be valid.
 pub(crate) struct Baseline<'s> {
@@ -51,11 +49,7 @@ impl<'s> Baseline<'s> {
         let rules = slice.keys().into_iter().map(|key| slice.definition(key).rules().count());
         let rules = rules.sum::<usize>() + slice.constraints.len();
         let steps = before - fuel.left();
-        Some(Self {
-            model,
-            validity,
-            cost: (steps > STEPS_PER_RULE * (rules + 4)).then_some(steps),
-        })
+        Some(Self { model, validity, cost: (steps > CHEAP_MODEL * (rules + 4)).then_some(steps) })
     }
 
     /// As the slice is loaded, and then, where that saves steps, with all its constraints.

@@ -8,14 +8,10 @@ use super::frame::Frame;
 use super::model::{Model, Truth};
 use super::query::Query;
 use crate::program::logic::{Atom, Head, Key, Literal, Term};
+use crate::prover::limits::{MAX_ROW_SIZE, SPARE_ROUNDS};
 use crate::prover::slice::Rule;
 use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
-
-/// A recursion that takes more rounds than it has rules and facts, and so many more, or that
-/// builds larger terms, may never end.
-const SPARE_ROUNDS: usize = 100;
-const MAX_ROW_SIZE: usize = 3_000;
 
 /// A rule, and how it depends on its own component.
 struct Plan<'s> {

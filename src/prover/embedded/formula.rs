@@ -10,15 +10,13 @@ use crate::program::RuleId;
 use crate::program::logic::{
     Absent, Atom, Key, Literal, Name, Substitution, Term, TheoryLiteral, Variable, is_possible,
 };
-use crate::prover::limits::SYMBOLS_PER_STEP;
+use crate::prover::limits::{STEPS_PER_CONFLICT, SYMBOLS_PER_STEP};
 use crate::prover::slice::{Premises, Rule, Trust};
 use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
 
 /// Variables below this are a clause's own, and stand for every value; the others are unknowns.
 pub(super) const FIRST_UNKNOWN: u32 = 1 << 24;
-/// What learning one clause costs, in steps.
-const STEPS_PER_CONFLICT: usize = 20;
 
 pub(super) fn is_pattern(variable: Variable) -> bool {
     variable.0 < FIRST_UNKNOWN

@@ -7,12 +7,9 @@ use super::formula::Formula;
 use super::matcher::{Instance, Partner, Schema, matches};
 use super::view::View;
 use crate::program::logic::{Literal, TheoryLiteral};
+use crate::prover::limits::MAX_INSTANCES;
 use crate::prover::slice::{Premises, Slice};
 use crate::prover::{Fuel, OutOfFuel};
-
-/// Instances may bring new terms for ever, so there is a cap on them.
-const MAX_INSTANCES: usize = 1_500;
-const MAX_PER_ROUND: usize = 150;
 
 #[derive(Default)]
 pub(super) struct Instances {
@@ -34,7 +31,7 @@ impl Instances {
         }
         let (found, before) = (matches(formula, slice, premises, view, fuel)?, self.seen.len());
         for instance in found {
-            if self.seen.len() < before + MAX_PER_ROUND {
+            if self.seen.len() < before + MAX_INSTANCES / 10 {
                 self.add(formula, &instance);
             }
         }

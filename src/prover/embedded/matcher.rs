@@ -7,13 +7,10 @@ use batsat::Lit;
 use super::formula::{Formula, is_pattern};
 use super::view::View;
 use crate::program::logic::{Atom, Head, Literal, Substitution, Term};
+use crate::prover::limits::{MAX_INSTANCES, MAX_INSTANTIATED};
 use crate::prover::slice::{Premises, Rule, Slice};
 use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::{Naf, Relation};
-
-const MAX_FOUND: usize = 3_000;
-const MAX_INTERVAL: i32 = 16;
-const MAX_GENERATION: usize = 1;
 
 /// What an instance is of.
 #[derive(Clone, Copy)]
@@ -217,7 +214,9 @@ impl<'s> Matcher<'_, 's> {
         for (row, partner) in partners {
             self.fuel.spend(1)?;
             let mut bindings = instance.bindings.clone();
-            if self.found.len() < MAX_FOUND && self.fit_all(&atom.arguments, row, &mut bindings) {
+            if self.found.len() < 2 * MAX_INSTANCES
+                && self.fit_all(&atom.arguments, row, &mut bindings)
+            {
                 let mut next = Instance { bindings, ..instance.clone() };
                 next.rest.remove(at);
                 next.matched.push((atom.clone(), partner));
@@ -242,7 +241,7 @@ impl<'s> Matcher<'_, 's> {
     /// Not if the model satisfies it for a reason that more unfolding cannot take away. An atom
     /// that is merely not derived yet is no such reason, but a recursion is not followed far.
     fn is_worth_adding(&self, instance: &Instance<'_>) -> Result<bool, OutOfFuel> {
-        let remote = instance.generation(self.formula) > MAX_GENERATION;
+        let remote = instance.generation(self.formula) > 1;
         for literal in &instance.rest {
             let Literal::Atom(naf, atom) = literal else { continue };
             let decisive = *naf == Naf::Not
@@ -324,7 +323,7 @@ impl<'s> Matcher<'_, 's> {
                 _ => None,
             });
         if let Some((variable, low, high)) = interval {
-            for value in low..=high.min(low.saturating_add(MAX_INTERVAL)) {
+            for value in low..=high.min(low.saturating_add(MAX_INSTANTIATED)) {
                 let mut next = instance.clone();
                 next.bindings.bind(variable, Term::Number(value));
                 self.complete(next)?;

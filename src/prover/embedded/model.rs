@@ -12,13 +12,11 @@ use super::fixpoint::derive;
 use super::frame::Frame;
 use super::query::Query;
 use crate::program::logic::{Atom, Key, Literal, Predicate, Term, Variable};
+use crate::prover::limits::MAX_PATTERNS;
 use crate::prover::slice::{Premises, Rule, Slice};
 use crate::prover::table::Table;
 use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
-
-/// Beyond so many patterns, a predicate may hold of anything.
-const MAX_PATTERNS: usize = 48;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Truth {

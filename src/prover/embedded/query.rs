@@ -5,13 +5,9 @@ use std::ops::ControlFlow;
 use super::frame::Frame;
 use super::model::{Model, Truth};
 use crate::program::logic::{Atom, Literal, Term};
-use crate::prover::limits::SYMBOLS_PER_STEP;
+use crate::prover::limits::{MAX_INTERVAL, SYMBOLS_PER_STEP};
 use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::{Naf, Relation};
-
-/// Of a longer interval only the start is read; the rest of it may hold.
-const MAX_INTERVAL: i32 = 3_000;
-const START: i32 = 300;
 
 pub(super) type Found<'f> = &'f mut dyn FnMut(&Frame<'_>) -> ControlFlow<()>;
 type Flow = Result<ControlFlow<()>, OutOfFuel>;
@@ -90,7 +86,11 @@ impl<'q, 's> Query<'q, 's> {
                 else {
                     return GO_ON;
                 };
-                let last = if high > low.saturating_add(MAX_INTERVAL) { low + START } else { high };
+                let last = if high > low.saturating_add(MAX_INTERVAL) {
+                    low + MAX_INTERVAL / 10
+                } else {
+                    high
+                };
                 self.partial |= last < high;
                 if last < high && self.level == Truth::Perhaps {
                     return self.without(at, open, |query, _, open| query.search(open, found));

@@ -1,10 +1,7 @@
-use std::sync::Arc;
-
 use super::{Baseline, Model, Objection, Truth};
 use crate::program::logic::Atom;
-use crate::program::{File, Grouping, Member, RelPath, Role, Version, programs};
+use crate::prover::tests::program;
 use crate::prover::{Fuel, Premises, Recipe};
-use crate::syntax::text::Text;
 
 /// Each reads only inputs, itself, and the heads of those before it.
 const RULES: [&str; 22] = [
@@ -52,11 +49,7 @@ fn following_a_change_gives_the_model_that_is_computed_anew() {
         let mut text: String = RULES.iter().filter(|_| random.u8(..5) < 2).copied().collect();
         let facts = inputs.iter().chain(&derived[..4]).filter(|_| random.u8(..6) == 0);
         text.extend(facts.map(|fact| format!("{fact}.")));
-        let file = Arc::new(File::parse(Text::decode(text.clone().into_bytes())));
-        let member =
-            Member { path: RelPath::new("kb.lp"), file, role: Role::Named, includes: Vec::new() };
-        let version = Version { members: vec![member], ..Version::default() };
-        let program = programs(&version, Grouping::Each).remove(0);
+        let program = program(&text);
 
         let (slice, fuel) =
             (Recipe::new(&program, program.rules().collect()).slice([]), Fuel::full());

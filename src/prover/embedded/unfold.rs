@@ -12,15 +12,10 @@ use crate::program::RuleId;
 use crate::program::logic::{
     Atom, Clause, Head, Key, Literal, Name, Spacing, Substitution, Term, TheoryLiteral, Variable,
 };
-use crate::prover::limits::SYMBOLS_PER_STEP;
+use crate::prover::limits::{FIRST_QUOTA, MAX_RECURSION, SYMBOLS_PER_STEP};
 use crate::prover::slice::{Premises, Rule, Slice, Trust};
 use crate::prover::{Doubt, Fuel, OutOfFuel};
 use crate::syntax::ast::{Naf, Relation};
-
-/// How many atoms of recursive predicates are unfolded.
-const MAX_RECURSION: usize = 40;
-/// How many atoms with variables are unfolded before the first look. It doubles with each.
-const FIRST_QUOTA: usize = 100;
 
 /// What a refutation rests on.
 #[derive(Clone, Debug, Default)]

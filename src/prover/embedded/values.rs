@@ -4,11 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::FIRST_UNKNOWN;
 use crate::program::logic::{Name, Spacing, Substitution, Term, TheoryLiteral, Variable, suggest};
+use crate::prover::limits::MAX_GUESSES;
 use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Relation;
-
-/// How far above a first guess numbers are tried, where arithmetic is not linear.
-const MAX_TRIALS: i32 = 40;
 
 type Suggestions = FxHashMap<Variable, Term>;
 
@@ -151,8 +149,8 @@ impl Valuation<'_> {
         claims: &mut Vec<TheoryLiteral>,
     ) -> Result<Option<(Term, Suggestions)>, OutOfFuel> {
         let start = if let Term::Number(n) = guess { n } else { 0 };
-        let nearby = (1..=MAX_TRIALS)
-            .chain((-MAX_TRIALS..0).rev())
+        let nearby = (1..=MAX_GUESSES)
+            .chain((-MAX_GUESSES..0).rev())
             .map(|offset| Term::Number(start.saturating_add(offset)));
         for value in [guess].into_iter().chain(nearby).chain(constants.iter().cloned()) {
             claims.push(equal(variable, value.clone()));

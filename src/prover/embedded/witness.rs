@@ -9,16 +9,11 @@ use super::unfold::Unfolding;
 use super::values::{Namer, Valuation};
 use super::view::View;
 use crate::program::logic::{Atom, Layer, Literal, Substitution, Term, TheoryLiteral, Variable};
+use crate::prover::limits::{MAX_IMPROVEMENTS, MAX_REFINED_ATOMS, MAX_STEP};
 use crate::prover::slice::Premises;
 use crate::prover::{Fuel, OutOfFuel};
 use crate::prover::{Strictness, Witness};
 use crate::syntax::ast::Relation;
-
-/// How many ways to merge atoms, or to use the program's facts, are tried.
-const MAX_IMPROVEMENTS: usize = 16;
-/// How many derivation steps a failed trial teaches.
-const MAX_REFINEMENT: usize = 200;
-const MAX_STEP: i32 = 1_000_000;
 
 impl Witness {
     pub(super) fn has_symbolic_step(&self) -> bool {
@@ -300,7 +295,7 @@ impl<'a> Attempt<'a> {
             }
         }
         let mut refinement = Vec::new();
-        for link in model.chain(surprises, MAX_REFINEMENT, self.fuel)? {
+        for link in model.chain(surprises, MAX_REFINED_ATOMS, self.fuel)? {
             // A made-up constant is an unknown's; a number may be that or the program's own.
             for numbers in [false, true] {
                 let made_up = |term: &Term| match term {

@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 
 use crate::analysis::conflict::{Overlap, contradictory};
+use crate::analysis::limits::MAX_INLINED;
 use crate::program::logic::{Head, Key, Literal, Substitution};
 use crate::program::{Program, RuleId};
 use crate::syntax::ast::{Naf, Relation};
-
-const MAX_HELPERS: usize = 8;
 
 /// Literals, and the bodies of the helpers that must fire for them to hold.
 pub(super) struct Implied<'l> {
@@ -31,7 +30,7 @@ impl<'l> Implied<'l> {
 
     /// Puts in the next helper, if there is one.
     pub fn step(&mut self, program: &Program) -> Option<Step> {
-        while self.helpers.len() < MAX_HELPERS && !program.context.incomplete {
+        while self.helpers.len() < MAX_INLINED && !program.context.incomplete {
             self.next += 1;
             let Literal::Atom(Naf::Plain, atom) = self.literals.get(self.next - 1)? else {
                 continue;

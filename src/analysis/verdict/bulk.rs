@@ -7,17 +7,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::clash::clash;
 use super::cone::Cone;
-use super::quick::{self, Implied, Step};
+use super::inlining::{self, Implied, Step};
 use crate::analysis::conflict::overlaps_of;
+use crate::analysis::limits::{MAX_GROUPS, MIN_BULK, SHARES};
 use crate::program::logic::{Atom, Clause, Head, Literal, Name};
 use crate::program::{Program, RuleId};
 use crate::prover::{Answer, Fuel, Problem};
-
-/// Fewer pairs than this are as quick to judge one by one.
-const MIN_PAIRS: usize = 200;
-/// A literal counts as shared if all rules have it; failing that, one in so many.
-const SHARES: [usize; 3] = [1, 8, 64];
-const MAX_FAMILIES: usize = 16;
 
 /// Every rule of one side against every rule of the other.
 pub(crate) struct Product {
@@ -33,14 +28,14 @@ struct Member {
     clause: Option<Clause>,
 }
 
-struct Family<'m> {
-    /// What all its members say. There is none for those that fit no large family.
-    gist: Option<Clause>,
+struct Group<'m> {
+    /// What all its members say. There is none for those that fit no large group.
+    common: Option<Clause>,
     members: Vec<&'m Member>,
 }
 
 /// Parts the product into smaller ones, of which some may be refuted.
-pub(crate) fn families(
+pub(crate) fn refute_in_bulk(
     program: &Program,
     sides: &[Vec<RuleId>; 2],
     constraint: Option<RuleId>,
@@ -71,13 +66,13 @@ fn implied(program: &Program, rule: RuleId) -> Option<(Clause, Vec<RuleId>)> {
 }
 
 /// Groups the rules by their head and by their literals that one in `share` of them has.
-fn group<'m>(members: &[&'m Member], share: usize) -> Vec<Family<'m>> {
+fn group<'m>(members: &[&'m Member], share: usize) -> Vec<Group<'m>> {
     let mut counts: FxHashMap<&Literal, usize> = FxHashMap::default();
     for literal in members.iter().flat_map(|member| &member.clause).flat_map(|clause| &clause.body)
     {
         *counts.entry(literal).or_default() += 1;
     }
-    let mut groups: IndexMap<(&Atom, Vec<&Literal>), Family<'m>, FxBuildHasher> =
+    let mut by_shared: IndexMap<(&Atom, Vec<&Literal>), Group<'m>, FxBuildHasher> =
         IndexMap::default();
     let mut strays = Vec::new();
     for &member in members {
@@ -86,21 +81,19 @@ fn group<'m>(members: &[&'m Member], share: usize) -> Vec<Family<'m>> {
             continue;
         };
         let shared = clause.body.iter().filter(|literal| counts[literal] * share >= members.len());
-        let family = groups.entry((head, shared.collect())).or_insert_with_key(|(_, shared)| {
+        let own = by_shared.entry((head, shared.collect())).or_insert_with_key(|(_, shared)| {
             let body = shared.iter().copied().cloned().collect();
-            let gist = Clause::new(clause.head.clone(), body, clause.names.clone());
-            Family { gist: Some(gist), members: Vec::new() }
+            let common = Clause::new(clause.head.clone(), body, clause.names.clone());
+            Group { common: Some(common), members: Vec::new() }
         });
-        family.members.push(member);
+        own.members.push(member);
     }
-    let mut families: Vec<Family<'m>> = groups.into_values().collect();
-    families.sort_by_key(|family| std::cmp::Reverse(family.members.len()));
-    strays.extend(
-        families.drain(families.len().min(MAX_FAMILIES)..).flat_map(|family| family.members),
-    );
+    let mut groups: Vec<Group<'m>> = by_shared.into_values().collect();
+    groups.sort_by_key(|own| std::cmp::Reverse(own.members.len()));
+    strays.extend(groups.drain(groups.len().min(MAX_GROUPS)..).flat_map(|own| own.members));
     strays.sort_by_key(|member| member.rule);
-    families.extend((!strays.is_empty()).then_some(Family { gist: None, members: strays }));
-    families
+    groups.extend((!strays.is_empty()).then_some(Group { common: None, members: strays }));
+    groups
 }
 
 struct Search<'a> {
@@ -117,7 +110,7 @@ fn rules(members: &[&Member]) -> Vec<RuleId> {
 impl Search<'_> {
     fn part(&mut self, sides: [&[&Member]; 2], shares: &[usize]) {
         let [left, right] = sides.map(<[_]>::len);
-        let worthwhile = left * right >= MIN_PAIRS && self.fuel.spend(8 * (left + right)).is_ok();
+        let worthwhile = left * right >= MIN_BULK && self.fuel.spend(8 * (left + right)).is_ok();
         let Some((&share, finer)) = shares.split_first().filter(|_| worthwhile) else {
             return self.products.push(Product { sides: sides.map(rules), proof: None });
         };
@@ -132,23 +125,23 @@ impl Search<'_> {
         }
     }
 
-    fn refute(&self, families: [&Family<'_>; 2], fuel: &Fuel) -> Option<Vec<RuleId>> {
+    fn refute(&self, groups: [&Group<'_>; 2], fuel: &Fuel) -> Option<Vec<RuleId>> {
         let program = self.program;
-        (families[0].members.len() * families[1].members.len() >= MIN_PAIRS).then_some(())?;
-        let gists = [families[0].gist.as_ref()?, families[1].gist.as_ref()?];
-        // The paper's `L` with `-L` is about a rule's own body, and a gist holds helpers' too.
-        let consistent = |key| quick::is_surely_consistent(program, key);
+        (groups[0].members.len() * groups[1].members.len() >= MIN_BULK).then_some(())?;
+        let shared = [groups[0].common.as_ref()?, groups[1].common.as_ref()?];
+        // The paper's `L` with `-L` is about a rule's own body, and a group's clause holds helpers' too.
+        let consistent = |key| inlining::is_surely_consistent(program, key);
         let mut overlaps =
-            overlaps_of(program, gists.map(std::slice::from_ref), self.constraint, consistent);
-        overlaps.retain(|overlap| quick::deferred_to(overlap).is_none());
+            overlaps_of(program, shared.map(std::slice::from_ref), self.constraint, consistent);
+        overlaps.retain(|overlap| inlining::deferred_to(overlap).is_none());
         if overlaps.is_empty() {
             return Some(Vec::new());
         }
-        let sides = families.map(|family| rules(&family.members));
-        let roots = gists.iter().flat_map(|gist| gist.reads()).map(Atom::key).collect();
+        let sides = groups.map(|own| rules(&own.members));
+        let roots = shared.iter().flat_map(|common| common.reads()).map(Atom::key).collect();
         let cone = Cone::of_sides(program, [&sides[0], &sides[1]], self.constraint, roots);
         let conditions = self.constraint.iter().flat_map(|&rule| program.clauses(rule).iter());
-        let slice = cone.with_recipe(|recipe| recipe.slice(gists.into_iter().chain(conditions)));
+        let slice = cone.with_recipe(|recipe| recipe.slice(shared.into_iter().chain(conditions)));
         fuel.spend(8 * slice.size).ok()?;
         let problem = Problem { fuel: Fuel::new(fuel.left()), ..clash(&slice, &overlaps) };
         let answer = problem.solve();

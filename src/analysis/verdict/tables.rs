@@ -8,21 +8,12 @@ use std::collections::BTreeMap;
 use super::clash::{Outcome, clash};
 use super::judge::{Ruling, Work};
 use super::judgement::{Judgement, Obstacle};
-use super::screen::{CROWD, Screen, prepare};
-
+use super::screen::{Screen, prepare};
 use crate::analysis::conflict::{Overlap, Pair};
+use crate::analysis::limits::{LARGE_TABLE, LIGHT_FUEL, MAX_PARTED, SAMPLED_CLAUSES, TRIED_FACTS};
 use crate::program::logic::{Literal, Variable};
 use crate::program::{Kind, Program, RuleId, threads};
 use crate::prover::{Baseline, Fuel, Problem, Solver};
-
-/// Of the facts that are no suspects, so many divided by the slice's size go through both tiers.
-const SAMPLED_CLAUSES: usize = 20_000;
-/// Each of the others gets so many steps.
-const LIGHT_FUEL: usize = 20_000;
-/// The rest are not tried if the embedded tier decides none of so many.
-const TRIED: usize = 16;
-/// A crowd is parted by file, for the sake of its proofs, while files times facts are no more.
-const MAX_PARTED: usize = 200_000;
 
 /// For a fact against a rule with variables in its head, the side of that rule.
 pub(crate) fn general_side(program: &Program, pair: Pair) -> Option<usize> {
@@ -37,19 +28,19 @@ pub(crate) fn general_side(program: &Program, pair: Pair) -> Option<usize> {
     is_general.then_some(side)
 }
 
-pub(super) struct Crowd {
+pub(super) struct Table {
     rule: RuleId,
     /// The numbers of its pairs.
     members: Vec<usize>,
 }
 
-/// The crowds among the pairs, and the numbers of the other pairs.
+/// The tables among the pairs, and the numbers of the other pairs.
 pub(super) fn gather(
     program: &Program,
     pairs: &[(Pair, Vec<Overlap>)],
-) -> (Vec<Crowd>, Vec<usize>) {
+) -> (Vec<Table>, Vec<usize>) {
     let mut facing: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-    let (mut crowds, mut others) = (Vec::new(), Vec::new());
+    let (mut tables, mut others) = (Vec::new(), Vec::new());
     for (index, (pair, _)) in pairs.iter().enumerate() {
         match general_side(program, *pair) {
             Some(side) => {
@@ -61,7 +52,7 @@ pub(super) fn gather(
     }
 
     for ((rule, ..), members) in facing {
-        if members.len() < CROWD {
+        if members.len() < LARGE_TABLE {
             others.extend(members);
             continue;
         }
@@ -70,13 +61,13 @@ pub(super) fn gather(
         if parts.len() * members.len() > MAX_PARTED {
             parts = vec![&members];
         }
-        crowds.extend(parts.into_iter().map(|part| Crowd { rule, members: part.to_vec() }));
+        tables.extend(parts.into_iter().map(|part| Table { rule, members: part.to_vec() }));
     }
     others.sort_unstable();
-    (crowds, others)
+    (tables, others)
 }
 
-impl Crowd {
+impl Table {
     pub fn judge(
         &self,
         program: &Program,
@@ -108,18 +99,18 @@ impl Crowd {
         let problem = |index: usize| Problem { baselines, ..clash(&slice, &pairs[index].1) };
         let mut outcomes = threads::map(&serious, 16, |&index| work.solve(&problem(index)));
 
-        let crowded = || Outcome::Judged(Judgement::Possible(Obstacle::Crowded));
+        let spared = || Outcome::Judged(Judgement::Possible(Obstacle::LargeTable));
         let attempt = |&index: &usize| {
             Some(Outcome::of(&Problem { fuel: Fuel::new(LIGHT_FUEL), ..problem(index) }))
                 .filter(|outcome| matches!(outcome, Outcome::Judged(_)))
         };
-        let (first, rest) = cleared.split_at(cleared.len().min(TRIED));
+        let (first, rest) = cleared.split_at(cleared.len().min(TRIED_FACTS));
         let mut tried: Vec<Option<Outcome>> = first.iter().map(attempt).collect();
         if tried.iter().any(Option::is_some) {
             tried.extend(threads::map(rest, 16, attempt));
         }
         tried.resize_with(cleared.len(), || None);
-        outcomes.extend(tried.into_iter().map(|outcome| outcome.unwrap_or_else(crowded)));
+        outcomes.extend(tried.into_iter().map(|outcome| outcome.unwrap_or_else(spared)));
         let indices = serious.into_iter().chain(cleared);
         indices
             .zip(outcomes)
