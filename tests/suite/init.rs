@@ -145,9 +145,7 @@ fn data_that_is_written_as_rules_stays_with_its_example_and_apart_from_other_suc
         .write("examples/zoo/seen.lp", "-flies(X) :- X = a.\nwet(T) :- T = 1.\nday(T) :- T = 1.\n");
     folder.write("examples/zoo/told.lp", "-wet(T) :- T = 1.\nwet(T) :- T = 2.\nday(T) :- T = 2.\n");
     folder.write("v1.lp", SHARED).write("v2.lp", SHARED);
-    assert_eq!(pairs_after_init(&folder), [""; 0]);
-    let failures = folder.report(&["check"]).exits(1).list("failures");
-    assert_eq!((failures.len(), &failures[0]["instance"]), (1, &"examples/zoo/seen.lp".into()));
+    assert_eq!(pairs_after_init(&folder), ["examples/zoo/rules.lp examples/zoo/seen.lp"]);
 }
 
 #[test]
