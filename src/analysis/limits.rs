@@ -81,6 +81,8 @@ pub(crate) const MAX_CAUSES: usize = 5;
 /// How many walks through one component are tried in search of odd loops. They multiply with each
 /// rule, and short ones come first.
 pub(crate) const MAX_LOOP_WALKS: usize = 2_000;
+/// How often a walk takes one rule. Three is the shortest odd cycle of distinct things.
+pub(crate) const MAX_LOOP_TURNS: usize = 3;
 /// How many of those loops become goals. Longer ones mostly go round a short one again.
 pub(crate) const MAX_LOOP_GOALS: usize = 16;
 

@@ -7,9 +7,9 @@ use crate::support::{Outcome, Sandbox};
 /// A repository with the old files committed, and the new ones written over them.
 fn changed(old: &[(&str, &str)], new: &[(&str, &str)]) -> Sandbox {
     let repo = Sandbox::repo();
-    old.iter().for_each(|(name, text)| drop(repo.write(name, text)));
+    old.iter().for_each(|(name, text)| _ = repo.write(name, text));
     repo.commit("old");
-    new.iter().for_each(|(name, text)| drop(repo.write(name, text)));
+    new.iter().for_each(|(name, text)| _ = repo.write(name, text));
     repo
 }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::analysis::failure::SHOWN;
 use crate::program::logic::{Atom, Key, Name, Predicate, Printer, Spelling};
 use crate::program::{Program, Source};
-use crate::syntax::ast::StatementKind;
+use crate::syntax::ast::{Rule, StatementKind};
 use crate::syntax::{self, Keyword};
 
 #[derive(Default)]
@@ -47,9 +47,12 @@ impl Shows {
                 move |arity| Atom::general(Predicate::new(own.sign, own.name, arity), arity);
             own.arities.into_iter().map(general)
         });
+        let mentioned: Vec<Atom> = mentioned.collect();
+        // The parser reads `p/2` as a term, and only a signature is a mention without a body.
+        let is_signature = |rule: &Rule<'_>| rule.body.is_empty() && !mentioned.is_empty();
         match syntax::directive(text).filter(|own| own.keyword == Keyword::Show) {
-            Some(show) if show.rules.is_empty() => {
-                self.atoms.extend(mentioned.map(|atom| (atom.key(), atom)));
+            Some(show) if show.rules.iter().all(is_signature) => {
+                self.atoms.extend(mentioned.into_iter().map(|atom| (atom.key(), atom)));
                 return true;
             }
             Some(show) => {
@@ -67,7 +70,7 @@ impl Shows {
             }
             None => drop(self.others.insert(text.split_whitespace().collect())),
         }
-        self.reads.extend(mentioned.map(|atom| atom.key()));
+        self.reads.extend(mentioned.iter().map(Atom::key));
         false
     }
 

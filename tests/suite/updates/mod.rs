@@ -27,7 +27,7 @@ impl Case {
         for version in [0, 1] {
             for (name, texts) in &self.files {
                 match &texts[version] {
-                    Some(text) => drop(repo.write(name, text)),
+                    Some(text) => _ = repo.write(name, text),
                     None => drop(fs::remove_file(repo.path(name))),
                 }
             }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Update;
 use super::checks::Check;
 use crate::analysis::conflict::contradictory;
-use crate::analysis::limits::{MAX_LOOP_GOALS, MAX_LOOP_WALKS};
+use crate::analysis::limits::{MAX_LOOP_GOALS, MAX_LOOP_TURNS, MAX_LOOP_WALKS};
 use crate::program::logic::{Atom, Clause, Key, Literal, Substitution};
 use crate::program::{Kind, Program, RuleId, Usage, components};
 use crate::prover::Goal;
@@ -64,7 +64,9 @@ fn of_component(
     let mut loops: Vec<Walk> = Vec::new();
     for _ in 0..MAX_LOOP_WALKS {
         let Some(walk) = open.pop_front().filter(|_| loops.len() < MAX_LOOP_GOALS) else { break };
-        loops.extend(walk.is_odd.then(|| walk.clone().joined(&walk.end, &walk.start)).flatten());
+        let closes = walk.is_odd && walk.end.key() == walk.start.key();
+        let closed = closes.then(|| walk.clone().joined(&walk.end, &walk.start)).flatten();
+        loops.extend(closed.filter(|own| !contradictory(&own.goal.literals, |_| false)));
         open.extend(walk.continued(new, inside));
     }
     let mut rules: Vec<RuleId> = loops.iter().flat_map(|walk| &walk.rules).copied().collect();
@@ -105,7 +107,10 @@ impl Walk {
             walk.goal.literals.extend(step.goal.literals.iter().map(|own| own.shifted(width)));
             walk.joined(&self.end, &step.start.shifted(width))
         };
-        let steps = program.definers(self.end.key()).iter().flat_map(|&rule| {
+        let turns = |rule: &RuleId| self.rules.iter().filter(|own| *own == rule).count();
+        let rules =
+            program.definers(self.end.key()).iter().filter(|own| turns(own) < MAX_LOOP_TURNS);
+        let steps = rules.flat_map(|&rule| {
             program.clauses(rule).iter().flat_map(move |clause| Self::through(rule, clause, inside))
         });
         steps.filter_map(extended).collect()
@@ -121,7 +126,6 @@ impl Walk {
         self.goal.literals.extend(equations);
         self.goal.literals.iter_mut().for_each(|literal| bindings.update(literal));
         (self.start, self.end) = (bindings.atom(&self.start), bindings.atom(&self.end));
-        let is_possible = !contradictory(&self.goal.literals, |_| false);
-        is_possible.then_some(self)
+        Some(self)
     }
 }
