@@ -11,8 +11,15 @@ const BINARY: &str = env!("CARGO_BIN_EXE_rulewarden");
 const INSTALLER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/install-prebuilt");
 const GITLAB_JOB: &str = include_str!("../../config/gitlab-ci.yml");
 const STUB: &str = "#!/bin/sh\necho prebuilt\n";
-/// Takes a search for an input, which is clingo's part.
-const HARD: &str = "{ p(X) } :- a(X).\n:- a(X), not p(X).\nq(X) :- p(X).\n-q(X) :- b(X).\n";
+
+/// Rules that have no answer set, which only a run of clingo shows.
+fn unsatisfiable() -> Sandbox {
+    let folder = Sandbox::folder();
+    folder
+        .write("kb.lp", "1 { a; b } 1.\n:- a.\n:- b.\n")
+        .write("rulewarden.toml", "instances = []");
+    folder
+}
 
 /// Answers one download: with the file if it is asked for by this path, and else with 404.
 fn serve_once(path: String, file: Vec<u8>) -> String {
@@ -28,7 +35,7 @@ fn serve_once(path: String, file: Vec<u8>) -> String {
 
 #[test]
 fn in_a_virtual_environment_its_own_python_is_clingo() {
-    let folder = Sandbox::folder();
+    let folder = unsatisfiable();
     let path = std::env::var("PATH").unwrap();
     let python = format!(
         "#!/bin/sh\necho \"$@\" > '{}'\nwhile [ \"$1\" != clingo ]; do shift; done; shift\n\
@@ -40,7 +47,7 @@ fn in_a_virtual_environment_its_own_python_is_clingo() {
     folder.script("../other/python3", "#!/bin/sh\nexit 1\n");
     Outcome::of(folder.program("cp").args([BINARY, "../venv/bin"])).exits(0);
     // As pipx installs it.
-    folder.link("../other/rulewarden", "../venv/bin/rulewarden").write("kb.lp", HARD);
+    folder.link("../other/rulewarden", "../venv/bin/rulewarden");
     let mut command = folder.program(folder.path("../other/rulewarden"));
     command.arg("check").env_remove("RULEWARDEN_CLINGO").env("PATH", folder.path("../other"));
     Outcome::of(&mut command).exits(1);
@@ -49,10 +56,9 @@ fn in_a_virtual_environment_its_own_python_is_clingo() {
 
 #[test]
 fn a_clingo_that_was_not_tested_gets_a_warning() {
-    let folder = Sandbox::folder();
+    let folder = unsatisfiable();
     let rewrite = r#"sed 's/version [0-9.]*/version 6.0.0/'"#;
     folder.script("six", &format!("#!/bin/sh\n{} \"$@\" | {rewrite}\n", clingo::command_line()));
-    folder.write("kb.lp", HARD);
     let warns =
         |outcome: Outcome| outcome.diagnostics().iter().any(|line| line.contains("not tested"));
     assert!(warns(folder.report(&["check", "--clingo", "./six"]).exits(1).says("6.0.0")));

@@ -296,6 +296,7 @@ fn the_summary_says_what_was_not_read() {
         repo.write("main.lp", PENGUINS).git(&["add", "main.lp"]);
         let unread = "not read: `large.lp` (in Git LFS), `secret.lp` (behind a git filter)";
         assert!(summary(&repo, &["review", "--staged"]).contains(unread));
+        assert!(summary(&repo, &["hook", "run"]).contains(unread));
         assert!(!repo.run(&["review"]).exits(1).stdout.contains("git filter"));
     }
 }

@@ -1,6 +1,7 @@
 //! The review of a commit that is about to be made.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::{framework, repair};
 use crate::analysis::report::Scope;
@@ -60,7 +61,9 @@ impl Args {
             exit => (exit, "rulewarden stopped this commit. Mend the above, `git add` the result, and commit again.\n".into()),
         };
         let is_text = output.format == Format::Text;
-        if !(is_text && report.findings.is_empty() && report.diagnostics.is_empty()) {
+        let is_partial = !report.gaps.is_empty() && edits_rules(&change);
+        let has_news = is_partial || !report.findings.is_empty() || !report.diagnostics.is_empty();
+        if has_news || !is_text {
             show::report(&draft, &report, output.format, &host.hints(&[]))?;
         }
         if is_text {
@@ -68,4 +71,12 @@ impl Args {
         }
         Ok(exit)
     }
+}
+
+/// Whether some file has content that no parent has. Versions share the files that are the same.
+fn edits_rules(Change { new, parents }: &Change) -> bool {
+    new.members.iter().any(|member| {
+        let mut earlier = parents.iter().filter_map(|old| old.member(&member.path));
+        !earlier.any(|old| Arc::ptr_eq(&old.file, &member.file))
+    })
 }
