@@ -25,6 +25,7 @@ mod layouts;
 mod limits;
 mod lsp;
 mod manual;
+mod near_misses;
 mod paper;
 mod proofs;
 mod proposals;

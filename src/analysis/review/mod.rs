@@ -7,6 +7,7 @@ mod collector;
 mod diagnostics;
 mod following;
 mod listing;
+mod near_misses;
 mod oversight;
 mod proposals;
 mod protection;
@@ -124,6 +125,7 @@ pub(crate) fn review_following(
     report.files = new.version.members.len();
     report.diagnostics = diagnostics::brought(new, parents);
     let (entries, successions) = listing::entries(new, parents, options, followed, &mut report);
+    report.diagnostics.extend(near_misses::warnings(new, parents));
     assemble::fill(&mut report, entries, new, parents, options);
     if options.depth == Depth::Verdicts {
         let side = |at: usize| failure::Side { version: versions[at], programs: &prepared[at].0 };
