@@ -32,7 +32,9 @@ fn options<'a>(proposals: &[&'a Proposal], auto: Auto) -> Vec<Vec<&'a Proposal>>
         Auto::Off => Vec::new(),
         Auto::Lossless => safe
             .filter(|proposal| proposal.lossless() == Some(true))
-            .filter(|proposal| proposal.kind != ProposalKind::Defer)
+            .filter(|proposal| {
+                matches!(proposal.kind, ProposalKind::Extension | ProposalKind::Cover)
+            })
             .map(|proposal| vec![proposal])
             .collect(),
         Auto::Threshold => {
