@@ -101,3 +101,33 @@ pub(crate) const MAX_REPLACED: usize = 32;
 pub(crate) const MAX_NAMESAKES: usize = 1_000;
 /// How many digits of an id may be mistyped. Two ids hardly ever come that close by chance.
 pub(crate) const MAX_ID_SLIPS: usize = 2;
+
+// Proposals
+
+/// Proposals are worked out for so many rules, with so many conflicts among them. That is more than
+/// anybody reads, and takes a few seconds.
+pub(crate) const MAX_RULES_WITH_PROPOSALS: usize = 2_000;
+pub(crate) const MAX_PAIRS_WITH_PROPOSALS: usize = 12_000;
+/// The steps of one question about a proposal are these, divided by the number of rules: at some
+/// six questions a rule, a few seconds in all. As many again may go to questions that end undecided.
+pub(crate) const STEPS_FOR_PROPOSALS: usize = 6_000_000;
+/// No question gets fewer, so that the easy ones are answered in the largest report.
+pub(crate) const MIN_STEPS: usize = 2_000;
+/// What reading a rule again costs, which bounds the excerpt in which a proposal is tried.
+pub(crate) const STEPS_PER_RULE: usize = 40;
+pub(crate) const MAX_SURROUNDINGS: usize = 20_000;
+/// A proposal can take a call of its own, so clingo is asked about those of so many rules only.
+pub(crate) const MAX_RULES_SOLVED: usize = 4;
+/// A cover of more copies is no longer one that a person can check.
+pub(crate) const MAX_COPIES: usize = 16;
+/// There can be exponentially many extensions. So many are listed at most, divided by the number of
+/// adversaries, and a fifth of that where each is assessed.
+pub(crate) const MAX_EXTENSIONS: usize = 60_000;
+/// Beyond those asked for, so many are assessed: they may turn out lossless, or the others unsafe.
+pub(crate) const SPARE_EXTENSIONS: std::ops::RangeInclusive<usize> = 4..=64;
+/// Translating an adversary takes time quadratic in the two bodies, and in the two rules' pools.
+pub(crate) const MAX_LITERALS: usize = 2_000;
+pub(crate) const MAX_POOLED_LITERALS: usize = 20_000;
+pub(crate) const MAX_MEETINGS: usize = 250_000;
+/// For so many of its conflicts a proposal says what then follows, which takes an evaluation each.
+pub(crate) const MAX_CONCLUSIONS: usize = 20;

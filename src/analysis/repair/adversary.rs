@@ -1,7 +1,9 @@
 //! An adversary's body in the yielding rule's own variables, and the ways to contradict it.
 
+use rustc_hash::FxHashSet;
+
 use super::yielder::{Yielder, symbolic};
-use super::{RuleConflicts, aggregate, spelling};
+use super::{RuleConflicts, aggregate, printing};
 use crate::analysis::conflict::{Overlap, contradictory, encounters};
 use crate::program::logic::{Atom, Clause, Layer, Literal, Substitution, Term, Variable};
 use crate::syntax::ast::{Naf, Relation};
@@ -31,6 +33,9 @@ pub(super) struct Factor {
 }
 
 pub(super) struct Adversary {
+    /// They hold exactly when it fires against the rule; `None` if the rule's text has no names for
+    /// what they speak of.
+    pub conditions: Option<Vec<Literal>>,
     /// Together they hold exactly when it fires against the rule; `None` if that cannot be written.
     pub factors: Option<Vec<Factor>>,
     /// The paper's conflict-preventing literals, about atoms that the rule does not have.
@@ -39,8 +44,42 @@ pub(super) struct Adversary {
     pub deference: Option<Condition>,
 }
 
+/// Those of all the programs that load the rule.
+pub(super) struct Adversaries {
+    pub all: Vec<Adversary>,
+    /// For each program, whether one of its own fires wherever any does.
+    pub complete: Vec<bool>,
+}
+
+impl Adversary {
+    /// Whether the other fires wherever this one does.
+    pub fn implies(&self, other: &Self) -> bool {
+        let both = self.conditions.as_ref().zip(other.conditions.as_ref());
+        both.is_some_and(|(own, theirs)| theirs.iter().all(|literal| own.contains(literal)))
+    }
+}
+
+impl Adversaries {
+    pub fn of(disputes: &[RuleConflicts<'_>], yielder: &mut Yielder<'_>) -> Self {
+        let own: Vec<Vec<Adversary>> = disputes.iter().map(|one| of(one, yielder)).collect();
+        let mut seen = FxHashSet::default();
+        let mut is_news = |adversary: &Adversary| {
+            let deference = adversary.deference.as_ref().map(|own| own.texts.clone());
+            adversary.conditions.clone().is_none_or(|own| seen.insert((own, deference)))
+        };
+        let news: Vec<bool> = own.iter().flatten().map(&mut is_news).collect();
+        let distinct = || own.iter().flatten().zip(&news).filter(|(_, is_news)| **is_news);
+        let is_complete = |some: &Vec<Adversary>| {
+            own.len() == 1 || distinct().all(|(any, _)| some.iter().any(|one| any.implies(one)))
+        };
+        let complete = own.iter().map(is_complete).collect();
+        let all = own.into_iter().flatten().zip(news).filter(|(_, is_news)| *is_news);
+        Self { all: all.map(|(adversary, _)| adversary).collect(), complete }
+    }
+}
+
 /// One for each way in which a clause of the rule meets one of an adversary.
-pub(super) fn of(dispute: &RuleConflicts<'_>, yielder: &mut Yielder<'_>) -> Vec<Adversary> {
+fn of(dispute: &RuleConflicts<'_>, yielder: &mut Yielder<'_>) -> Vec<Adversary> {
     let (program, own) = (dispute.program, yielder.clauses.clone());
     let mut adversaries = Vec::new();
     for pair in &dispute.pairs {
@@ -210,8 +249,12 @@ fn translate(overlap: Overlap, unifier: usize, yielder: &mut Yielder<'_>) -> Adv
     };
     let groups =
         groups(literals.into_iter().map(|(_, literal)| literal), overlap.names.len() as u32);
+    let conditions = groups.concat();
     let factors: Option<Vec<Factor>> = groups.into_iter().map(factor).collect();
-    Adversary { factors: factors.filter(|_| yielder.head().is_some()), preventers, deference: None }
+    let is_named =
+        yielder.head().is_some() && !conditions.iter().any(|own| yielder.cannot_name(own));
+    let (conditions, factors) = (is_named.then_some(conditions), factors.filter(|_| is_named));
+    Adversary { conditions, factors, preventers, deference: None }
 }
 
 /// Gives the adversary's own variables names that the rule does not use. Afterwards the overlap's
@@ -264,7 +307,7 @@ fn condition(literals: Vec<Literal>, yielder: &Yielder<'_>) -> Option<Condition>
     if literals.iter().any(|literal| yielder.cannot_name(literal)) {
         return None;
     }
-    let texts = spelling::conjunction(&literals, yielder)?;
+    let texts = printing::conjunction(&literals, yielder)?;
     let subject = texts.join(", ").trim_start_matches("not ").trim_start_matches('-').to_owned();
     Some(Condition {
         texts,
@@ -288,9 +331,9 @@ fn preventing(literal: &Literal, yielder: &Yielder<'_>) -> Vec<Literal> {
             if yielder.width == 0 || own.len() < literal.variables().len() =>
         {
             let absent = Literal::absent(own, vec![literal.clone()]);
-            spelling::is_projection(&absent).then_some(absent).into_iter().collect()
+            printing::is_projection(&absent).then_some(absent).into_iter().collect()
         }
-        Literal::Absent(absent) if own.is_empty() && spelling::is_projection(literal) => {
+        Literal::Absent(absent) if own.is_empty() && printing::is_projection(literal) => {
             absent.literals.clone()
         }
         _ => Vec::new(),

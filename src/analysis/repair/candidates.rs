@@ -1,32 +1,52 @@
 //! The ways for a rule to yield, before any of them is checked.
 
-use super::ProposalKind;
-use super::adversary::{self, Adversary, Condition};
+use super::adversary::{Adversaries, Condition};
+use super::assess::Ration;
 use super::effect::Affected;
 use super::yielder::Yielder;
-use super::{Breadth, Copies, Request, RuleConflicts, aggregate, cover, extension, spelling};
+use super::{Breadth, Request, RuleConflicts, aggregate, cover, edit, extension};
+use crate::analysis::limits::{MAX_EXTENSIONS, MIN_STEPS, SPARE_EXTENSIONS};
+use crate::analysis::report::ProposalKind;
 use crate::program::logic::Key;
-
-/// No more extensions are looked at than so many, divided by the number of adversaries.
-const MAX_UNASSESSED: usize = 60_000;
-const MAX_ASSESSED: usize = 12_000;
-/// Beyond those asked for, some are looked at, since they may turn out lossless, or others unsafe.
-const MIN_SPARE: usize = 4;
-const MAX_SPARE: usize = 64;
-/// What one more of them may cost for each adversary, in steps.
-const STEPS_PER_SPARE: usize = 10_000;
 
 pub(super) struct Candidate {
     pub kind: ProposalKind,
-    pub copies: Copies,
-    /// For each dispute, whether its literals fail only where the rule clashes there.
+    pub copies: Vec<Vec<Condition>>,
+    /// What its id is made of: the same for any order of copies and literals.
+    pub identity: String,
+    pub reads: Vec<Key>,
+    /// For each dispute, whether its literals fail only where an adversary fires there.
     pub exact: Vec<bool>,
 }
 
 impl Candidate {
-    pub fn reads(&self, yielder: &Yielder<'_>) -> Vec<Key> {
-        let conditions = self.copies.iter().flatten();
-        conditions.flat_map(|condition| aggregate::reads(yielder, &condition.literals)).collect()
+    fn new(
+        kind: ProposalKind,
+        copies: Vec<Vec<Condition>>,
+        exact: Vec<bool>,
+        yielder: &Yielder<'_>,
+    ) -> Self {
+        let mut texts: Vec<Vec<String>> =
+            copies.iter().map(|copy| yielder.copy(copy).literals).collect();
+        texts.iter_mut().for_each(|copy| copy.sort());
+        texts.sort();
+        let identity = texts.iter().map(|copy| copy.join("\n")).collect::<Vec<_>>().join("\n\n");
+        let conditions = copies.iter().flatten();
+        let reads = conditions.flat_map(|own| aggregate::reads(yielder, &own.literals)).collect();
+        Self { kind, copies, identity, reads, exact }
+    }
+
+    /// How many literals it writes.
+    pub fn size(&self) -> usize {
+        self.copies.iter().flatten().count()
+    }
+
+    /// The literals that each copy gains, and the text that replaces the rule.
+    pub fn written(&self, yielder: &Yielder<'_>) -> (Vec<Vec<String>>, String) {
+        let copies: Vec<edit::Copy<'_>> =
+            self.copies.iter().map(|copy| yielder.copy(copy)).collect();
+        let text = edit::replacement(yielder.program, yielder.rule, &copies);
+        (copies.into_iter().map(|copy| copy.literals).collect(), text)
     }
 }
 
@@ -34,14 +54,14 @@ impl Candidate {
 pub(super) fn all(
     disputes: &[RuleConflicts<'_>],
     yielder: &Yielder<'_>,
-    adversaries: &[Adversary],
+    adversaries: &Adversaries,
     affected: &Affected,
     request: Request,
+    ration: &Ration,
 ) -> (Vec<Candidate>, bool) {
+    let wanted = wanted(request, adversaries.all.len(), ration);
     let search = |usable: &dyn Fn(&Condition) -> bool| {
-        let fuel = request.shared_fuel();
-        let wanted = wanted(request, adversaries.len());
-        extension::best(yielder, adversaries, affected, wanted, usable, &fuel)
+        extension::best(yielder, &adversaries.all, affected, wanted, usable, &ration.shared())
     };
     let can_hold = |condition: &Condition| yielder.can_hold(condition);
     let (mut extensions, mut more) = match request.breadth {
@@ -50,74 +70,63 @@ pub(super) fn all(
     };
     // Those that never fire must not crowd out the others.
     if request.breadth == Breadth::Everything
-        && !adversaries.iter().flat_map(|adversary| &adversary.preventers).all(can_hold)
+        && !adversaries.all.iter().flat_map(|adversary| &adversary.preventers).all(can_hold)
     {
         let (others, more_others) = search(&|_| true);
         extensions.extend(others.into_iter().filter(|other| !other.iter().all(can_hold)));
         more |= more_others;
     }
-    let extensions = extensions.into_iter().map(|extension| Candidate {
-        kind: ProposalKind::Extension,
-        copies: vec![extension],
-        exact: vec![false; disputes.len()],
+    let extensions = extensions.into_iter().map(|extension| {
+        Candidate::new(
+            ProposalKind::Extension,
+            vec![extension],
+            vec![false; disputes.len()],
+            yielder,
+        )
     });
     if request.breadth == Breadth::Paper {
         return (extensions.collect(), more);
     }
-    let cover = cover(disputes, yielder, adversaries, request);
-    (cover.into_iter().chain(extensions).chain(deferral(disputes, adversaries)).collect(), more)
+    let cover = cover(yielder, adversaries, ration);
+    let deferral = deferral(disputes, yielder, adversaries);
+    (cover.into_iter().chain(extensions).chain(deferral).collect(), more)
 }
 
-fn wanted(request: Request, adversaries: usize) -> usize {
-    let share = |total: usize| total / adversaries.max(1);
-    let unassessed = request.breadth == Breadth::Paper || request.only.is_some();
-    let most = share(if unassessed { MAX_UNASSESSED } else { MAX_ASSESSED }).max(MAX_SPARE);
+fn wanted(request: Request, adversaries: usize, ration: &Ration) -> usize {
+    let (share, (few, many)) =
+        (|all: usize| all / adversaries.max(1), SPARE_EXTENSIONS.into_inner());
+    let is_unassessed = request.breadth == Breadth::Paper || request.only.is_some();
+    let most = share(if is_unassessed { MAX_EXTENSIONS } else { MAX_EXTENSIONS / 5 }).max(many);
     let spare = match request.breadth {
         Breadth::Paper => 0,
-        _ if request.limit == Some(0) => MIN_SPARE,
-        _ => share(request.steps / STEPS_PER_SPARE).clamp(MIN_SPARE, MAX_SPARE),
+        _ if request.limit == Some(0) => few,
+        _ => share(ration.steps / (5 * MIN_STEPS)).clamp(few, many),
     };
     let limit = request.limit.filter(|_| request.only.is_none());
     limit.map_or(most, |limit| limit.saturating_add(spare).min(most))
 }
 
-fn cover(
-    disputes: &[RuleConflicts<'_>],
-    yielder: &Yielder<'_>,
-    adversaries: &[Adversary],
-    request: Request,
-) -> Option<Candidate> {
-    let fuel = || request.shared_fuel();
-    let copies = cover::fewest(yielder, adversaries, &fuel())?;
-    let texts = |copies: &Copies| spelling::sorted(copies.iter().map(|copy| spelling::texts(copy)));
-    // A program that lacks some of the adversaries would get another cover.
-    let is_exact = |dispute: &RuleConflicts<'_>| {
-        disputes.len() == 1 || {
-            let mut yielder = Yielder::spread(dispute.program, dispute.rule);
-            let adversaries = adversary::of(dispute, &mut yielder);
-            let own = cover::fewest(&yielder, &adversaries, &fuel());
-            own.is_some_and(|own| texts(&own) == texts(&copies))
-        }
-    };
-    let is_extension = matches!(&*copies, [only] if extension::is_extension(only, adversaries));
-    Some(Candidate {
-        kind: if is_extension { ProposalKind::Extension } else { ProposalKind::Cover },
-        exact: disputes.iter().map(is_exact).collect(),
-        copies,
-    })
+fn cover(yielder: &Yielder<'_>, adversaries: &Adversaries, ration: &Ration) -> Option<Candidate> {
+    let denied = cover::fewest(yielder, &adversaries.all, &ration.shared())?;
+    let copies: Vec<Vec<Condition>> =
+        denied.iter().map(|copy| copy.iter().map(|own| own.denial.clone()).collect()).collect();
+    let is_extension =
+        matches!(&*copies, [only] if extension::is_extension(only, &adversaries.all));
+    let kind = if is_extension { ProposalKind::Extension } else { ProposalKind::Cover };
+    Some(Candidate::new(kind, copies, adversaries.complete.clone(), yielder))
 }
 
-fn deferral(disputes: &[RuleConflicts<'_>], adversaries: &[Adversary]) -> Option<Candidate> {
-    let mut heads: Vec<Condition> =
-        adversaries.iter().map(|adversary| adversary.deference.clone()).collect::<Option<_>>()?;
+fn deferral(
+    disputes: &[RuleConflicts<'_>],
+    yielder: &Yielder<'_>,
+    adversaries: &Adversaries,
+) -> Option<Candidate> {
+    let heads = adversaries.all.iter().map(|adversary| adversary.deference.clone());
+    let mut heads: Vec<Condition> = heads.collect::<Option<_>>()?;
     heads.sort_by(|a, b| a.texts.cmp(&b.texts));
     heads.dedup();
     // The other literal of a constraint may hold where the constraint does not apply.
-    let exact =
+    let is_exact =
         disputes.iter().flat_map(|dispute| &dispute.pairs).all(|pair| pair.constraint.is_none());
-    Some(Candidate {
-        kind: ProposalKind::Defer,
-        copies: vec![heads],
-        exact: vec![exact; disputes.len()],
-    })
+    Some(Candidate::new(ProposalKind::Defer, vec![heads], vec![is_exact; disputes.len()], yielder))
 }

@@ -3,43 +3,32 @@
 //! Each adversary needs one of its factors denied. The denials are multiplied out and shortened,
 //! and then the smallest set of them is sought that fires wherever any of them does.
 
-use super::Copies;
 use super::adversary::{Adversary, Factor};
 use super::yielder::Yielder;
+use crate::analysis::limits::MAX_COPIES;
 use crate::program::logic::Literal;
 use crate::prover::{Fuel, OutOfFuel};
 
-const MAX_COPIES: usize = 16;
-/// The product may grow past the limit on the way, but not by more than this.
-const MAX_CANDIDATES: usize = 512;
-/// How many sets of copies are tried, once one is found that has none to spare.
-const MAX_TRIALS: usize = 2_000;
-
 /// The factors that one copy denies.
-type Copy<'a> = Vec<&'a Factor>;
+pub(super) type Copy<'a> = Vec<&'a Factor>;
 
 struct Cover<'a> {
     yielder: &'a Yielder<'a>,
     fuel: &'a Fuel,
 }
 
-pub(super) fn fewest(
+pub(super) fn fewest<'a>(
     yielder: &Yielder<'_>,
-    adversaries: &[Adversary],
+    adversaries: &'a [Adversary],
     fuel: &Fuel,
-) -> Option<Copies> {
+) -> Option<Vec<Copy<'a>>> {
     let mut adversaries: Vec<&[Factor]> =
         adversaries.iter().map(|adversary| adversary.factors.as_deref()).collect::<Option<_>>()?;
     adversaries.sort_by_key(|factors| factors.len());
     let copies = Cover { yielder, fuel }.copies(&adversaries).ok()?;
     let usable =
         (1..=MAX_COPIES).contains(&copies.len()) && copies.iter().all(|copy| !copy.is_empty());
-    usable.then(|| {
-        copies
-            .iter()
-            .map(|copy| copy.iter().map(|factor| factor.denial.clone()).collect())
-            .collect()
-    })
+    usable.then_some(copies)
 }
 
 fn denials<'a>(copy: &[&'a Factor]) -> Vec<&'a Literal> {
@@ -50,7 +39,7 @@ fn denies(copy: &[&Factor], factor: &Factor) -> bool {
     copy.iter().any(|own| own.denial == factor.denial)
 }
 
-impl<'a> Cover<'a> {
+impl<'a> Cover<'_> {
     fn impossible(&self, literals: &[&Literal]) -> Result<bool, OutOfFuel> {
         let size = literals.len() + self.yielder.body.len();
         self.fuel.spend(2 + size + size * size / 32)?;
@@ -77,7 +66,8 @@ impl<'a> Cover<'a> {
                 }
             }
             copies = self.without_subsumed(next)?;
-            if copies.len() > MAX_CANDIDATES {
+            // The product may pass the limit on the way, but from far beyond it does not come back.
+            if copies.len() > 2 * MAX_COPIES * MAX_COPIES {
                 return Err(OutOfFuel);
             }
         }
@@ -96,7 +86,7 @@ impl<'a> Cover<'a> {
             copies.insert(if needed { open } else { at }, copy);
         }
         let mut best = None;
-        let outcome = self.thin(&mut copies, open, &mut best, &mut { MAX_TRIALS });
+        let outcome = self.thin(&mut copies, open, &mut best);
         let mut best = best.map_or(outcome.map(|()| Vec::new()), Ok)?;
         best.sort_by_key(Vec::len);
         Ok(best)
@@ -108,22 +98,20 @@ impl<'a> Cover<'a> {
         copies: &mut Vec<Copy<'a>>,
         open: usize,
         best: &mut Option<Vec<Copy<'a>>>,
-        trials: &mut usize,
     ) -> Result<(), OutOfFuel> {
         if best.as_ref().is_some_and(|best| copies.len() - open >= best.len()) {
             return Ok(());
         }
-        *trials = trials.checked_sub(1).ok_or(OutOfFuel)?;
         let Some(at) = open.checked_sub(1) else {
             *best = Some(copies.clone());
             return Ok(());
         };
         let copy = copies.remove(at);
         if self.covered(&mut denials(&copy), copies)? {
-            self.thin(copies, at, best, trials)?;
+            self.thin(copies, at, best)?;
         }
         copies.insert(at, copy);
-        self.thin(copies, at, best, trials)
+        self.thin(copies, at, best)
     }
 
     /// Shortest first.

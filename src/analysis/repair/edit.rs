@@ -1,6 +1,6 @@
 //! A rule's text with literals added, in the rule's own layout.
 
-use super::spelling::is_conditional;
+use super::printing::is_conditional;
 use crate::program::{Program, RuleId};
 use crate::syntax::ast::BodyLiteral;
 

@@ -20,6 +20,7 @@ const CHOICE: &str = "guess of choice ";
 const MAX_ELEMENTS: usize = 6;
 
 /// The predicates whose negated atoms read a guess, each as an atom over distinct variables.
+#[derive(Default)]
 pub(super) struct Guesses(BTreeMap<Key, Atom>);
 
 fn shadow(prefix: &str, atom: &Atom) -> Atom {
@@ -35,19 +36,19 @@ pub(super) fn is_guess(atom: &Atom) -> bool {
 impl Guesses {
     /// Cuts the loops among these predicates. `None` if one runs through an aggregate, or through
     /// the conclusion of a conditional literal, since those can support an atom as well.
-    pub fn cut(slice: &mut Slice, looping: &dyn Fn(Key) -> bool) -> Option<Self> {
-        let (mut guesses, mut plain) = (Self(BTreeMap::new()), true);
+    pub fn cut(&mut self, slice: &mut Slice, looping: &dyn Fn(Key) -> bool) -> Option<()> {
+        let mut plain = true;
         slice.rewrite_rules(|rule| {
             let clause = rule.clause();
             clause.head_atom().filter(|head| looping(head.key()))?;
             plain &= !clause.aggregated.iter().any(|atom| looping(atom.key()));
             let mut clause = clause.clone();
             for literal in &mut clause.body {
-                plain &= guesses.read(literal, false, looping).is_some();
+                plain &= self.read(literal, false, looping).is_some();
             }
             Some(clause)
         });
-        plain.then_some(guesses)
+        plain.then_some(())
     }
 
     fn read(
@@ -87,14 +88,6 @@ impl Guesses {
                     vec![Literal::positive(holds.clone()), Literal::Atom(Naf::Not, fails.clone())];
                 Self::add(slice, Head::False, body, atom);
             }
-        }
-    }
-
-    /// The guess is the answer of the first of two versions.
-    pub fn take_from_first(&self, slice: &mut Slice) {
-        for atom in self.0.values() {
-            let body = vec![Literal::positive(atom.clone())];
-            Self::add(slice, Head::Derived(shadow(GUESS, atom)), body, atom);
         }
     }
 }
@@ -137,7 +130,8 @@ pub(super) fn settle_everything(slice: &mut Slice, program: &Program) -> Option<
     });
     choices.iter().for_each(|choice| slice.admit(choice));
     let recursive = slice.strata().recursive.clone();
-    let guesses = Guesses::cut(slice, &|key| recursive.contains_key(&key))?;
+    let mut guesses = Guesses::default();
+    guesses.cut(slice, &|key| recursive.contains_key(&key))?;
     guesses.confirm(slice, Layer::Own);
     (!choices.is_empty() || !guesses.0.is_empty()).then_some(())
 }

@@ -10,10 +10,10 @@ mod edit;
 mod effect;
 mod extension;
 mod guess;
+mod loops;
 mod lossless;
-mod odd_loop;
+mod printing;
 mod safety;
-mod spelling;
 mod spread;
 mod yielder;
 
@@ -24,42 +24,34 @@ pub(crate) use effect::affected_rules;
 pub(crate) use lossless::Loss;
 pub(crate) use safety::{Hazard, Safety};
 
-use adversary::{Adversary, Condition};
-use assess::{Assessor, Edit};
-use candidates::Candidate;
+use adversary::Adversaries;
+use assess::{Assessor, Draft, Ration};
 use effect::Affected;
 use yielder::Yielder;
 
+use crate::analysis::change::Analysis;
 use crate::analysis::conflict::Pair;
-use crate::analysis::report::ProposalKind;
-use crate::program::logic::{Atom, Key, Literal};
+use crate::analysis::limits::{
+    MAX_LITERALS, MAX_MEETINGS, MAX_POOLED_LITERALS, MIN_STEPS, STEPS_FOR_PROPOSALS,
+};
+use crate::analysis::report::{Edit, Proposal, ProposalKind, Rule};
+use crate::program::logic::Key;
 use crate::program::vocabulary::Id;
 use crate::program::{Program, RuleId};
-use crate::prover::limits::FULL_FUEL;
 use crate::prover::{Fuel, Solver};
 
-const MANY_ADVERSARIES: usize = 100;
-/// Translating an adversary takes time quadratic in the two bodies, and in the two rules' pools.
-const MAX_LITERALS: usize = 2_000;
-const MAX_POOLED_LITERALS: usize = 20_000;
-const MAX_OVERLAPS: usize = 250_000;
-
-/// The steps for one of so many questions about proposals, which are a few seconds' worth in all.
-pub(crate) fn share_of_steps(questions: usize) -> usize {
-    split(40_000_000, questions).min(FULL_FUEL)
-}
-
-pub(crate) fn split(steps: usize, questions: usize) -> usize {
-    (steps / questions.max(1)).max(2_000)
+/// The steps for one question about one of so many rules.
+pub(crate) fn share_of_steps(rules: usize) -> usize {
+    (STEPS_FOR_PROPOSALS / rules.max(1)).max(MIN_STEPS)
 }
 
 /// A rule's live conflicts in one program that loads it.
+#[derive(Clone)]
 pub(crate) struct RuleConflicts<'p> {
+    pub analysis: &'p Analysis<'p>,
     pub program: &'p Program,
     pub rule: RuleId,
     pub pairs: Vec<Pair>,
-    /// What the rule derives in one of their clashes.
-    pub conclusion: Option<Atom>,
     pub solver: Option<&'p dyn Solver>,
 }
 
@@ -70,8 +62,6 @@ pub(crate) struct Request {
     /// Stands for the rule in its proposals' ids.
     pub rule: Id,
     pub only: Option<Id>,
-    /// What each question about a proposal may take.
-    pub steps: usize,
     /// How many rules get proposals in this report.
     pub rules: usize,
 }
@@ -84,21 +74,10 @@ pub(crate) enum Breadth {
     Everything,
 }
 
-pub(crate) struct Repair {
-    pub id: Id,
-    pub kind: ProposalKind,
-    /// The literals added to each copy of the rule.
-    pub copies: Vec<Vec<String>>,
-    pub replacement: String,
-    pub effect: usize,
-    pub safety: Safety,
-    pub loss: Loss,
-}
-
 #[derive(Default)]
 pub(crate) struct Repairs {
-    /// Best first.
-    pub best: Vec<Repair>,
+    /// Best first. The caller says what they resolve.
+    pub best: Vec<Proposal>,
     /// Whether there are more than were asked for.
     pub more: bool,
     /// Whether every way to yield would keep the rule from ever firing.
@@ -111,8 +90,8 @@ impl RuleConflicts<'_> {
     fn is_too_large(&self) -> bool {
         self.pairs.iter().any(|pair| {
             let clauses = || pair.members().map(|rule| self.program.clauses(rule));
-            clauses().fold(1, |overlaps: usize, own| overlaps.saturating_mul(own.len()))
-                > MAX_OVERLAPS
+            clauses().fold(1, |meetings: usize, own| meetings.saturating_mul(own.len()))
+                > MAX_MEETINGS
                 || clauses().any(|own| {
                     let bodies = || own.iter().map(|clause| clause.body.len());
                     bodies().any(|literals| literals > MAX_LITERALS)
@@ -120,111 +99,94 @@ impl RuleConflicts<'_> {
                 })
         })
     }
-}
 
-type Copies = Vec<Vec<Condition>>;
+    /// The predicates in the bodies of its adversaries.
+    fn adversaries_read(&self) -> impl Iterator<Item = Key> {
+        self.pairs.iter().flat_map(|pair| self.program.reads(pair.adversary(self.rule)))
+    }
+}
 
 /// The first dispute's program gives the Effect. All must agree on what is safe and lossless.
 pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request) -> Repairs {
-    let Some(RuleConflicts { program, rule, .. }) = disputes.first() else {
+    let Some(&RuleConflicts { program, rule, .. }) = disputes.first() else {
         return Repairs::default();
     };
     if disputes.iter().any(RuleConflicts::is_too_large) {
         return Repairs { too_large: true, ..Repairs::default() };
     }
-    let mut yielder = Yielder::spread(program, *rule);
-    let adversaries: Vec<Adversary> =
-        disputes.iter().flat_map(|dispute| adversary::of(dispute, &mut yielder)).collect();
-    let affected = Affected::of(&yielder, &request.shared_fuel());
+    // Each proposal is assessed once in every program that loads the rule.
+    let steps = share_of_steps(request.rules * disputes.len());
+    let ration = Ration { steps, patience: Fuel::new(share_of_steps(request.rules)) };
+    let mut yielder = Yielder::spread(program, rule);
+    let adversaries = Adversaries::of(disputes, &mut yielder);
+    let affected = Affected::of(&yielder, &ration.shared());
     let (candidates, mut more) =
-        candidates::all(disputes, &yielder, &adversaries, &affected, request);
-    // Another program's adversaries can bring in predicates that have nothing to do with the rule.
-    let foreign: Vec<Key> = (candidates.iter().filter(|_| disputes.len() > 1))
-        .flat_map(|candidate| candidate.reads(&yielder))
+        candidates::all(disputes, &yielder, &adversaries, &affected, request, &ration);
+    let foreign: FxHashSet<Key> = (candidates.iter().filter(|_| disputes.len() > 1))
+        .flat_map(|candidate| candidate.reads.iter().copied())
         .collect();
-    let patience = Fuel::new(FULL_FUEL / request.rules.max(1));
     let assessors: Vec<Assessor<'_>> =
-        disputes.iter().map(|dispute| Assessor::new(dispute, &foreign, request.steps)).collect();
+        disputes.iter().map(|dispute| Assessor::new(dispute, &foreign, &ration)).collect();
 
-    let (mut repairs, mut seen) = (Vec::<Repair>::new(), FxHashSet::default());
-    let checking = request.shared_fuel();
+    let (mut best, mut seen) = (Vec::<Proposal>::new(), FxHashSet::default());
+    let checking = ration.shared();
     for candidate in candidates {
-        if candidate.kind == ProposalKind::Extension && request.is_settled_by(&repairs) {
-            more = true;
-            continue;
-        }
-        let reads = candidate.reads(&yielder);
-        let Candidate { kind, copies: conditions, exact } = candidate;
-        let written: Vec<edit::Copy<'_>> =
-            conditions.iter().map(|copy| yielder.copy(copy)).collect();
-        let copies: Vec<Vec<String>> = written.iter().map(|copy| copy.literals.clone()).collect();
-        let lines: Vec<String> =
-            spelling::sorted(copies.iter().cloned()).iter().map(|copy| copy.join("\n")).collect();
-        let id = request.rule.child(&lines.join("\n\n"));
+        let (id, kind) = (request.rule.child(&candidate.identity), candidate.kind);
         if request.only.is_some_and(|only| only != id) || !seen.insert(id) {
             continue;
         }
         // Each added literal is read again for each adversary, and there may be thousands of both.
-        let steps = adversaries.len() * copies.iter().map(Vec::len).sum::<usize>();
-        if adversaries.len() > MANY_ADVERSARIES
-            && (steps > checking.left() || checking.spend(steps).is_err())
+        let cost = adversaries.all.len() * candidate.size();
+        if kind == ProposalKind::Extension && request.is_settled_by(&best)
+            || cost > checking.left()
+            || kind != ProposalKind::Defer && checking.spend(cost).is_err()
         {
             more = true;
             continue;
         }
-        let replacement = edit::replacement(program, *rule, &written);
-        if !assessors.iter().all(|assessor| assessor.resolves(&replacement)) {
+        let (extensions, text) = candidate.written(&yielder);
+        if !assessors.iter().all(|assessor| assessor.resolves(&text)) {
             continue;
         }
-        let mut literals = conditions.iter().flatten().flat_map(|condition| &condition.literals);
-        let counts = literals.any(Literal::is_opaque);
-        let edit = Edit { replacement: &replacement, reads: &reads, exact: false, counts };
+        let draft = Draft { kind, text: &text, reads: &candidate.reads, exact: &candidate.exact };
         let (safety, loss) = match request.breadth {
             Breadth::Paper => (Safety::Undecided, Loss::Undecided),
-            _ => assess::in_every_program(&assessors, &edit, &exact, &patience),
+            _ => assess::in_every_program(&assessors, &draft),
         };
-        let effect = affected.effect(&conditions);
-        repairs.push(Repair { id, kind, copies, replacement, effect, safety, loss });
+        let edits = vec![Edit::new(Rule::of(program, rule), text)];
+        let (effect, unproved) =
+            (affected.effect(&candidate.copies), Proposal::new(id, kind, edits, Vec::new()));
+        best.push(Proposal { extensions, effect, safety, loss, ..unproved });
     }
     let never_fires = request.breadth != Breadth::Paper
-        && repairs.iter().all(|repair| repair.safety == Safety::Unsafe(Hazard::NeverFires));
-    repairs.retain(|repair| {
-        request.breadth != Breadth::WithoutUnsafe || !matches!(repair.safety, Safety::Unsafe(_))
+        && best.iter().all(|proposal| proposal.safety == Safety::Unsafe(Hazard::NeverFires));
+    best.retain(|proposal| {
+        request.breadth != Breadth::WithoutUnsafe || proposal.safe() != Some(false)
     });
-    repairs.sort_by_key(Repair::rank);
+    best.sort_by_key(rank);
     if let Some(limit) = request.limit.filter(|_| request.only.is_none()) {
-        more |= repairs.len() > limit;
-        repairs.truncate(limit);
+        more |= best.len() > limit;
+        best.truncate(limit);
     }
-    Repairs { best: repairs, more, never_fires, too_large: false }
+    Repairs { best, more, never_fires, too_large: false }
 }
 
 impl Request {
-    /// For work that the rule's proposals share.
-    fn shared_fuel(&self) -> Fuel {
-        Fuel::new((8 * self.steps).min(FULL_FUEL))
-    }
-
     /// Whether these are enough, and leave no hope that a further extension is shown lossless.
-    fn is_settled_by(&self, repairs: &[Repair]) -> bool {
-        let open = |repair: &Repair| {
-            matches!(repair.loss, Loss::Undecided) && !matches!(repair.safety, Safety::Unsafe(_))
-        };
-        let extensions = repairs.iter().filter(|repair| repair.kind == ProposalKind::Extension);
+    fn is_settled_by(&self, proposals: &[Proposal]) -> bool {
+        let extensions = || proposals.iter().filter(|own| own.kind == ProposalKind::Extension);
         self.only.is_none()
-            && self.limit.is_some_and(|limit| extensions.clone().count() > limit)
-            && extensions.clone().all(open)
+            && self.limit.is_some_and(|limit| extensions().count() > limit)
+            && extensions().all(|own| own.lossless().is_none() && own.safe() != Some(false))
     }
 }
 
-impl Repair {
-    /// Ties keep the order of the search, so a short list is the start of a longer one.
-    fn rank(&self) -> impl Ord + use<> {
-        let tier = match (self.safety, &self.loss) {
-            (Safety::Safe, Loss::None) => usize::from(self.kind == ProposalKind::Defer),
-            (Safety::Unsafe(_), _) => 3,
-            _ => 2,
-        };
-        (tier, self.effect, self.copies.iter().flatten().count())
-    }
+/// Ties keep the order of the search, so a short list is the start of a longer one.
+fn rank(proposal: &Proposal) -> impl Ord + use<> {
+    let tier = match (proposal.safety, &proposal.loss) {
+        (Safety::Safe, Loss::None) => usize::from(proposal.kind == ProposalKind::Defer),
+        (Safety::Unsafe(_), _) => 3,
+        _ => 2,
+    };
+    (tier, proposal.effect, proposal.extensions.iter().flatten().count())
 }

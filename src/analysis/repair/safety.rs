@@ -1,16 +1,18 @@
-//! The three ways in which a proposal can be unsafe.
+//! Whether a repaired rule can still fire, and whether it brings a new conflict.
 
 use rustc_hash::FxHashMap;
 
-use super::assess::{Edit, copies};
-use super::odd_loop::closes_odd_loop;
+use super::assess::{Draft, Ration, Trial, copies, successors};
+use super::lossless::Loss;
 use super::{RuleConflicts, guess};
-use crate::analysis::change::{Analysis, Effort, Novelty, Transition};
-use crate::analysis::conflict::Pair;
-use crate::analysis::verdict::Cone;
-use crate::program::logic::{Atom, Clause, Head, Key, Literal};
+use crate::analysis::change::{Analysis, Effort, Finding, Novelty, Transition};
+use crate::analysis::conflict::{Candidates, Pair, Selection};
+use crate::analysis::limits::MAX_PAIRS_WITH_PROPOSALS;
+use crate::analysis::report::ProposalKind;
+use crate::analysis::verdict::{Cone, Judgement};
+use crate::program::logic::{Atom, Clause, Key};
 use crate::program::{Program, RuleId};
-use crate::prover::{Answer, Doubt, Fuel, Goal, Problem, Recipe, Slice, Solver, Unknown};
+use crate::prover::{Answer, Doubt, Goal, Recipe, Slice, Strictness, Unknown};
 
 /// Ordered from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,181 +29,146 @@ pub(crate) enum Hazard {
     NeverFires,
 }
 
-/// Asks whether rules fire on some input.
-struct Firing<'a> {
-    /// Says what the inputs are.
-    original: &'a Program,
-    program: &'a Program,
-    /// The rules of `program` that stand for those asked about.
-    anchors: Vec<RuleId>,
-    steps: usize,
-}
-
-fn reads(clauses: &[Clause]) -> Vec<Key> {
-    clauses.iter().flat_map(Clause::reads).map(Atom::key).collect()
-}
-
-impl Firing<'_> {
-    fn cone(&self, clauses: &[Clause]) -> Cone<'_> {
-        Cone::new(self.program, self.anchors.clone(), reads(clauses))
-    }
-
-    /// Whether one of the clauses can fire, in their slice as `prepare` leaves it.
-    fn any(&self, clauses: &[Clause], prepare: impl Fn(&mut Slice) -> Option<()>) -> Option<bool> {
-        // A proposal must not turn a predicate into an input by reading it.
-        let make = |recipe: Recipe<'_>| Recipe { inputs: self.original, ..recipe }.slice(clauses);
-        let mut slice = self.cone(clauses).with_recipe(make);
-        prepare(&mut slice)?;
-        let problem = Problem::new(&slice, clauses.iter().map(Goal::of).collect());
-        match (Problem { fuel: Fuel::new(self.steps / 2), ..problem }).solve() {
-            Answer::Counterexample(_) => Some(true),
-            // Whatever breaks such a constraint, there is no answer set to fire in.
-            Answer::Proof(_) | Answer::Unknown(Unknown::Doubtful(Doubt::Entangled(_))) => {
-                Some(false)
-            }
-            Answer::Unknown(_) => None,
-        }
-    }
-
-    /// The rule is known to give `head` on some input. Then so does a copy whose further literals
-    /// can hold for that head, and turn on nothing that the rule's own body does.
-    fn independently(&self, own: &[Clause], copy: &Clause, head: &Atom) -> Option<bool> {
-        let ([rule], Head::Derived(pattern)) = (own, &copy.head) else { return None };
-        let mut added = copy.body.clone();
-        added.retain(|literal| !rule.body.contains(literal));
-        let shared = Literal::positive(pattern.clone()).variables();
-        let is_fixed = |literal: &Literal| {
-            !literal.is_opaque() && literal.variables().iter().all(|one| shared.contains(one))
-        };
-        added.iter().all(is_fixed).then_some(())?;
-        added.extend(pattern.equations(head));
-        let added = [Clause::new(Head::False, added, copy.names.clone())];
-        let mut theirs: Vec<Key> = self.cone(&added).predicates().collect();
-        theirs.sort();
-        self.cone(own).predicates().all(|key| theirs.binary_search(&key).is_err()).then_some(())?;
-        self.any(&added, |_| Some(()))
-    }
-}
-
-/// Whether the rule can still fire. `feedback` is the program with the proposal, if the added
-/// literals depend on the rule's head there.
+/// Whether the rule can still fire.
 pub(super) fn firing(
     dispute: &RuleConflicts<'_>,
-    edit: &Edit<'_>,
-    feedback: Option<&Program>,
-    steps: usize,
+    draft: &Draft<'_>,
+    trial: Option<&Trial<'_>>,
+    ration: &Ration,
 ) -> Safety {
-    let (original, own) = (dispute.program, dispute.program.clauses(dispute.rule));
-    let alone = original.rewritten(&[], dispute.rule, edit.replacement);
+    let RuleConflicts { program, rule, .. } = *dispute;
+    let alone = program.rewritten(&[], rule, draft.text);
     let clauses: Vec<Clause> =
-        alone.rules().flat_map(|copy| alone.clauses(copy).to_vec()).collect();
-    let firing = |after: Option<_>| Firing {
-        original,
-        program: after.unwrap_or(original),
-        anchors: after.map_or(vec![dispute.rule], |after| copies(after).collect()),
-        steps,
-    };
-    let plainly = |_: &mut Slice| Some(());
-    let independently = || {
-        let (firing, head) = (firing(None), dispute.conclusion.as_ref()?);
-        clauses.iter().find_map(|copy| firing.independently(own, copy, head).filter(|fires| *fires))
-    };
-    let fires = (firing(feedback).any(&clauses, plainly))
-        .or_else(|| feedback.is_none().then(independently).flatten())
-        .or_else(|| {
-            let firing = firing(feedback);
-            firing.any(&clauses, |slice| guess::settle_everything(slice, firing.program))
-        });
-    match fires {
-        Some(true) => Safety::Safe,
-        // In a program where it is in no conflict, the rule may have been idle all along.
-        Some(false)
-            if dispute.pairs.is_empty() && firing(None).any(own, plainly) == Some(false) =>
-        {
-            Safety::Safe
+        copies(&alone).flat_map(|copy| alone.clauses(copy).to_vec()).collect();
+    let is_helper = draft.kind == ProposalKind::Helper;
+    let fires = match trial.filter(|trial| trial.has_feedback || is_helper) {
+        Some(trial) => {
+            can_fire(&trial.after, copies(&trial.after).collect(), trial.inputs(), &clauses, ration)
         }
-        Some(false) => Safety::Unsafe(Hazard::NeverFires),
+        None if is_helper => None,
+        None => can_fire(program, vec![rule], program, &clauses, ration),
+    };
+    // In a program where it is in no conflict, the rule may have been idle all along.
+    let was_idle = || {
+        dispute.pairs.is_empty()
+            && can_fire(program, vec![rule], program, program.clauses(rule), ration) == Some(false)
+    };
+    match fires.or_else(|| fires_in_clingo(dispute, draft)) {
+        Some(false) if !was_idle() => Safety::Unsafe(Hazard::NeverFires),
+        Some(_) => Safety::Safe,
         None => Safety::Undecided,
     }
 }
 
-/// The embedded tier cannot count. So the copies get a head of their own and a fact against it,
-/// and clingo looks for a clash among these rules.
-pub(super) fn fires_in_clingo(
-    dispute: &RuleConflicts<'_>,
-    edit: &Edit<'_>,
-    rules: &[RuleId],
+/// Whether one of the clauses, which stand for these rules, fires on some input.
+fn can_fire(
+    program: &Program,
+    rules: Vec<RuleId>,
+    inputs: &Program,
+    clauses: &[Clause],
+    ration: &Ration,
 ) -> Option<bool> {
+    let reads = clauses.iter().flat_map(Clause::reads).map(Atom::key).collect();
+    let make = |recipe: Recipe<'_>| Recipe { inputs, ..recipe }.slice(clauses);
+    let mut slice = Cone::new(program, rules, reads).with_recipe(make);
+    let goals = || clauses.iter().map(Goal::of).collect();
+    let ask = |slice: &Slice| match ration.solve(slice, goals(), Strictness::Clash) {
+        Answer::Counterexample(_) => Some(true),
+        // Whatever breaks such a constraint, there is no answer set to fire in.
+        Answer::Proof(_) | Answer::Unknown(Unknown::Doubtful(Doubt::Entangled(_))) => Some(false),
+        Answer::Unknown(_) => None,
+    };
+    ask(&slice).or_else(|| guess::settle_everything(&mut slice, program).and_then(|()| ask(&slice)))
+}
+
+/// The copies get a head of their own and a fact against it, and clingo looks for a clash.
+fn fires_in_clingo(dispute: &RuleConflicts<'_>, draft: &Draft<'_>) -> Option<bool> {
     const HEAD: &str = "rulewarden_copy_fires";
     let (RuleConflicts { program, rule, .. }, solver) = (dispute, dispute.solver?);
-    let mut text = format!("{}\n-{HEAD}.", program.text(*rule));
-    let alone = program.rewritten(&[], *rule, edit.replacement);
-    for copy in alone.rules() {
+    (!draft.exact.contains(&false)).then_some(())?;
+    let mut text = format!("{}\n-{HEAD}.", draft.text);
+    let alone = program.rewritten(&[], *rule, draft.text);
+    for copy in copies(&alone) {
         text.extend(["\n", HEAD, alone.text(copy).get(alone.tree(copy).head_span.end as usize..)?]);
     }
-    let probe = program.rewritten(rules, *rule, &text);
-    let mut added = copies(&probe).skip(1);
+    let probe = program.rewritten(&program.rules().collect::<Vec<_>>(), *rule, &text);
+    let mut added = probe.rules_of(probe.sources.len() - 1).skip(alone.rules().len());
     let fact = added.next()?;
     let pairs: Vec<Pair> = added.map(|copy| Pair::new(fact, copy, None)).collect();
     let none = FxHashMap::default();
     let findings = Analysis::new(&probe, Effort::Full(solver), &[], &none).examine(&pairs);
-    Some(findings.iter().any(|finding| finding.judgement.clash().is_some()))
+    findings.iter().any(|finding| finding.judgement.clash().is_some()).then_some(true)
 }
 
-pub(super) fn odd_loop(
-    dispute: &RuleConflicts<'_>,
-    edit: &Edit<'_>,
-    after: &Program,
-    steps: usize,
-) -> Safety {
-    let (own, fuel) = (dispute.program.clauses(dispute.rule), Fuel::new(steps));
-    let closes = |copy: &Clause| {
-        let mut added = copy.clone();
-        added.body.retain(|literal| !own.iter().any(|own| own.body.contains(literal)));
-        added.aggregated.retain(|atom| edit.reads.contains(&atom.key()));
-        match closes_odd_loop(after, &added, &fuel) {
-            Some(true) => Safety::Unsafe(Hazard::OddLoop),
-            Some(false) => Safety::Safe,
-            None => Safety::Undecided,
+impl Trial<'_> {
+    /// Adding literals creates no pair. So a new conflict is an old pair whose refutation needed
+    /// the rule to fire, or one that has widened, which takes the loss of an answer set.
+    pub fn new_conflicts(&self, loss: &Loss) -> Safety {
+        let RuleConflicts { program, rule, .. } = *self.dispute;
+        let Some(findings) = self.around.downstream.get_or_init(|| self.downstream()) else {
+            return Safety::Undecided;
+        };
+        // What a proof may assume turns on the order of the predicates.
+        let below = program.below(program.heads(rule));
+        let is_new = |key: &Key| !below.contains(&key.unsigned()) && !program.is_input_alone(*key);
+        let reorders = self.draft.reads.iter().any(is_new);
+        let is_at_risk = |finding: &&Finding| match &finding.judgement {
+            Judgement::Refuted(proof) => reorders || proof.contains(&rule),
+            _ => !matches!(loss, Loss::None) && !finding.pair.rules.contains(&rule),
+        };
+        let pairs: Vec<Pair> = (findings.iter().filter(is_at_risk))
+            .flat_map(|finding| successors(&self.after, &self.around.rules, rule, finding.pair))
+            .filter(|pair| pair.is_compared(&self.after))
+            .collect();
+        // Behind an even loop the embedded tier is no longer exact.
+        let is_ground = |rule| self.after.clauses(rule).iter().all(Clause::is_closed);
+        let solver = self.dispute.solver.filter(|_| self.has_feedback);
+        match (self.review(&pairs, Effort::Embedded), solver) {
+            (Safety::Undecided, Some(solver)) if self.after.rules().all(is_ground) => {
+                self.review(&pairs, Effort::Full(solver))
+            }
+            (safety, _) => safety,
         }
-    };
-    let clauses = copies(after).flat_map(|copy| after.clauses(copy).iter());
-    clauses.map(closes).max().unwrap_or(Safety::Safe)
-}
-
-/// Reviews the proposal as a change. The solver is asked only where the embedded tier cannot tell.
-pub(super) fn new_conflicts(
-    versions: [&Program; 2],
-    solver: Option<&dyn Solver>,
-    steps: usize,
-) -> Safety {
-    match (review(versions, Effort::Embedded, steps), solver) {
-        (Safety::Undecided, Some(solver)) => review(versions, Effort::Full(solver), usize::MAX),
-        (safety, _) => safety,
     }
-}
 
-fn review(versions: [&Program; 2], effort: Effort<'_>, steps: usize) -> Safety {
-    let none = FxHashMap::default();
-    let [old, new] = versions
-        .map(|program| Analysis::new(program, effort, &[], &none).within(steps.saturating_mul(4)));
-    let transition = Transition::new(&old, &new);
-    let [_, touched] = transition.edits.touched();
-    let mut safety = Safety::Safe;
-    new.search(&touched, false, |findings| {
-        let clashes: Vec<_> =
-            findings.iter().filter(|found| found.judgement.clash().is_some()).collect();
-        if clashes.len() < findings.len() {
-            safety = safety.max(Safety::Undecided);
+    fn downstream(&self) -> Option<Vec<Finding>> {
+        let RuleConflicts { analysis, program, .. } = *self.dispute;
+        // A constraint on the head bears on whatever else it reads.
+        let is_constrained = self.above.iter().any(|&key| !program.constraints_on(key).is_empty());
+        let mut rules = self.around.rules.clone();
+        rules.retain(|&rule| {
+            is_constrained || program.reads(rule).any(|key| self.above.contains(&key.unsigned()))
+        });
+        let candidates = Candidates::find(program, &Selection::With(rules.into_iter().collect()));
+        let pairs: Vec<Pair> = candidates.pairs().take(MAX_PAIRS_WITH_PROPOSALS).collect();
+        let is_affordable = pairs.len() < MAX_PAIRS_WITH_PROPOSALS.min(self.ration.steps / 8);
+        is_affordable.then(|| analysis.examine(&pairs))
+    }
+
+    /// Reviews the proposal as a change, as far as these pairs go.
+    fn review(&self, pairs: &[Pair], effort: Effort<'_>) -> Safety {
+        let none = FxHashMap::default();
+        let [old, new] =
+            [&self.around.program, &self.after].map(|own| Analysis::new(own, effort, &[], &none));
+        let transition = Transition::new(&old, &new);
+        let judged = |pair: &Pair| {
+            let findings = new.examine(&[*pair]);
+            let finding = findings.first().filter(|finding| finding.judgement.is_live())?;
+            match (transition.news(&[finding]).first()?, finding.judgement.clash()) {
+                (Novelty::None, _) => None,
+                (news, Some(_)) if news.is_new() => Some(Safety::Unsafe(Hazard::NewConflict)),
+                (Novelty::Widened(_), None) => Some(Safety::Unsafe(Hazard::NewConflict)),
+                _ => Some(Safety::Undecided),
+            }
+        };
+        let mut safety = Safety::Safe;
+        for found in pairs.iter().filter_map(judged) {
+            safety = found;
+            _ = self.ration.patience.spend(self.ration.steps / 8);
+            if safety != Safety::Undecided || !self.ration.is_patient() {
+                break;
+            }
         }
-        for news in transition.news(&clashes) {
-            safety = safety.max(match news {
-                Novelty::None => Safety::Safe,
-                Novelty::Unsure => Safety::Undecided,
-                _ => Safety::Unsafe(Hazard::NewConflict),
-            });
-        }
-        !matches!(safety, Safety::Unsafe(_))
-    });
-    if new.is_unfinished() { safety.max(Safety::Undecided) } else { safety }
+        safety
+    }
 }

@@ -1,7 +1,7 @@
 //! Names the intervals and pools in a head, so that a condition can speak of their values:
 //! `p(1..3) :- a.` becomes `p(V) :- a, V = 1..3.`
 
-use super::spelling::outside_strings;
+use super::printing::outside_strings;
 use crate::program::logic::{Name, Printer};
 use crate::program::{Program, RuleId};
 

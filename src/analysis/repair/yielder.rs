@@ -5,15 +5,12 @@ use rustc_hash::FxHashMap;
 use super::adversary::Condition;
 use super::aggregate::Aggregate;
 use super::edit::{self, Copy};
-use super::spelling;
+use super::printing;
 use super::spread::Spread;
 use crate::analysis::conflict::contradictory;
 use crate::program::logic::{Atom, Clause, Constants, Head, Literal, Name, Term, Variable};
 use crate::program::{Program, RuleId};
 use crate::syntax::ast::{BinaryOperator, Naf};
-
-/// Of a rule with more clauses, only what they share is used to rule out conditions.
-const MAX_CLAUSES: usize = 16;
 
 pub(super) struct Yielder<'p> {
     pub program: &'p Program,
@@ -106,7 +103,7 @@ impl<'p> Yielder<'p> {
         };
         let spread = self.spread.as_ref().filter(is_needed);
         let mut literals = spread.map(Spread::literals).unwrap_or_default();
-        literals.extend(spelling::texts(conditions));
+        literals.extend(printing::texts(conditions));
         Copy { head: spread.map(|spread| spread.head.as_str()), literals }
     }
 
@@ -202,10 +199,8 @@ impl<'p> Yielder<'p> {
             let all: Vec<Literal> = own.chain(literals.iter().copied().cloned()).collect();
             contradictory(&all, |key| self.program.is_input_alone(key))
         };
-        match self.clauses.len() {
-            ..=MAX_CLAUSES => self.clauses.iter().all(|clause| excludes(&clause.body)),
-            _ => excludes(&self.body),
-        }
+        excludes(&self.body)
+            || self.clauses.len() > 1 && self.clauses.iter().all(|clause| excludes(&clause.body))
     }
 
     /// False for `-y` where that is neither derived nor an input.

@@ -8,26 +8,18 @@ use super::protection::is_protected;
 use super::{Depth, Detail, Listing, Options, Side};
 use crate::analysis::change::{Analysis, Finding};
 use crate::analysis::conflict::{Candidates, Selection};
-use crate::analysis::repair::{
-    Breadth, Repair, Repairs, Request, RuleConflicts, conclusions, repairs, share_of_steps, split,
+use crate::analysis::limits::{
+    MAX_CONCLUSIONS, MAX_PAIRS_WITH_PROPOSALS, MAX_RULES_SOLVED, MAX_RULES_WITH_PROPOSALS,
 };
-use crate::analysis::report::{Bar, Edit, Proposal, Report, Rule, Status};
+use crate::analysis::repair::{
+    Breadth, Repairs, Request, RuleConflicts, conclusions, repairs, share_of_steps,
+};
+use crate::analysis::report::{Bar, Proposal, Report, Rule, Status};
 use crate::analysis::verdict::Judgement;
 use crate::program::logic::Atom;
 use crate::program::vocabulary::Id;
 use crate::program::{Kind, RuleId, threads};
 use crate::prover::{Fuel, Solver};
-
-/// Proposals are worked out for so many rules, with so many adversaries among them.
-const MAX_RULES: usize = 2_000;
-const MAX_PAIRS: usize = 12_000;
-/// About so many questions are asked for each rule.
-const QUESTIONS_PER_RULE: usize = 6;
-/// A proposal can take a call of its own, so clingo is asked about those of so many rules only.
-const MAX_SOLVED: usize = 4;
-const MAX_CONCLUSIONS: usize = 20;
-/// Among more rules than this, one is taken to have a proposal without a look.
-const MAX_SAMPLED: usize = 64;
 
 /// A rule, and the program in which it was first listed.
 type Yielder<'a> = (&'a Analysis<'a>, RuleId);
@@ -84,16 +76,15 @@ pub(super) fn add<'a>(
         (_, Listing::All) => Breadth::Everything,
         (_, Listing::New) => Breadth::WithoutUnsafe,
     };
-    let count = yielders.len().min(MAX_RULES);
-    let (limit, steps) = (options.proposals, share_of_steps(count * QUESTIONS_PER_RULE));
-    let request = |rule: Id| Request { limit, breadth, rule, only, steps, rules: count };
+    let count = yielders.len().min(MAX_RULES_WITH_PROPOSALS);
+    let request = |rule| Request { limit: options.proposals, breadth, rule, only, rules: count };
     if options.proposals == Some(0) && only.is_none() {
         let has_some = |yielder: &Yielder<'a>| {
             let request = request(rule_id(yielder.0, yielder.1));
             let cases = cases(&mut vec![*yielder], new);
             cases.first().is_none_or(|cases| repairs_in(cases, request, None).more)
         };
-        if yielders.len() > MAX_SAMPLED || yielders.iter().any(has_some) {
+        if yielders.iter().any(has_some) {
             report.left_out.push("No proposals are listed; `--proposals N` lists some.".to_owned());
         }
         return;
@@ -110,7 +101,7 @@ pub(super) fn add<'a>(
 
     let jobs: Vec<(Request, Cases<'a>)> =
         rule_ids(&yielders).into_iter().map(request).zip(cases).collect();
-    let solvers = (0..).map(|at| (at < MAX_SOLVED).then_some(options.solver));
+    let solvers = (0..).map(|at| (at < MAX_RULES_SOLVED).then_some(options.solver));
     let asked: Vec<_> = jobs.iter().zip(solvers).collect();
     let found: Vec<Repairs> =
         threads::map(&asked, 8, |((request, cases), solver)| repairs_in(cases, *request, *solver));
@@ -133,43 +124,24 @@ pub(super) fn add<'a>(
             findings.iter().map(|finding| analysis.id(finding.pair))
         });
         let resolves: Vec<Id> = ids.filter(|id| seen.insert(*id)).collect();
-        for repair in repairs.best {
-            let conclusions = if options.detail == Detail::Nowhere {
-                Vec::new()
-            } else {
-                all_conclusions(cases, &repair, steps)
-            };
-            let rule = shown(yielder);
-            let spellings = new.strings.brought(yielder.0.program, &rule.text, &repair.replacement);
-            let edit = Edit { spellings, ..Edit::new(rule, repair.replacement) };
-            report.proposals.push(Proposal {
-                extensions: repair.copies,
-                effect: repair.effect,
-                safety: repair.safety,
-                loss: repair.loss,
-                conclusions,
-                ..Proposal::new(repair.id, repair.kind, vec![edit], resolves.clone())
-            });
+        for mut proposal in repairs.best {
+            if options.detail != Detail::Nowhere {
+                proposal.conclusions = all_conclusions(cases, &proposal, share_of_steps(count));
+            }
+            let edit = &mut proposal.edits[0];
+            edit.old = shown(yielder);
+            edit.spellings =
+                new.strings.brought(yielder.0.program, &edit.old.text, &edit.replacement);
+            report.proposals.push(Proposal { resolves: resolves.clone(), ..proposal });
         }
     }
 }
 
 fn repairs_in<'a>(cases: &Cases<'a>, request: Request, solver: Option<&'a dyn Solver>) -> Repairs {
-    let dispute = |(analysis, rule, findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| {
-        let conclusion = |finding: &Finding| {
-            let side = usize::from(finding.pair.rules[1] == *rule);
-            finding.judgement.clash()?.literals.get(side).cloned()
-        };
-        RuleConflicts {
-            program: analysis.program,
-            rule: *rule,
-            pairs: findings.iter().map(|finding| finding.pair).collect(),
-            conclusion: findings.iter().find_map(conclusion),
-            solver,
-        }
+    let dispute = |&(analysis, rule, ref findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| {
+        let pairs = findings.iter().map(|finding| finding.pair).collect();
+        RuleConflicts { analysis, program: analysis.program, rule, pairs, solver }
     };
-    // Each proposal is assessed once in every program that loads the rule.
-    let request = Request { steps: split(request.steps, cases.len()), ..request };
     repairs(&cases.iter().map(dispute).collect::<Vec<_>>(), request)
 }
 
@@ -202,12 +174,12 @@ fn cases<'a>(yielders: &mut Vec<Yielder<'a>>, new: &'a Side<'a>) -> Vec<Cases<'a
     };
     let selection =
         |rules: &[Option<RuleId>]| Selection::With(rules.iter().flatten().copied().collect());
-    yielders.truncate(MAX_RULES);
+    yielders.truncate(MAX_RULES_WITH_PROPOSALS);
     let candidates = loop {
         let few = |analysis: &Analysis<'a>| {
             let candidates =
                 Candidates::find(analysis.program, &selection(&located(yielders, analysis)));
-            let is_few = candidates.pairs().nth(MAX_PAIRS).is_none();
+            let is_few = candidates.pairs().nth(MAX_PAIRS_WITH_PROPOSALS).is_none();
             is_few.then_some(candidates)
         };
         match new.analyses.iter().map(few).collect::<Option<Vec<_>>>() {
@@ -239,7 +211,7 @@ fn cases<'a>(yielders: &mut Vec<Yielder<'a>>, new: &'a Side<'a>) -> Vec<Cases<'a
     cases
 }
 
-fn all_conclusions(cases: &Cases<'_>, repair: &Repair, steps: usize) -> Vec<(Id, Vec<Atom>)> {
+fn all_conclusions(cases: &Cases<'_>, proposal: &Proposal, steps: usize) -> Vec<(Id, Vec<Atom>)> {
     let all = cases.iter().flat_map(|(analysis, rule, findings)| {
         findings.iter().map(move |finding| (analysis, rule, finding))
     });
@@ -248,7 +220,7 @@ fn all_conclusions(cases: &Cases<'_>, repair: &Repair, steps: usize) -> Vec<(Id,
         let literals = conclusions(
             analysis.program,
             *rule,
-            &repair.replacement,
+            proposal.replacement(),
             finding.pair,
             clash,
             &Fuel::new(steps),

@@ -58,7 +58,7 @@ fn examine(seed: u64, generate: fn(&mut Rng) -> Program) {
     let applied = check(&[&["--each", "--proposals", "0"], &files[..]].concat());
     let mut inputs = program.inputs(rng);
     inputs.extend(report.proposals.iter().filter_map(|proposal| proposal.changed_input.clone()));
-    let answers = oracle::answers(&program, &report.proposals, &inputs);
+    let answers = oracle::answers(&program, &report, &inputs);
     let possibilities = oracle::possibilities(&program, &report.proposals);
     let case = Case { name, program, report, inputs, answers, possibilities, applied };
 
@@ -141,11 +141,24 @@ impl Case {
             let valid = self.answers(version, input).iter().filter(|answer| !answer.violated);
             valid.map(|answer| &answer.atoms).collect()
         };
-        let loses = |input: usize| {
-            let mut clashes = self.answers(0, input).iter().flat_map(|answer| &answer.clashes);
-            !clashes.any(|pair| pair.contains(&proposal.rule.line))
-                && kept(0, input) != kept(version, input)
+        let ideal = oracle::ideal(&self.report, proposal.rule.line);
+        let differs = |input: usize| kept(ideal, input) != kept(version, input);
+        let changes_what_was_fine = |input: usize| {
+            let today = self.answers(0, input);
+            today.iter().all(|answer| answer.sound) && kept(0, input) != kept(version, input)
         };
+        // An adversary that reads the head leaves the ideal in an odd loop. A deferral also gives
+        // way to a rule that is no adversary, and that fires with it only beside another clash.
+        let is_comparable = |input: usize| {
+            let answers = self.answers(ideal, input);
+            !answers.is_empty()
+                && (proposal.kind != "defer"
+                    || answers
+                        .iter()
+                        .all(|one| one.sound || one.violated && one.clashes.is_empty()))
+        };
+        let loses =
+            |input: usize| is_comparable(input) && differs(input) || changes_what_was_fine(input);
         assert_eq!(proposal.changed_input.is_some(), proposal.lossless == Some(false), "{name}");
         match proposal.lossless {
             Some(true) => {
@@ -155,7 +168,10 @@ impl Case {
             Some(false) => {
                 let shown =
                     self.inputs.iter().position(|one| Some(one) == proposal.changed_input.as_ref());
-                assert!(loses(shown.unwrap()), "{name}");
+                assert!(
+                    shown.is_some_and(|one| differs(one) || changes_what_was_fine(one)),
+                    "{name}"
+                );
             }
             None => assert!(!self.is_exact(), "{name}"),
         }

@@ -99,10 +99,46 @@ fn unsafe_proposals_are_listed_only_on_request() {
 }
 
 #[test]
+fn a_repair_is_not_lossless_merely_because_every_input_clashes() {
+    let rules = "ships(O) :- paid(O).\n-ships(O) :- abroad(O), heavy(O).\n\
+                 paid(o1). abroad(o1). paid(o2). abroad(o2). heavy(o2).\n";
+    let report = check(rules, &[]);
+    assert_eq!(adding(&report, 1, "not abroad(O)").lossless, Some(false));
+    assert_eq!(adding(&report, 1, "not heavy(O)").lossless, Some(false));
+
+    let sandbox = Sandbox::folder();
+    sandbox.write("rulewarden.toml", "[policy]\nauto = 'lossless'\n");
+    sandbox.write("kb.lp", rules.replace("\n-ships", "\n% rulewarden: protect\n-ships"));
+    sandbox.run(&["fix", "--auto"]).exits(0);
+    let answers = clingo::answer_sets(&(sandbox.read("kb.lp") + "#show ships/1."));
+    assert_eq!(answers, [["ships(o1)"]]);
+}
+
+#[test]
 fn a_loop_between_predicates_alone_loses_nothing() {
     let report = check(include_str!("../../cases/constraint-with-variables.lp"), &[]);
     let defer = adding(&report, 1, "not prescribe(P,aspirin)");
     assert_eq!((defer.safe, defer.lossless), (Some(true), Some(true)));
+}
+
+const LAMP: &str = "holds(lit,T+1) :- occurs(press,T), holds(power,T).
+-holds(lit,T+1) :- occurs(smash,T), holds(glass,T).
+holds(F,T+1) :- holds(F,T), step(T), not -holds(F,T+1).
+-holds(F,T+1) :- -holds(F,T), step(T), not holds(F,T+1).
+holds(power,T+1) :- occurs(plug,T), -holds(lit,T).
+holds(glass,T+1) :- occurs(mend,T), holds(lit,T).
+{ occurs(press,T); occurs(smash,T); occurs(plug,T); occurs(mend,T) } :- step(T).
+holds(power,0). holds(glass,0). step(0..3).
+:- step(T), T = 0, not occurs(press,T).
+";
+
+#[test]
+fn an_effect_can_yield_safely_to_what_holds_a_step_earlier() {
+    let report = check(LAMP, &["--all"]);
+    let cover = report.proposals_for(1).find(|one| one.kind == "cover").unwrap();
+    assert_eq!((cover.safe, cover.lossless), (Some(true), Some(true)), "{cover:?}");
+    // Inertia would win over the effect, in a loop within one step.
+    assert_ne!(adding(&report, 1, "not -holds(lit,T+1)").lossless, Some(true));
 }
 
 #[test]

@@ -157,6 +157,13 @@ impl Program {
             let body = pick(rng, &[["q(X)", "r(X)", "X > 1"], ["e(X,Y)", "e(X,Z)", "Y != Z"]]);
             statements.push(Statement::Constraint(strings(&body)));
         }
+        // Facts of the program's own can make every input clash.
+        if chance(rng, 30) {
+            for fact in ["q(1)", "r(1)", "e(1,1)", "e(1,2)", "s"] {
+                let fact = Statement::Rule { head: fact.into(), body: Vec::new() };
+                statements.extend(chance(rng, 70).then_some(fact));
+            }
+        }
         let given = strings(&["q(X)", "-q(X)", "r(X)", "-r(X)", "e(X,Y)", "-e(X,Y)", "s", "-s"]);
         Self { statements, given, derived: vec!["p(X)", "p(X,Y)", "w(X)", "h(X)", "y(X)", "m(X)"] }
     }

@@ -1,11 +1,13 @@
 //! What plain clingo says of a relaxed program and of its proposals, all in one call.
 //!
-//! Version 0 is the program itself, and version n has its n-th proposal applied.
+//! Version 0 is the program itself, and version n has its n-th proposal applied. After those come
+//! the ideal repairs: for each line, the program in which that rule stands back exactly where one of
+//! its adversaries fires.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Proposal;
-use super::generate::{Program, Statement};
+use super::generate::{Program, Statement, opposite};
+use super::{Proposal, Report};
 use crate::support::clingo;
 
 /// An answer set of the relaxed program without its constraints, and what they would say of it.
@@ -29,8 +31,9 @@ fn relaxed(text: &str) -> String {
     })
 }
 
-fn versions(program: &Program, proposals: &[Proposal]) -> String {
-    let mut lines = vec![format!("1 {{ version(0..{}) }} 1.", proposals.len())];
+fn versions(program: &Program, proposals: &[Proposal], ideals: &[usize]) -> String {
+    let ideals: String = ideals.iter().map(|version| format!(";{version}")).collect();
+    let mut lines = vec![format!("1 {{ version(0..{}{ideals}) }} 1.", proposals.len())];
     for (line, statement) in (1..).zip(&program.statements) {
         lines.push(match statement {
             Statement::Rule { head, body } => {
@@ -76,13 +79,53 @@ fn numbers(atom: &str) -> Vec<usize> {
     atom.split(['(', ',', ')']).filter_map(|part| part.parse().ok()).collect()
 }
 
+/// The version in which the rule on this line stands back exactly where an adversary fires.
+pub fn ideal(report: &Report, line: usize) -> usize {
+    report.proposals.len() + line
+}
+
+fn ideals(program: &Program, report: &Report) -> String {
+    let mut lines = Vec::new();
+    for [line, other] in report.pairs().into_iter().flat_map(|[a, b]| [[a, b], [b, a]]) {
+        let Statement::Rule { head, body } = &program.statements[line - 1] else { continue };
+        if body.is_empty() {
+            continue;
+        }
+        let version = format!("version({})", ideal(report, line));
+        let body = format!("{version}; {}", body.join("; "));
+        lines.push(format!("replaced({line}) :- {version}."));
+        lines.push(format!("fires({line},Head) :- Head = ({head}); not overruled(Head); {body}."));
+        let mut overruled = |own: &str, theirs: &str, condition: &str| {
+            lines.push(format!(
+                "overruled({own}) :- {version}, fires({other},{theirs}), {condition}."
+            ));
+        };
+        for atom in
+            program.derived.iter().map(|atom| (*atom).to_owned()).chain(program.given.clone())
+        {
+            overruled(&atom, &opposite(&atom), "#true");
+            overruled(&opposite(&atom), &atom, "#true");
+        }
+        for statement in &program.statements {
+            if let Statement::Opposition([one, two], condition) = statement {
+                overruled(one, two, condition.unwrap_or("#true"));
+                overruled(two, one, condition.unwrap_or("#true"));
+            }
+        }
+    }
+    relaxed(&lines.join("\n"))
+}
+
 /// The answer sets of each version on each input, by their two numbers.
 pub fn answers(
     program: &Program,
-    proposals: &[Proposal],
+    report: &Report,
     inputs: &[Vec<String>],
 ) -> BTreeMap<[usize; 2], Vec<Answer>> {
-    let mut text = versions(program, proposals);
+    let lines = report.pairs().into_iter().flatten();
+    let numbers_of_ideals: Vec<usize> = lines.map(|line| ideal(report, line)).collect();
+    let mut text =
+        versions(program, &report.proposals, &numbers_of_ideals) + &ideals(program, report);
     text += &format!("1 {{ input(0..{}) }} 1.", inputs.len() - 1);
     for (number, input) in inputs.iter().enumerate() {
         text.extend(input.iter().map(|fact| format!("{} :- input({number}).\n", relaxed(fact))));
@@ -112,7 +155,7 @@ pub fn answers(
 /// What happens on some input over a few values, as atoms with a version and a line:
 /// `can_fire` at all, `fires_soundly` in a real answer set, and `breaks` as the one thing wrong.
 pub fn possibilities(program: &Program, proposals: &[Proposal]) -> Vec<String> {
-    let mut text = versions(program, proposals) + "value(-4..6;k).";
+    let mut text = versions(program, proposals, &[]) + "value(-4..6;k).";
     for literal in &program.given {
         text += &format!("{{ {} : value(X), value(Y) }}.", relaxed(literal));
     }

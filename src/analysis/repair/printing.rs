@@ -13,14 +13,6 @@ pub(super) fn texts(copy: &[Condition]) -> Vec<String> {
     texts
 }
 
-/// The same for any order of copies and literals.
-pub(super) fn sorted(copies: impl Iterator<Item = Vec<String>>) -> Vec<Vec<String>> {
-    let mut copies: Vec<Vec<String>> = copies.collect();
-    copies.iter_mut().for_each(|copy| copy.sort());
-    copies.sort();
-    copies
-}
-
 /// Each character outside strings, with its place and the number of brackets around it.
 pub(super) fn outside_strings(text: &str) -> impl Iterator<Item = (usize, char, i32)> {
     let (mut quoted, mut escaped, mut depth) = (false, false, 0);
