@@ -33,7 +33,6 @@ pub(crate) use graph::components;
 pub(crate) use grouping::{ProgramName, programs};
 pub(crate) use instance::Instance;
 pub(crate) use marks::{Expect, Expectation, Marks};
-pub(crate) use marks::Marks;
 pub(crate) use near_miss::NearMiss;
 pub(crate) use outline::{Kind, Usage, Use};
 pub(crate) use path::RelPath;

@@ -82,6 +82,7 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    #[allow(dead_code)]
     pub fn within(self, steps: usize) -> Self {
         Self { enough: steps, ..self }
     }

@@ -1,5 +1,6 @@
 //! An adversary's body in the yielding rule's own variables, and the ways to contradict it.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::yielder::{Yielder, symbolic};
@@ -13,6 +14,8 @@ use crate::syntax::ast::{Naf, Relation};
 pub(super) struct Condition {
     pub texts: Vec<String>,
     pub literals: Vec<Literal>,
+    /// The same for two ways to write one thing.
+    pub form: Vec<Literal>,
     /// What it is about. An extension holds one literal about each atom.
     pub subject: String,
     /// Whether it is `-y` where `not y` would do, which asks more of the data.
@@ -21,7 +24,7 @@ pub(super) struct Condition {
 
 impl PartialEq for Condition {
     fn eq(&self, other: &Self) -> bool {
-        self.texts == other.texts
+        self.form == other.form
     }
 }
 
@@ -36,6 +39,8 @@ pub(super) struct Adversary {
     /// They hold exactly when it fires against the rule; `None` if the rule's text has no names for
     /// what they speak of.
     pub conditions: Option<Vec<Literal>>,
+    /// Those of each factor, in normal form.
+    forms: Vec<Vec<Literal>>,
     /// Together they hold exactly when it fires against the rule; `None` if that cannot be written.
     pub factors: Option<Vec<Factor>>,
     /// The paper's conflict-preventing literals, about atoms that the rule does not have.
@@ -54,8 +59,9 @@ pub(super) struct Adversaries {
 impl Adversary {
     /// Whether the other fires wherever this one does.
     pub fn implies(&self, other: &Self) -> bool {
-        let both = self.conditions.as_ref().zip(other.conditions.as_ref());
-        both.is_some_and(|(own, theirs)| theirs.iter().all(|literal| own.contains(literal)))
+        self.conditions.is_some()
+            && other.conditions.is_some()
+            && other.forms.iter().all(|factor| self.forms.contains(factor))
     }
 }
 
@@ -141,7 +147,7 @@ fn is_plain(atom: &Atom, width: u32) -> bool {
 }
 
 fn absence(atom: Option<Atom>, yielder: &Yielder<'_>) -> Option<Condition> {
-    condition(vec![Literal::Atom(Naf::Not, atom?)], yielder)
+    Condition::of(vec![Literal::Atom(Naf::Not, atom?)], yielder)
 }
 
 /// Denies the constraint's other literal, with the conditions that share its variables: the rule
@@ -235,11 +241,12 @@ fn translate(overlap: Overlap, unifier: usize, yielder: &mut Yielder<'_>) -> Adv
     let mut preventers: Vec<Condition> = foreign
         .flat_map(|(_, literal)| preventing(literal, yielder).into_iter().enumerate())
         .filter_map(|(form, literal)| {
-            Some(Condition { demanding: form > 0, ..condition(vec![literal], yielder)? })
+            Some(Condition { demanding: form > 0, ..Condition::of(vec![literal], yielder)? })
         })
         .collect();
     preventers.retain(|preventer| !yielder.excludes(&preventer.literals));
 
+    let width = yielder.width;
     let factor = |literals: Vec<Literal>| {
         let denial = denial(&literals, yielder)?;
         Some(Factor {
@@ -250,11 +257,12 @@ fn translate(overlap: Overlap, unifier: usize, yielder: &mut Yielder<'_>) -> Adv
     let groups =
         groups(literals.into_iter().map(|(_, literal)| literal), overlap.names.len() as u32);
     let conditions = groups.concat();
+    let forms = groups.iter().map(|group| normal_form(group, width)).collect();
     let factors: Option<Vec<Factor>> = groups.into_iter().map(factor).collect();
     let is_named =
         yielder.head().is_some() && !conditions.iter().any(|own| yielder.cannot_name(own));
     let (conditions, factors) = (is_named.then_some(conditions), factors.filter(|_| is_named));
-    Adversary { conditions, factors, preventers, deference: None }
+    Adversary { conditions, forms, factors, preventers, deference: None }
 }
 
 /// Gives the adversary's own variables names that the rule does not use. Afterwards the overlap's
@@ -303,18 +311,41 @@ fn groups(literals: impl Iterator<Item = Literal>, width: u32) -> Vec<Vec<Litera
     groups
 }
 
-fn condition(literals: Vec<Literal>, yielder: &Yielder<'_>) -> Option<Condition> {
-    if literals.iter().any(|literal| yielder.cannot_name(literal)) {
-        return None;
+/// With the other variables numbered as they come, and each comparison in one direction.
+fn normal_form(literals: &[Literal], width: u32) -> Vec<Literal> {
+    fn directed(literal: Literal) -> Literal {
+        match literal {
+            Literal::Compare(relation, sides) if sides[1] < sides[0] => {
+                Literal::compare(sides[1].clone(), relation.mirrored(), sides[0].clone())
+            }
+            Literal::Absent(own) => {
+                Literal::absent(own.locals, own.literals.into_iter().map(directed).collect())
+            }
+            _ => literal,
+        }
     }
-    let texts = printing::conjunction(&literals, yielder)?;
-    let subject = texts.join(", ").trim_start_matches("not ").trim_start_matches('-').to_owned();
-    Some(Condition {
-        texts,
-        literals: literals.iter().map(|literal| yielder.resolved(literal)).collect(),
-        subject,
-        demanding: false,
-    })
+    let mut seen = IndexSet::new();
+    let mut renumber = |term: &Term| match term {
+        Term::Variable(own) if own.0 >= width => {
+            Some(Term::Variable(Variable(width + seen.insert_full(*own).0 as u32)))
+        }
+        _ => None,
+    };
+    literals.iter().map(|literal| directed(literal.rewrite(&mut renumber))).collect()
+}
+
+impl Condition {
+    pub fn of(literals: Vec<Literal>, yielder: &Yielder<'_>) -> Option<Self> {
+        if literals.iter().any(|literal| yielder.cannot_name(literal)) {
+            return None;
+        }
+        let texts = printing::conjunction(&literals, yielder)?;
+        let subject =
+            texts.join(", ").trim_start_matches("not ").trim_start_matches('-').to_owned();
+        let form = normal_form(&literals, yielder.width);
+        let literals = literals.iter().map(|literal| yielder.resolved(literal)).collect();
+        Some(Self { texts, literals, form, subject, demanding: false })
+    }
 }
 
 /// The paper's N-operator, and its like for comparisons and for an adversary's own variables.
@@ -355,5 +386,5 @@ fn denial(literals: &[Literal], yielder: &mut Yielder<'_>) -> Option<Condition> 
         [only] if own.is_empty() && !yielder.is_partial(only) => vec![only.negated()],
         _ => vec![Literal::absent(own, literals.to_vec())],
     };
-    condition(denial, yielder)
+    Condition::of(denial, yielder)
 }

@@ -4,9 +4,9 @@ use super::adversary::{Adversaries, Condition};
 use super::assess::Ration;
 use super::effect::Affected;
 use super::yielder::Yielder;
-use super::{Breadth, Request, RuleConflicts, aggregate, cover, edit, extension};
+use super::{Breadth, Request, RuleConflicts, aggregate, cover, edit, extension, helper, needless};
 use crate::analysis::limits::{MAX_EXTENSIONS, MIN_STEPS, SPARE_EXTENSIONS};
-use crate::analysis::report::ProposalKind;
+use crate::analysis::report::{Helper, ProposalKind};
 use crate::program::logic::Key;
 
 pub(super) struct Candidate {
@@ -17,6 +17,9 @@ pub(super) struct Candidate {
     pub reads: Vec<Key>,
     /// For each dispute, whether its literals fail only where an adversary fires there.
     pub exact: Vec<bool>,
+    pub helper: Option<Helper>,
+    /// The helper's rules.
+    definition: Vec<String>,
 }
 
 impl Candidate {
@@ -33,30 +36,30 @@ impl Candidate {
         let identity = texts.iter().map(|copy| copy.join("\n")).collect::<Vec<_>>().join("\n\n");
         let conditions = copies.iter().flatten();
         let reads = conditions.flat_map(|own| aggregate::reads(yielder, &own.literals)).collect();
-        Self { kind, copies, identity, reads, exact }
+        Self { kind, copies, identity, reads, exact, helper: None, definition: Vec::new() }
     }
 
     /// How many literals it writes.
     pub fn size(&self) -> usize {
-        self.copies.iter().flatten().count()
+        self.copies.iter().flatten().count() + self.definition.len()
     }
 
     /// The literals that each copy gains, and the text that replaces the rule.
     pub fn written(&self, yielder: &Yielder<'_>) -> (Vec<Vec<String>>, String) {
         let copies: Vec<edit::Copy<'_>> =
             self.copies.iter().map(|copy| yielder.copy(copy)).collect();
-        let text = edit::replacement(yielder.program, yielder.rule, &copies);
+        let text = edit::replacement(yielder.program, yielder.rule, &copies, &self.definition);
         (copies.into_iter().map(|copy| copy.literals).collect(), text)
     }
 }
 
-/// The cover, the extensions best first, and the deferral; and whether there are more extensions.
+/// The helper, the cover, the extensions best first, and the deferral; and whether there are more extensions.
 pub(super) fn all(
     disputes: &[RuleConflicts<'_>],
     yielder: &Yielder<'_>,
     adversaries: &Adversaries,
     affected: &Affected,
-    request: Request,
+    request: Request<'_>,
     ration: &Ration,
 ) -> (Vec<Candidate>, bool) {
     let wanted = wanted(request, adversaries.all.len(), ration);
@@ -87,12 +90,14 @@ pub(super) fn all(
     if request.breadth == Breadth::Paper {
         return (extensions.collect(), more);
     }
-    let cover = cover(yielder, adversaries, ration);
+    let cover = cover(disputes, yielder, adversaries, ration);
+    let takes_copies = cover.as_ref().is_none_or(|cover| cover.copies.len() > 1);
+    let helper = takes_copies.then(|| helper(disputes, yielder, adversaries, request)).flatten();
     let deferral = deferral(disputes, yielder, adversaries);
-    (cover.into_iter().chain(extensions).chain(deferral).collect(), more)
+    (helper.into_iter().chain(cover).chain(extensions).chain(deferral).collect(), more)
 }
 
-fn wanted(request: Request, adversaries: usize, ration: &Ration) -> usize {
+fn wanted(request: Request<'_>, adversaries: usize, ration: &Ration) -> usize {
     let (share, (few, many)) =
         (|all: usize| all / adversaries.max(1), SPARE_EXTENSIONS.into_inner());
     let is_unassessed = request.breadth == Breadth::Paper || request.only.is_some();
@@ -106,14 +111,49 @@ fn wanted(request: Request, adversaries: usize, ration: &Ration) -> usize {
     limit.map_or(most, |limit| limit.saturating_add(spare).min(most))
 }
 
-fn cover(yielder: &Yielder<'_>, adversaries: &Adversaries, ration: &Ration) -> Option<Candidate> {
-    let denied = cover::fewest(yielder, &adversaries.all, &ration.shared())?;
-    let copies: Vec<Vec<Condition>> =
-        denied.iter().map(|copy| copy.iter().map(|own| own.denial.clone()).collect()).collect();
-    let is_extension =
-        matches!(&*copies, [only] if extension::is_extension(only, &adversaries.all));
-    let kind = if is_extension { ProposalKind::Extension } else { ProposalKind::Cover };
-    Some(Candidate::new(kind, copies, adversaries.complete.clone(), yielder))
+fn cover(
+    disputes: &[RuleConflicts<'_>],
+    yielder: &Yielder<'_>,
+    adversaries: &Adversaries,
+    ration: &Ration,
+) -> Option<Candidate> {
+    let candidate = |denied: &[cover::Copy<'_>]| {
+        let copies: Vec<Vec<Condition>> =
+            denied.iter().map(|copy| copy.iter().map(|own| own.denial.clone()).collect()).collect();
+        let is_extension =
+            matches!(&*copies, [only] if extension::is_extension(only, &adversaries.all));
+        let kind = if is_extension { ProposalKind::Extension } else { ProposalKind::Cover };
+        Candidate::new(kind, copies, adversaries.complete.clone(), yielder)
+    };
+    let mut denied = cover::fewest(yielder, &adversaries.all, &ration.shared())?;
+    // Its id does not turn on what the prover can show of the other rules.
+    let identity = candidate(&denied).identity;
+    needless::drop_copies(&mut denied, disputes, yielder, ration);
+    let lean = candidate(&denied);
+    Some(if lean.kind == ProposalKind::Cover { Candidate { identity, ..lean } } else { lean })
+}
+
+fn helper(
+    disputes: &[RuleConflicts<'_>],
+    yielder: &Yielder<'_>,
+    adversaries: &Adversaries,
+    request: Request<'_>,
+) -> Option<Candidate> {
+    let name = request.namer.name(disputes)?;
+    let helper::Definition { absence, rules } = helper::define(&name, yielder, &adversaries.all)?;
+    let conditions = adversaries.all.iter().flat_map(|adversary| &adversary.conditions);
+    let mut bodies: Vec<String> = rules.iter().map(|rule| rule.replacen(&name, "", 1)).collect();
+    bodies.sort();
+    let is_shown = disputes.iter().any(|dispute| helper::shows_everything(dispute.program));
+    Some(Candidate {
+        kind: ProposalKind::Helper,
+        copies: vec![vec![absence]],
+        identity: bodies.join("\n"),
+        reads: conditions.flat_map(|literals| aggregate::reads(yielder, literals)).collect(),
+        exact: adversaries.complete.clone(),
+        helper: Some(Helper { name, is_shown }),
+        definition: rules,
+    })
 }
 
 fn deferral(

@@ -10,8 +10,13 @@ pub(super) struct Copy<'a> {
     pub literals: Vec<String>,
 }
 
-/// The copies, a line each. All that they do not add stays as it was written.
-pub(super) fn replacement(program: &Program, rule: RuleId, copies: &[Copy<'_>]) -> String {
+/// The copies and then the further rules, a line each. All that they do not add stays as it was written.
+pub(super) fn replacement(
+    program: &Program,
+    rule: RuleId,
+    copies: &[Copy<'_>],
+    further: &[String],
+) -> String {
     let (text, tree) = (program.text(rule), program.tree(rule));
     let Some((last, span)) = tree.body.last() else { return text.to_owned() };
     let (body, tail) = text.split_at_checked(span.end as usize).unwrap_or((text, ""));
@@ -38,7 +43,12 @@ pub(super) fn replacement(program: &Program, rule: RuleId, copies: &[Copy<'_>]) 
     };
     let line = before.rsplit('\n').next().unwrap_or_default();
     let indent = &line[..line.len() - line.trim_start().len()];
-    copies.iter().map(copy).collect::<Vec<_>>().join(&format!("{line_end}{indent}"))
+    copies
+        .iter()
+        .map(copy)
+        .chain(further.iter().cloned())
+        .collect::<Vec<_>>()
+        .join(&format!("{line_end}{indent}"))
 }
 
 /// That of the rule's first line, or else of the line before it.

@@ -58,7 +58,7 @@ pub(super) fn best(
     for (at, adversary) in adversaries.iter().enumerate() {
         let mut own = Vec::new();
         for condition in adversary.preventers.iter().filter(|condition| usable(condition)) {
-            let number = *numbers.entry(&condition.texts).or_insert_with(|| {
+            let number = *numbers.entry(&condition.form).or_insert_with(|| {
                 let next = subjects.len();
                 let subject = *subjects.entry(&condition.subject).or_insert(next);
                 let cuts = if fuel.spend(affected.readings.len() * 8).is_ok() {

@@ -54,6 +54,8 @@ struct Path {
     /// What makes each head on the way equal to the atom that led to it, and those rules' comparisons.
     equations: Vec<Literal>,
     width: u32,
+    /// Whether it has come back to the head once, at an instance that cannot be its own.
+    has_passed: bool,
 }
 
 impl Trial<'_> {
@@ -88,19 +90,20 @@ fn search(program: &Program, added: &Clause, fuel: &Fuel) -> Option<Loop> {
         atom: atom.clone(),
         equations: comparisons(added, 0),
         width: added.width(),
+        has_passed: false,
     };
     let mut open: VecDeque<(Dependency, Path)> =
         start.through(added).into_iter().map(|(next, atom)| (next, path(atom))).collect();
     let (mut seen, mut closed) = (FxHashSet::default(), Loop::None);
-    while let Some((at, path)) = open.pop_front() {
+    while let Some((at, mut path)) = open.pop_front() {
         let is_earlier = at.bounds.iter().any(|own| own.is_strict && own.argument == own.of_head);
         if at.pattern.key() == head.key() && at.pattern.may_meet(head) && !is_earlier {
-            let closing = || path.equations.iter().cloned().chain(path.atom.equations(head));
+            let closing = path.equations.iter().cloned().chain(path.atom.equations(head));
+            let closing: Vec<Literal> = closing.collect();
+            path.has_passed |= contradictory(&closing, |_| false);
             closed = closed.max(match at.parity {
                 Parity::Even => Loop::Even,
-                Parity::Odd if !contradictory(&closing().collect::<Vec<_>>(), |_| false) => {
-                    return Some(Loop::Odd);
-                }
+                Parity::Odd if !path.has_passed => return Some(Loop::Odd),
                 // Another way to the same atom, or a second round, may still close it.
                 Parity::Odd | Parity::Either => Loop::Undecided,
             });
@@ -119,7 +122,10 @@ fn search(program: &Program, added: &Clause, fuel: &Fuel) -> Option<Loop> {
                 let is_open = |one: &Literal| !one.terms().iter().all(Term::is_value);
                 equations.extend(path.atom.equations(&own).filter(is_open));
                 let (atom, width) = (atom.shifted(path.width), path.width + clause.width());
-                open.push_back((next, Path { atom, equations, width }));
+                open.push_back((
+                    next,
+                    Path { atom, equations, width, has_passed: path.has_passed },
+                ));
             }
         }
     }

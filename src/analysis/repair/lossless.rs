@@ -190,6 +190,14 @@ impl Trial<'_> {
             slice.add(Rule::invented(clause.clone(), Trust::Certain));
         }
         if layer == Layer::Own && !is_real {
+            // The copies are read in this layer too, and with them a helper that feeds back.
+            let written = self.after.rules_of(self.after.sources.len() - 1);
+            let helper = written.skip(copies(&self.after).count());
+            for clause in helper.flat_map(|rule| self.after.clauses(rule).iter()) {
+                if clause.head_atom().is_some_and(|head| self.differs(head.key())) {
+                    slice.add(Rule::invented(clause.clone(), Trust::Certain));
+                }
+            }
             slice.rewrite_rules(|rule| {
                 let mut ideal = (rule.origin == Some(yielding)).then(|| rule.clause().clone())?;
                 ideal.body.push(Literal::Atom(Naf::Not, exception_to(ideal.head_atom()?)));

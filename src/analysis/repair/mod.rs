@@ -10,8 +10,11 @@ mod edit;
 mod effect;
 mod extension;
 mod guess;
+mod helper;
 mod loops;
 mod lossless;
+mod naming;
+mod needless;
 mod printing;
 mod safety;
 mod spread;
@@ -22,6 +25,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use conclusions::conclusions;
 pub(crate) use effect::affected_rules;
 pub(crate) use lossless::Loss;
+pub(crate) use naming::Namer;
 pub(crate) use safety::{Hazard, Safety};
 
 use adversary::Adversaries;
@@ -56,7 +60,8 @@ pub(crate) struct RuleConflicts<'p> {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Request {
+pub(crate) struct Request<'a> {
+    pub namer: &'a Namer<'a>,
     pub limit: Option<usize>,
     pub breadth: Breadth,
     /// Stands for the rule in its proposals' ids.
@@ -107,7 +112,7 @@ impl RuleConflicts<'_> {
 }
 
 /// The first dispute's program gives the Effect. All must agree on what is safe and lossless.
-pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request) -> Repairs {
+pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request<'_>) -> Repairs {
     let Some(&RuleConflicts { program, rule, .. }) = disputes.first() else {
         return Repairs::default();
     };
@@ -156,7 +161,14 @@ pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request) -> Repai
         let edits = vec![Edit::new(Rule::of(program, rule), text)];
         let (effect, unproved) =
             (affected.effect(&candidate.copies), Proposal::new(id, kind, edits, Vec::new()));
-        best.push(Proposal { extensions, effect, safety, loss, ..unproved });
+        best.push(Proposal {
+            extensions,
+            effect,
+            safety,
+            loss,
+            helper: candidate.helper,
+            ..unproved
+        });
     }
     let never_fires = request.breadth != Breadth::Paper
         && best.iter().all(|proposal| proposal.safety == Safety::Unsafe(Hazard::NeverFires));
@@ -171,7 +183,7 @@ pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request) -> Repai
     Repairs { best, more, never_fires, too_large: false }
 }
 
-impl Request {
+impl Request<'_> {
     /// Whether these are enough, and leave no hope that a further extension is shown lossless.
     fn is_settled_by(&self, proposals: &[Proposal]) -> bool {
         let extensions = || proposals.iter().filter(|own| own.kind == ProposalKind::Extension);

@@ -113,7 +113,7 @@ impl Trial<'_> {
         let is_new = |key: &Key| !below.contains(&key.unsigned()) && !program.is_input_alone(*key);
         let reorders = self.draft.reads.iter().any(is_new);
         let is_at_risk = |finding: &&Finding| match &finding.judgement {
-            Judgement::Refuted(proof) => reorders || proof.contains(&rule),
+            Judgement::Refuted(proof) => reorders || proof.rules.contains(&rule),
             _ => !matches!(loss, Loss::None) && !finding.pair.rules.contains(&rule),
         };
         let pairs: Vec<Pair> = (findings.iter().filter(is_at_risk))

@@ -51,7 +51,8 @@ impl<'p> Yielder<'p> {
     pub fn spread(program: &'p Program, rule: RuleId) -> Self {
         let with = |spread: Spread| {
             let copy = Copy { head: Some(&spread.head), literals: spread.literals() };
-            let alone = program.rewritten(&[], rule, &edit::replacement(program, rule, &[copy]));
+            let alone =
+                program.rewritten(&[], rule, &edit::replacement(program, rule, &[copy], &[]));
             let clauses = symbolic(&alone, alone.rules().next()?);
             Some(Self { spread: Some(spread), ..Self::of_clauses(program, rule, clauses) })
         };
@@ -105,6 +106,11 @@ impl<'p> Yielder<'p> {
         let mut literals = spread.map(Spread::literals).unwrap_or_default();
         literals.extend(printing::texts(conditions));
         Copy { head: spread.map(|spread| spread.head.as_str()), literals }
+    }
+
+    /// The variables that name values in its head, each with the literal that binds it.
+    pub fn bindings(&self) -> impl Iterator<Item = &(Name, String)> {
+        self.spread.iter().flat_map(|spread| &spread.bindings)
     }
 
     /// Its head, if pools give it only one.

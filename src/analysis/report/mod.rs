@@ -14,7 +14,7 @@ pub(crate) use finding::{
     listed,
 };
 pub(crate) use held_back::{HeldBack, Measure, Refusal, Tie};
-pub(crate) use proposal::{Edit, Fate, Proposal, ProposalKind};
+pub(crate) use proposal::{Edit, Fate, Helper, Proposal, ProposalKind};
 pub(crate) use rule::{Age, Rule};
 
 use std::collections::BTreeMap;

@@ -18,6 +18,7 @@ pub(crate) struct Proposal {
     pub resolves: Vec<Id>,
     /// The literals that the yielding rule gains, as they are written: one list per copy.
     pub extensions: Vec<Vec<String>>,
+    pub helper: Option<Helper>,
     pub effect: usize,
     pub safety: Safety,
     pub loss: Loss,
@@ -39,6 +40,15 @@ pub(crate) enum ProposalKind {
     /// Takes back a failure's causes.
     Revert,
     Defer,
+}
+
+/// The predicate that a proposal brings in.
+#[derive(Clone, Debug)]
+#[allow(dead_code)]
+pub(crate) struct Helper {
+    pub name: String,
+    /// Whether answers will list it, since a program has no `#show` that picks predicates.
+    pub is_shown: bool,
 }
 
 /// New text for one stretch of a file.
@@ -70,6 +80,7 @@ impl Proposal {
             edits,
             resolves,
             extensions: Vec::new(),
+            helper: None,
             effect: 0,
             safety: Safety::Undecided,
             loss: Loss::Undecided,

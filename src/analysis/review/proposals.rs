@@ -12,7 +12,7 @@ use crate::analysis::limits::{
     MAX_CONCLUSIONS, MAX_PAIRS_WITH_PROPOSALS, MAX_RULES_SOLVED, MAX_RULES_WITH_PROPOSALS,
 };
 use crate::analysis::repair::{
-    Breadth, Repairs, Request, RuleConflicts, conclusions, repairs, share_of_steps,
+    Breadth, Namer, Repairs, Request, RuleConflicts, conclusions, repairs, share_of_steps,
 };
 use crate::analysis::report::{Bar, Proposal, Report, Rule, Status};
 use crate::analysis::verdict::Judgement;
@@ -77,7 +77,9 @@ pub(super) fn add<'a>(
         (_, Listing::New) => Breadth::WithoutUnsafe,
     };
     let count = yielders.len().min(MAX_RULES_WITH_PROPOSALS);
-    let request = |rule| Request { limit: options.proposals, breadth, rule, only, rules: count };
+    let namer = &Namer::new(new.version);
+    let request =
+        |rule| Request { namer, limit: options.proposals, breadth, rule, only, rules: count };
     if options.proposals == Some(0) && only.is_none() {
         let has_some = |yielder: &Yielder<'a>| {
             let request = request(rule_id(yielder.0, yielder.1));
@@ -99,7 +101,7 @@ pub(super) fn add<'a>(
         report.left_out.push(sentence);
     }
 
-    let jobs: Vec<(Request, Cases<'a>)> =
+    let jobs: Vec<(Request<'_>, Cases<'a>)> =
         rule_ids(&yielders).into_iter().map(request).zip(cases).collect();
     let solvers = (0..).map(|at| (at < MAX_RULES_SOLVED).then_some(options.solver));
     let asked: Vec<_> = jobs.iter().zip(solvers).collect();
@@ -137,7 +139,11 @@ pub(super) fn add<'a>(
     }
 }
 
-fn repairs_in<'a>(cases: &Cases<'a>, request: Request, solver: Option<&'a dyn Solver>) -> Repairs {
+fn repairs_in<'a>(
+    cases: &Cases<'a>,
+    request: Request<'_>,
+    solver: Option<&'a dyn Solver>,
+) -> Repairs {
     let dispute = |&(analysis, rule, ref findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| {
         let pairs = findings.iter().map(|finding| finding.pair).collect();
         RuleConflicts { analysis, program: analysis.program, rule, pairs, solver }

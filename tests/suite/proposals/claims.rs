@@ -221,6 +221,7 @@ impl Case {
         let mut open: Vec<(&str, bool)> =
             proposal.extensions.iter().flatten().map(|literal| (literal.as_str(), false)).collect();
         let mut seen = BTreeSet::new();
+        let helpers = || proposal.rules().skip(proposal.extensions.len());
         while let Some((literal, odd)) = open.pop() {
             let (atom, odd) =
                 literal.strip_prefix("not ").map_or((literal, odd), |atom| (atom, !odd));
@@ -228,6 +229,9 @@ impl Case {
                 let bodies =
                     rules.clone().filter(|(head, _)| *head == atom).flat_map(|(_, body)| body);
                 open.extend(bodies.map(|literal| (literal.as_str(), odd)));
+                for (_, body) in helpers().filter(|(head, _)| *head == atom) {
+                    open.extend(body.trim_end_matches('.').split(", ").map(|own| (own, odd)));
+                }
             }
         }
         seen.contains(&(own, true))

@@ -249,10 +249,11 @@ fn a_cover_is_exact_and_has_the_fewest_copies() {
         }
         let case = format!("seed {seed}:\n{}", text(&rules));
         let fired = rules[1..].iter().fold(0, |fired, rule| fired | extent(&rule.body));
-        let (own, report) = (extent(&own), super::check(&text(&rules), &["--proposals", "1"]));
-        let (wanted, best) = (own & !fired, report.proposals_for(1).next());
+        let (own, report) = (extent(&own), super::check(&text(&rules), &["--proposals", "2"]));
+        let (wanted, best) =
+            (own & !fired, report.proposals_for(1).find(|one| one.kind != "helper"));
         if wanted == 0 || wanted == own {
-            assert!(best.is_none(), "{case}");
+            assert_eq!(report.proposals_for(1).count(), 0, "{case}");
             continue;
         }
         let fitting: BTreeSet<u128> =

@@ -3,11 +3,11 @@
 use super::{Proposal, Report, check};
 use crate::support::{Sandbox, clingo};
 
-/// The first line's best proposal, which must be safe and lossless.
+/// The first line's best proposal but a helper, which must be safe and lossless.
 #[track_caller]
 fn best(rules: &str) -> String {
     let report = check(rules, &[]);
-    let best = report.proposals_for(1).next().expect("a proposal");
+    let best = report.proposals_for(1).find(|one| one.kind != "helper").expect("a proposal");
     assert_eq!((best.safe, best.lossless), (Some(true), Some(true)), "{best:?}");
     clingo::answer_sets(&best.replacement);
     best.replacement.clone()
@@ -42,7 +42,8 @@ fn a_patch_keeps_comments_layout_line_ends_and_encoding() {
     for (before, after) in cases {
         let sandbox = Sandbox::repo();
         let report = Report::of(sandbox.write("kb.lp", before), &["--patches", "out"]);
-        let best = report.proposals.iter().find(|one| one.replacement.starts_with('x')).unwrap();
+        let mut own = report.proposals.iter().filter(|one| one.replacement.starts_with('x'));
+        let best = own.find(|one| one.kind != "helper").unwrap();
         sandbox.git(&["apply", best.patch.as_ref().unwrap()]);
         let patched = std::fs::read(sandbox.path("kb.lp")).unwrap();
         assert_eq!(patched.escape_ascii().to_string(), after.escape_ascii().to_string());
@@ -134,7 +135,7 @@ holds(power,0). holds(glass,0). step(0..3).
 
 #[test]
 fn an_effect_can_yield_safely_to_what_holds_a_step_earlier() {
-    let report = check(LAMP, &["--all"]);
+    let report = check(LAMP, &["--all", "--proposals", "all"]);
     let cover = report.proposals_for(1).find(|one| one.kind == "cover").unwrap();
     assert_eq!((cover.safe, cover.lossless), (Some(true), Some(true)), "{cover:?}");
     // Inertia would win over the effect, in a loop within one step.
@@ -156,7 +157,7 @@ fn a_loop_that_a_comparison_keeps_open_is_not_called_odd() {
 
 #[test]
 fn an_input_that_only_the_constraint_reads_can_show_a_loss() {
-    let report = check("g :- a.\nx :- b, g.\n:- x, g, not d.", &["--all"]);
+    let report = check("g :- a.\nx :- b, g.\n:- x, g, not d.", &["--all", "--proposals", "all"]);
     assert_eq!(adding(&report, 1, "not x").changed_input.as_deref().unwrap(), ["a", "b", "d"]);
 }
 

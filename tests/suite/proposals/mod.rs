@@ -4,6 +4,7 @@ mod claims;
 mod definitions;
 mod examples;
 mod generate;
+mod helpers;
 mod oracle;
 
 use std::collections::BTreeSet;
@@ -87,6 +88,11 @@ impl Proposal {
     /// What is added to each copy, with no regard to order.
     pub fn copies(&self) -> BTreeSet<BTreeSet<String>> {
         self.extensions.iter().map(|copy| copy.iter().cloned().collect()).collect()
+    }
+
+    /// The head and the body of each rule that it writes: the copies, and then a helper's.
+    fn rules(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.replacement.lines().map(|rule| rule.split_once(" :- ").unwrap())
     }
 
     fn size(&self) -> usize {

@@ -53,10 +53,10 @@ fn versions(program: &Program, proposals: &[Proposal], ideals: &[usize]) -> Stri
     for (version, proposal) in (1..).zip(proposals) {
         let line = proposal.rule.line;
         lines.push(format!("replaced({line}) :- version({version})."));
-        for (head, body) in
-            proposal.replacement.lines().map(|copy| copy.split_once(" :- ").unwrap())
-        {
-            lines.push(format!("fires({line},{head}) :- version({version}); {body}"));
+        for (at, (head, body)) in proposal.rules().enumerate() {
+            let is_copy = at < proposal.extensions.len();
+            let head = if is_copy { format!("fires({line},{head})") } else { head.to_owned() };
+            lines.push(format!("{head} :- version({version}); {body}"));
         }
     }
     for atom in &program.derived {

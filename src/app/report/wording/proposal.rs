@@ -16,7 +16,9 @@ pub(crate) fn action(proposal: &Proposal) -> String {
         (ProposalKind::Spelling, _) => format!("correct it to {}", code(proposal.replacement())),
         (_, []) => "remove the rule".into(),
         (ProposalKind::Helper, [added, ..]) => {
-            format!("name the exception, and add {}", conditions(added))
+            let is_shown = proposal.helper.as_ref().is_some_and(|helper| helper.is_shown);
+            let shown = if is_shown { ", which answers will list" } else { "" };
+            format!("name the exception{shown}, and add {}", conditions(added))
         }
         (ProposalKind::Defer, [added]) => {
             format!("make the rule a default, with {}", conditions(added))
