@@ -46,8 +46,6 @@ pub(crate) struct Analysis<'a> {
     work: Work,
     /// How many pairs went through the tiers.
     opened: AtomicUsize,
-    /// A search ends after the batch that takes the work past so many steps.
-    enough: usize,
     unfinished: AtomicBool,
     thinned: AtomicBool,
 }
@@ -76,15 +74,9 @@ impl<'a> Analysis<'a> {
             forms,
             work,
             opened,
-            enough: usize::MAX,
             unfinished,
             thinned,
         }
-    }
-
-    #[allow(dead_code)]
-    pub fn within(self, steps: usize) -> Self {
-        Self { enough: steps, ..self }
     }
 
     pub fn formerly(self, old_names: Option<&'a Renaming>) -> Self {
@@ -125,7 +117,6 @@ impl<'a> Analysis<'a> {
         let (mut tested, judged_before) = (0, self.opened.load(Ordering::Relaxed));
         while pairs.peek().is_some() {
             if tested >= MAX_TESTED
-                || self.work.steps() > self.enough
                 || self.opened.load(Ordering::Relaxed) - judged_before >= MAX_JUDGED
             {
                 return self.unfinished.store(true, Ordering::Relaxed);

@@ -92,7 +92,10 @@ pub(super) fn all(
     }
     let cover = cover(disputes, yielder, adversaries, ration);
     let takes_copies = cover.as_ref().is_none_or(|cover| cover.copies.len() > 1);
-    let helper = takes_copies.then(|| helper(disputes, yielder, adversaries, request)).flatten();
+    let is_affordable = adversaries.all.len().saturating_pow(2) <= ration.shared().left();
+    let helper = (takes_copies && is_affordable)
+        .then(|| helper(disputes, yielder, adversaries, request))
+        .flatten();
     let deferral = deferral(disputes, yielder, adversaries);
     (helper.into_iter().chain(cover).chain(extensions).chain(deferral).collect(), more)
 }

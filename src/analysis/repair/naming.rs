@@ -6,9 +6,11 @@ use memchr::memmem;
 use rustc_hash::FxHashSet;
 
 use super::RuleConflicts;
+use crate::analysis::report::{Edit, Proposal};
 use crate::program::logic::{Atom, Literal, Term};
 use crate::program::{Kind, Program, RuleId, Version};
-use crate::syntax::ast::{Naf, Sign};
+use crate::syntax;
+use crate::syntax::ast::{Naf, Sign, Span};
 
 /// `eligible_exception` keeps `eligible` from following, and `eligible_anyway` keeps `-eligible`.
 const ENDINGS: [&str; 2] = ["exception", "anyway"];
@@ -17,6 +19,15 @@ pub(crate) struct Namer<'v> {
     version: &'v Version,
     /// The words in its files that look like a helper's name.
     taken: OnceLock<FxHashSet<&'v str>>,
+}
+
+/// Why a helper cannot have a name.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum BadName {
+    #[error("a predicate's name starts with a small letter, and holds letters, digits and `_`")]
+    Malformed,
+    #[error("a predicate of this name stands at {0}")]
+    Taken(String),
 }
 
 impl<'v> Namer<'v> {
@@ -94,4 +105,35 @@ fn joined(words: &[&str]) -> String {
     }
     let capital = |word: &&str| word[..1].to_uppercase() + &word[1..];
     words[0].to_owned() + &words[1..].iter().map(capital).collect::<String>()
+}
+
+impl Proposal {
+    /// The same proposal for this version, with another name for its helper. The id stays.
+    #[allow(dead_code)]
+    pub fn with_helper_named(&self, name: &str, version: &Version) -> Result<Self, BadName> {
+        let mut renamed = self.clone();
+        let Some(helper) = &mut renamed.helper else { return Ok(renamed) };
+        syntax::is_name(name).then_some(()).ok_or(BadName::Malformed)?;
+        let mentions = |text: &str, name: &str| -> Vec<Span> {
+            let all = if text.contains(name) { syntax::occurrences(text) } else { Vec::new() };
+            all.iter().filter(|own| own.name == name).map(|own| own.span).collect()
+        };
+        for member in &version.members {
+            if let Some(span) = mentions(member.file.text.as_str(), name).first() {
+                let line = member.file.text.position(span.start).line;
+                return Err(BadName::Taken(format!("{}:{line}", member.path)));
+            }
+        }
+        let old = std::mem::replace(&mut helper.name, name.to_owned());
+        for Edit { replacement, .. } in &mut renamed.edits {
+            for span in mentions(replacement, &old).iter().rev() {
+                replacement.replace_range(span.range(), name);
+            }
+        }
+        let added = renamed.extensions.iter_mut().flatten();
+        added.for_each(|text| {
+            *text = text.replacen(&format!("not {old}"), &format!("not {name}"), 1)
+        });
+        Ok(renamed)
+    }
 }

@@ -12,7 +12,8 @@ use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Cone, Judgement};
 use crate::program::logic::{Atom, Clause, Key};
 use crate::program::{Program, RuleId};
-use crate::prover::{Answer, Doubt, Goal, Recipe, Slice, Strictness, Unknown};
+use crate::prover::search::{Found, Search, search};
+use crate::prover::{Answer, Doubt, Goal, Problem, Recipe, Slice, Solver, Strictness, Unknown};
 
 /// Ordered from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,19 +42,23 @@ pub(super) fn firing(
     let clauses: Vec<Clause> =
         copies(&alone).flat_map(|copy| alone.clauses(copy).to_vec()).collect();
     let is_helper = draft.kind == ProposalKind::Helper;
+    // clingo is slow to start, so it is asked only about the proposals that come first.
+    let solver = dispute.solver.filter(|_| !draft.exact.contains(&false));
     let fires = match trial.filter(|trial| trial.has_feedback || is_helper) {
         Some(trial) => {
-            can_fire(&trial.after, copies(&trial.after).collect(), trial.inputs(), &clauses, ration)
+            let rules = copies(&trial.after).collect();
+            can_fire([&trial.after, trial.inputs()], rules, &clauses, ration, solver)
         }
         None if is_helper => None,
-        None => can_fire(program, vec![rule], program, &clauses, ration),
+        None => can_fire([program; 2], vec![rule], &clauses, ration, solver),
     };
     // In a program where it is in no conflict, the rule may have been idle all along.
     let was_idle = || {
         dispute.pairs.is_empty()
-            && can_fire(program, vec![rule], program, program.clauses(rule), ration) == Some(false)
+            && can_fire([program; 2], vec![rule], program.clauses(rule), ration, None)
+                == Some(false)
     };
-    match fires.or_else(|| fires_in_clingo(dispute, draft)) {
+    match fires {
         Some(false) if !was_idle() => Safety::Unsafe(Hazard::NeverFires),
         Some(_) => Safety::Safe,
         None => Safety::Undecided,
@@ -62,42 +67,37 @@ pub(super) fn firing(
 
 /// Whether one of the clauses, which stand for these rules, fires on some input.
 fn can_fire(
-    program: &Program,
+    [program, inputs]: [&Program; 2],
     rules: Vec<RuleId>,
-    inputs: &Program,
     clauses: &[Clause],
     ration: &Ration,
+    solver: Option<&dyn Solver>,
 ) -> Option<bool> {
-    let reads = clauses.iter().flat_map(Clause::reads).map(Atom::key).collect();
-    let make = |recipe: Recipe<'_>| Recipe { inputs, ..recipe }.slice(clauses);
-    let mut slice = Cone::new(program, rules, reads).with_recipe(make);
+    let cone =
+        Cone::new(program, rules, clauses.iter().flat_map(Clause::reads).map(Atom::key).collect());
+    let slice = || cone.with_recipe(|recipe| Recipe { inputs, ..recipe }.slice(clauses));
     let goals = || clauses.iter().map(Goal::of).collect();
     let ask = |slice: &Slice| match ration.solve(slice, goals(), Strictness::Clash) {
-        Answer::Counterexample(_) => Some(true),
+        Answer::Counterexample(_) => Ok(true),
         // Whatever breaks such a constraint, there is no answer set to fire in.
-        Answer::Proof(_) | Answer::Unknown(Unknown::Doubtful(Doubt::Entangled(_))) => Some(false),
-        Answer::Unknown(_) => None,
+        Answer::Proof(_) | Answer::Unknown(Unknown::Doubtful(Doubt::Entangled(_))) => Ok(false),
+        Answer::Unknown(Unknown::Open(close)) => Err(close),
+        Answer::Unknown(_) => Err(Vec::new()),
     };
-    ask(&slice).or_else(|| guess::settle_everything(&mut slice, program).and_then(|()| ask(&slice)))
-}
-
-/// The copies get a head of their own and a fact against it, and clingo looks for a clash.
-fn fires_in_clingo(dispute: &RuleConflicts<'_>, draft: &Draft<'_>) -> Option<bool> {
-    const HEAD: &str = "rulewarden_copy_fires";
-    let (RuleConflicts { program, rule, .. }, solver) = (dispute, dispute.solver?);
-    (!draft.exact.contains(&false)).then_some(())?;
-    let mut text = format!("{}\n-{HEAD}.", draft.text);
-    let alone = program.rewritten(&[], *rule, draft.text);
-    for copy in copies(&alone) {
-        text.extend(["\n", HEAD, alone.text(copy).get(alone.tree(copy).head_span.end as usize..)?]);
-    }
-    let probe = program.rewritten(&program.rules().collect::<Vec<_>>(), *rule, &text);
-    let mut added = probe.rules_of(probe.sources.len() - 1).skip(alone.rules().len());
-    let fact = added.next()?;
-    let pairs: Vec<Pair> = added.map(|copy| Pair::new(fact, copy, None)).collect();
-    let none = FxHashMap::default();
-    let findings = Analysis::new(&probe, Effort::Full(solver), &[], &none).examine(&pairs);
-    findings.iter().any(|finding| finding.judgement.clash().is_some()).then_some(true)
+    let mut guessed = slice();
+    let close = match ask(&guessed) {
+        Ok(fires) => return Some(fires),
+        Err(close) => close,
+    };
+    let settled = guess::settle_everything(&mut guessed, program).and_then(|()| ask(&guessed).ok());
+    settled.or_else(|| {
+        let (solver, slice) = (solver?, slice());
+        match search(&[Search::of(&Problem::new(&slice, goals()), &close)], solver).pop()? {
+            Found::Counterexample(_) | Found::Escapable { .. } => Some(true),
+            Found::Proof(_) => Some(false),
+            _ => None,
+        }
+    })
 }
 
 impl Trial<'_> {

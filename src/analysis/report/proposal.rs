@@ -44,7 +44,6 @@ pub(crate) enum ProposalKind {
 
 /// The predicate that a proposal brings in.
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub(crate) struct Helper {
     pub name: String,
     /// Whether answers will list it, since a program has no `#show` that picks predicates.
