@@ -129,5 +129,11 @@ pub(crate) const SPARE_EXTENSIONS: std::ops::RangeInclusive<usize> = 4..=64;
 pub(crate) const MAX_LITERALS: usize = 2_000;
 pub(crate) const MAX_POOLED_LITERALS: usize = 20_000;
 pub(crate) const MAX_MEETINGS: usize = 250_000;
+/// A violated constraint is traced back along so many ways, which multiply in a large core.
+pub(crate) const MAX_BARRIERS: usize = 64;
+/// A near miss is sought behind so many findings, and so many ways to spell are tried: each may
+/// take a review of its own.
+pub(crate) const MAX_TRACED: usize = 200;
+pub(crate) const MAX_RESPELLINGS: usize = 8;
 /// For so many of its conflicts a proposal says what then follows, which takes an evaluation each.
 pub(crate) const MAX_CONCLUSIONS: usize = 20;

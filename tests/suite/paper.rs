@@ -75,7 +75,8 @@ fn the_therapy_cover_keeps_every_answer_and_the_best_extension_does_not() {
         before.keys().filter(|input| before[*input] != after[*input]).cloned().collect::<Vec<_>>()
     };
 
-    let cover = report.proposals_for(1).next().unwrap();
+    let cover = report.proposals_for(1).nth(1).unwrap();
+    assert_eq!(report.proposals_for(1).next().unwrap().kind, "helper");
     assert_eq!((&*cover.kind, cover.extensions.len(), cover.effect), ("cover", 3, 0));
     assert_eq!((cover.safe, cover.lossless), (Some(true), Some(true)));
     assert_eq!(changed(cover).len(), 0);

@@ -81,10 +81,13 @@ fn repair(
     grounds: &Grounds<'_>,
     policy: &Policy,
 ) -> Result<Repair, Refusal> {
-    let proposals = limits::choose(rule, index.proposals(rule), policy)?;
+    // The rule may also have proposals for a violation, which are left to a person.
+    let (conflicts, mut offered) = (index.conflicts(rule), index.proposals(rule).to_vec());
+    let is_conflict = |id: &_| conflicts.iter().any(|own| own.id == *id && own.pair().is_some());
+    offered.retain(|proposal| proposal.resolves.iter().any(is_conflict));
+    let proposals = limits::choose(rule, &offered, policy)?;
 
     // A proposal yields to every adversary at once, so the team's grounds must cover each.
-    let conflicts = index.conflicts(rule);
     let lacks_grounds =
         |conflict: &&&Finding| !grounds.yielding(conflict).is_ok_and(|r| r.is(rule));
     if let Some(other) = conflicts.iter().find(lacks_grounds) {

@@ -109,6 +109,17 @@ fn of(dispute: &RuleConflicts<'_>, yielder: &mut Yielder<'_>) -> Vec<Adversary> 
             true
         });
     }
+    for &rule in &dispute.core {
+        symbolic(program, rule)
+            .iter()
+            .for_each(|own| aggregate::learn(yielder, program, rule, own));
+    }
+    encounters(program, [&own, &dispute.barriers], None, |clauses, _| {
+        if let Some((overlap, unifier)) = meet(clauses, None, yielder) {
+            adversaries.push(translate(overlap, unifier, yielder));
+        }
+        true
+    });
     adversaries
 }
 

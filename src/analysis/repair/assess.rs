@@ -8,8 +8,9 @@ use super::RuleConflicts;
 use super::loops::Loop;
 use super::lossless::{Loss, exception};
 use super::safety::{self, Hazard, Safety};
+use super::yielder::resolved;
 use crate::analysis::change::{Analysis, Effort, Finding};
-use crate::analysis::conflict::{Pair, overlaps};
+use crate::analysis::conflict::{Overlap, Pair, overlaps, overlaps_of};
 use crate::analysis::limits::{MAX_SURROUNDINGS, STEPS_FOR_PROPOSALS, STEPS_PER_RULE};
 use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Judgement, Obstacle};
@@ -169,14 +170,24 @@ impl<'d> Assessor<'d> {
         let rules =
             program.around(program.heads(*rule).chain(self.foreign.iter().copied()), limit)?;
         let mut exceptions = Vec::new();
-        for pair in pairs {
-            for overlap in overlaps(program, *pair) {
-                let mut clause = exception(overlap, usize::from(pair.rules[1] == *rule))?;
-                let sources = pair.members().flat_map(|member| program.clauses(member).iter());
-                clause.aggregated.extend(sources.flat_map(|source| source.aggregated.clone()));
-                exceptions.push(clause);
+        let mut except = |overlaps: Vec<Overlap>, side: usize, sources: &[&[Clause]]| {
+            let aggregated =
+                sources.iter().copied().flatten().flat_map(|own| own.aggregated.clone());
+            for overlap in overlaps {
+                let aggregated = aggregated.clone().collect();
+                exceptions.push(Clause { aggregated, ..exception(overlap, side)? });
             }
+            Some(())
+        };
+        for pair in pairs {
+            let sources: Vec<&[Clause]> =
+                pair.members().map(|own| &**program.clauses(own)).collect();
+            except(overlaps(program, *pair), usize::from(pair.rules[1] == *rule), &sources)?;
         }
+        let barriers: Vec<Clause> =
+            self.dispute.barriers.iter().map(|own| resolved(program, own)).collect();
+        let sides = [&**program.clauses(*rule), &barriers];
+        except(overlaps_of(program, sides, None, |_| true), 0, &sides)?;
         let excerpt = program.restricted(&rules);
         let rule = excerpt.rules().nth(rules.binary_search(rule).ok()?)?;
         Some(Surroundings {

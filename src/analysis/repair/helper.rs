@@ -53,11 +53,8 @@ pub(super) fn shows_everything(program: &Program) -> bool {
         let rest = statement.strip_prefix("#show").and_then(|rest| rest.strip_suffix('.'));
         rest.is_some_and(|rest| rest.trim().is_empty() || Signature::parse(rest).is_some())
     };
-    let mut texts = program.sources.iter().map(|source| source.file.text.as_str());
-    !texts.any(|text| {
-        text.contains("#show")
-            && syntax::statements(text).flatten().any(|own| limits(own.span.of(text)))
-    })
+    let mut files = program.sources.iter().map(|source| &source.file);
+    !files.any(|file| file.shows.iter().any(|span| limits(file.slice(*span))))
 }
 
 /// Where the body leaves a variable unbound, it borrows a literal of the yielding rule. That holds

@@ -3,6 +3,7 @@
 mod adversary;
 mod aggregate;
 mod assess;
+mod barrier;
 mod candidates;
 mod conclusions;
 mod cover;
@@ -17,16 +18,19 @@ mod naming;
 mod needless;
 mod printing;
 mod safety;
+mod spelling;
 mod spread;
 mod yielder;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use barrier::barriers;
 pub(crate) use conclusions::conclusions;
 pub(crate) use effect::affected_rules;
 pub(crate) use lossless::Loss;
 pub(crate) use naming::Namer;
 pub(crate) use safety::{Hazard, Safety};
+pub(crate) use spelling::respellings;
 
 use adversary::Adversaries;
 use assess::{Assessor, Draft, Ration};
@@ -39,7 +43,7 @@ use crate::analysis::limits::{
     MAX_LITERALS, MAX_MEETINGS, MAX_POOLED_LITERALS, MIN_STEPS, STEPS_FOR_PROPOSALS,
 };
 use crate::analysis::report::{Edit, Proposal, ProposalKind, Rule};
-use crate::program::logic::Key;
+use crate::program::logic::{Atom, Clause, Key};
 use crate::program::vocabulary::Id;
 use crate::program::{Program, RuleId};
 use crate::prover::{Fuel, Solver};
@@ -49,13 +53,17 @@ pub(crate) fn share_of_steps(rules: usize) -> usize {
     (STEPS_FOR_PROPOSALS / rules.max(1)).max(MIN_STEPS)
 }
 
-/// A rule's live conflicts in one program that loads it.
+/// What a rule has to yield to, in one program that loads it.
 #[derive(Clone)]
 pub(crate) struct RuleConflicts<'p> {
     pub analysis: &'p Analysis<'p>,
     pub program: &'p Program,
     pub rule: RuleId,
+    /// Its live conflicts.
     pub pairs: Vec<Pair>,
+    /// For a violation, the [`barriers`] and the statements that they are made of.
+    pub barriers: Vec<Clause>,
+    pub core: Vec<RuleId>,
     pub solver: Option<&'p dyn Solver>,
 }
 
@@ -107,7 +115,9 @@ impl RuleConflicts<'_> {
 
     /// The predicates in the bodies of its adversaries.
     fn adversaries_read(&self) -> impl Iterator<Item = Key> {
-        self.pairs.iter().flat_map(|pair| self.program.reads(pair.adversary(self.rule)))
+        let rules =
+            self.pairs.iter().flat_map(|pair| self.program.reads(pair.adversary(self.rule)));
+        rules.chain(self.barriers.iter().flat_map(Clause::reads).map(Atom::key))
     }
 }
 

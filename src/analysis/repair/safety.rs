@@ -55,6 +55,7 @@ pub(super) fn firing(
     // In a program where it is in no conflict, the rule may have been idle all along.
     let was_idle = || {
         dispute.pairs.is_empty()
+            && dispute.barriers.is_empty()
             && can_fire([program; 2], vec![rule], program.clauses(rule), ration, None)
                 == Some(false)
     };

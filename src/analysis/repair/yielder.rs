@@ -42,6 +42,17 @@ pub(super) fn symbolic(program: &Program, rule: RuleId) -> Vec<Clause> {
     }
 }
 
+/// A [`symbolic`] clause as the analysis reads it.
+pub(super) fn resolved(program: &Program, clause: &Clause) -> Clause {
+    let constants = &program.context.constants;
+    let mut value = |term: &Term| {
+        if let Term::Setting(name) = term { constants.get(name).cloned() } else { None }
+    };
+    let head = clause.head_atom().map_or(Head::False, |own| Head::Derived(own.rewrite(&mut value)));
+    let body = clause.body.iter().map(|literal| literal.rewrite(&mut value)).collect();
+    Clause { head, body, ..clause.clone() }
+}
+
 impl<'p> Yielder<'p> {
     pub fn new(program: &'p Program, rule: RuleId) -> Self {
         Self::of_clauses(program, rule, symbolic(program, rule))

@@ -8,9 +8,9 @@ use serde::Serialize;
 use super::{HeldBack, Rule};
 use crate::analysis::change::Novelty;
 use crate::analysis::verdict::Judgement;
-use crate::program::RelPath;
 use crate::program::logic::{Atom, Literal, Name, Term};
 use crate::program::vocabulary::{Id, Verdict};
+use crate::program::{Program, RelPath, RuleId};
 use crate::syntax::text::Position;
 
 #[derive(Clone, Debug)]
@@ -193,6 +193,11 @@ impl Finding {
 
     pub fn is_live(&self) -> bool {
         self.status != Status::Resolved && self.verdict() != Verdict::Refuted
+    }
+
+    /// The numbers of its statements, if the program has them all.
+    pub fn located(&self, program: &Program) -> Option<Vec<RuleId>> {
+        self.statements.iter().map(|rule| rule.id_in(program)).collect()
     }
 
     /// A conflict's two rules.

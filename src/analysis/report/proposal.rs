@@ -6,6 +6,7 @@ use super::Rule;
 use crate::analysis::repair::{Loss, Safety};
 use crate::program::logic::Atom;
 use crate::program::vocabulary::Id;
+use crate::program::{File, Version};
 use crate::syntax::text::{self, Spellings, Text};
 
 #[derive(Clone, Debug)]
@@ -117,6 +118,24 @@ impl Proposal {
     /// What follows from that input today, and with the proposal.
     pub fn changed_answer(&self) -> Option<&[Vec<Atom>; 2]> {
         if let Loss::Some { answers, .. } = &self.loss { answers.as_ref() } else { None }
+    }
+
+    /// The version that its edits of this one's files would leave.
+    pub fn applied_to(&self, version: &Version) -> Version {
+        let (mut version, mut edits) = (version.clone(), Vec::from_iter(&self.edits));
+        // From the end, so that the spans of the others stay true.
+        edits.sort_by_key(|edit| std::cmp::Reverse(edit.old.span));
+        for member in &mut version.members {
+            let mut latest: Option<Text> = None;
+            for edit in edits.iter().filter(|edit| edit.old.file == member.path) {
+                let before = latest.as_ref().unwrap_or(&member.file.text);
+                latest = Some(Text::decode(before.edited(&edit.of_text())));
+            }
+            if let Some(text) = latest {
+                member.file = Arc::new(File::parse(text));
+            }
+        }
+        version
     }
 
     /// Whether it was applied, if only in a dry run.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::program::{Program, RelPath, RuleId};
+use crate::program::{Program, RelPath, RuleId, Source};
 use crate::syntax::span::Span;
 use crate::syntax::text::{Position, Text};
 
@@ -57,6 +57,16 @@ impl Rule {
             span,
             head: Span { start: span.start, end: span.start },
         }
+    }
+
+    /// Its number, if it is a rule that the program loads.
+    pub fn id_in(&self, program: &Program) -> Option<RuleId> {
+        let is_own = |source: &Source| {
+            Arc::ptr_eq(&source.file.text, &self.source) && source.path == self.file
+        };
+        let source = program.sources.iter().position(is_own)?;
+        let entries = &program.sources[source].file.outline.entries;
+        program.rules_of(source).nth(entries.binary_search_by_key(&self.span, |own| own.span).ok()?)
     }
 
     /// Whether both name the same place.

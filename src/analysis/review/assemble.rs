@@ -107,7 +107,7 @@ pub(super) fn fill<'a>(
         };
         entries.retain(|entry| {
             Some(entry.analysis.id(entry.finding.pair))
-                .is_some_and(|conflict| conflict == id || resolved(conflict))
+                .is_some_and(|conflict| id.may_be_child_of(conflict) || resolved(conflict))
         });
     }
 

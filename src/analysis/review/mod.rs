@@ -11,7 +11,9 @@ mod near_misses;
 mod oversight;
 mod proposals;
 mod protection;
+mod spelling;
 mod strings;
+mod violations;
 
 use rustc_hash::FxHashMap;
 
@@ -93,6 +95,7 @@ pub(crate) fn review_following(
             (!renaming.is_empty()).then(|| (renaming.apply(old, new), renaming.inverse()))
         })
         .collect();
+    let as_written = parents;
     let parents =
         parents.iter().zip(&renamed).map(|(old, own)| own.as_ref().map_or(old, |own| &own.0));
     let versions: Vec<&Version> = [new].into_iter().chain(parents).collect();
@@ -138,6 +141,11 @@ pub(crate) fn review_following(
             only: if let Detail::Only(id) = options.detail { Some(id) } else { None },
         };
         failure::add(&mut report, &inquiry);
+    }
+    let wants_proposals = options.proposals != Some(0) || matches!(options.detail, Detail::Only(_));
+    if wants_proposals && options.depth != Depth::Syntactic {
+        violations::add(&mut report, new, options);
+        spelling::add(&mut report, new, as_written, options);
     }
     allows::add_stale(&mut report, &successions, new, parents, options);
     report

@@ -32,19 +32,21 @@ pub(super) fn warnings(new: &Side<'_>, parents: &[Side<'_>]) -> Vec<Diagnostic> 
         if keys.is_empty() {
             continue;
         }
-        // What a program with the same file gives was not misspelt for this one.
         let is_brought = |miss: &NearMiss| {
-            let mut programs = new.analyses.iter().map(|analysis| analysis.program);
-            keys.contains(&miss.key().unsigned())
-                && programs.all(|other| {
-                    other.is_undefined(miss.key()) || other.locate(program, miss.rule).is_none()
-                })
+            keys.contains(&miss.key().unsigned()) && is_missed_everywhere(new, program, miss)
         };
         let misses = program.near_misses(program.reading(&keys)).into_iter().filter(is_brought);
         let first = misses.filter(|miss| seen.insert(miss.key().unsigned()));
         warnings.extend(first.map(|miss| warning(program, &miss)));
     }
     warnings
+}
+
+/// What another program with the same file gives was not misspelt for this one.
+pub(super) fn is_missed_everywhere(side: &Side<'_>, program: &Program, miss: &NearMiss) -> bool {
+    let mut programs = side.analyses.iter().map(|analysis| analysis.program);
+    programs
+        .all(|other| other.is_undefined(miss.key()) || other.locate(program, miss.rule).is_none())
 }
 
 fn unshared<'v>(

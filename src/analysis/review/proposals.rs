@@ -146,7 +146,8 @@ fn repairs_in<'a>(
 ) -> Repairs {
     let dispute = |&(analysis, rule, ref findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| {
         let pairs = findings.iter().map(|finding| finding.pair).collect();
-        RuleConflicts { analysis, program: analysis.program, rule, pairs, solver }
+        let (barriers, core) = Default::default();
+        RuleConflicts { analysis, program: analysis.program, rule, pairs, barriers, core, solver }
     };
     repairs(&cases.iter().map(dispute).collect::<Vec<_>>(), request)
 }

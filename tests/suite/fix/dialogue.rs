@@ -28,8 +28,8 @@ fn the_person_says_which_rule_wins_and_takes_a_proposal() {
 fn several_extensions_can_be_taken_together() {
     let (folder, mut terminal) = start("x :- a.\n-x :- b, c.\n", &["fix"]);
     terminal.answers("2").shows("also changes the answer for").shows("before:");
-    terminal.answers("1 3").shows("can be taken together");
-    terminal.answers("3, 4").exits(0);
+    terminal.answers("2 4").shows("can be taken together");
+    terminal.answers("4, 5").exits(0);
     let text = folder.read("kb.lp");
     assert_eq!(text.lines().filter(|line| line.starts_with("x :- a, ")).count(), 2);
     assert!(clingo::is_satisfiable(&format!("{text} a. b. c.")));

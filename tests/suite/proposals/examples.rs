@@ -122,26 +122,6 @@ fn a_loop_between_predicates_alone_loses_nothing() {
     assert_eq!((defer.safe, defer.lossless), (Some(true), Some(true)));
 }
 
-const LAMP: &str = "holds(lit,T+1) :- occurs(press,T), holds(power,T).
--holds(lit,T+1) :- occurs(smash,T), holds(glass,T).
-holds(F,T+1) :- holds(F,T), step(T), not -holds(F,T+1).
--holds(F,T+1) :- -holds(F,T), step(T), not holds(F,T+1).
-holds(power,T+1) :- occurs(plug,T), -holds(lit,T).
-holds(glass,T+1) :- occurs(mend,T), holds(lit,T).
-{ occurs(press,T); occurs(smash,T); occurs(plug,T); occurs(mend,T) } :- step(T).
-holds(power,0). holds(glass,0). step(0..3).
-:- step(T), T = 0, not occurs(press,T).
-";
-
-#[test]
-fn an_effect_can_yield_safely_to_what_holds_a_step_earlier() {
-    let report = check(LAMP, &["--all", "--proposals", "all"]);
-    let cover = report.proposals_for(1).find(|one| one.kind == "cover").unwrap();
-    assert_eq!((cover.safe, cover.lossless), (Some(true), Some(true)), "{cover:?}");
-    // Inertia would win over the effect, in a loop within one step.
-    assert_ne!(adding(&report, 1, "not -holds(lit,T+1)").lossless, Some(true));
-}
-
 #[test]
 fn a_rule_defers_only_where_the_constraint_applies() {
     let report = check("p(X) :- a(X).\nq(Y) :- b(Y).\n:- p(X), q(Y), near(X,Y).", &[]);

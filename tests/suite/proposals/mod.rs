@@ -5,6 +5,7 @@ mod definitions;
 mod examples;
 mod generate;
 mod helpers;
+mod mending;
 mod oracle;
 
 use std::collections::BTreeSet;
