@@ -1,5 +1,7 @@
 //! The numeric limits of the analysis, each with its reason.
 
+use std::time::Duration;
+
 // Pairs
 
 /// So many pairs are quicker to test than to split by a feature.
@@ -137,3 +139,31 @@ pub(crate) const MAX_TRACED: usize = 200;
 pub(crate) const MAX_RESPELLINGS: usize = 8;
 /// For so many of its conflicts a proposal says what then follows, which takes an evaluation each.
 pub(crate) const MAX_CONCLUSIONS: usize = 20;
+
+// Failures. Only `RUN_FUEL` decides whether a run has a result; the rest bound its explanation.
+
+/// Pairing removed with added statements takes quadratic time. Beyond so many pairs, each counts
+/// as an edit of its own.
+pub(crate) const MAX_PAIRINGS: usize = 40_000;
+
+/// The correction sets that one call to clingo lists. Most failures have a handful, so one call
+/// settles them; where there are more, a call with some statements fixed gets further.
+pub(crate) const MAX_CORRECTIONS: usize = 48;
+
+/// The calls for one step of a core. A core that takes more is too large to read.
+pub(crate) const CORE_ROUNDS: usize = 12;
+
+/// The steps of the evaluator for one run, a few seconds' worth.
+pub(crate) const RUN_FUEL: usize = 30_000_000;
+
+/// Recovery from a syntax error knows only names, so each is taken in so many arities.
+pub(crate) const UNREADABLE_ARITIES: usize = 32;
+
+/// The search for a core may take so many times what the run took, but at least `CORE_LEAST`. The
+/// edit to blame is known by then, and nobody should wait long for the rest.
+pub(crate) const CORE_FACTOR: u32 = 8;
+pub(crate) const CORE_LEAST: Duration = Duration::from_secs(3);
+
+/// The statements that a failure lists where they are no core, and the instances that a warning
+/// names.
+pub(crate) const MAX_NAMED: usize = 8;

@@ -93,3 +93,14 @@ pub(crate) const CANCEL_CHECK: Duration = Duration::from_millis(10);
 /// What fits in a menu or a hover: proposals for each rule, and findings.
 pub(crate) const QUICK_FIXES: usize = 3;
 pub(crate) const FINDINGS_AT_CURSOR: usize = 4;
+
+// One call to clingo. Grounding can go on for ever, and must not take the machine with it.
+
+pub(crate) const CLINGO_MEMORY_KB: u64 = 2 * 1024 * 1024;
+pub(crate) const CLINGO_OUTPUT_BYTES: u64 = 64 * 1024 * 1024;
+/// Its first errors are enough, and so is the start of a line that quotes a generated rule.
+pub(crate) const CLINGO_ERROR_BYTES: u64 = 64 * 1024;
+pub(crate) const CLINGO_ERROR_LINE: usize = 300;
+/// The conflicts for one step of a core, about a second's worth. Unlike a time-out, this leaves
+/// clingo to print what it has.
+pub(crate) const CLINGO_CORE_CONFLICTS: &str = "--solve-limit=20000";

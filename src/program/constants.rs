@@ -4,13 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::Binding;
 use super::context::Runs;
+use super::limits::{MAX_COPIED, MAX_VALUE_SIZE};
 use super::{Source, components};
 use crate::program::logic::{Constants, Name, Term};
 use crate::syntax::ast::{Sign, UnaryOperator};
-
-/// How many symbols a value may have as other constants are put in, and how many may be put in.
-const MAX_VALUE_SIZE: usize = 10_000;
-const MAX_COPIED: usize = 2_000_000;
 
 type Definitions<'a> = FxHashMap<&'a Name, Vec<Option<&'a Term>>>;
 

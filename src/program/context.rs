@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::constants;
 use super::grouping::Company;
-use super::{Feature, Instance, ProgramName, Source, Usage};
+use super::{Feature, Instance, ProgramName, RelPath, Source, Usage};
 use crate::program::config::{Binding, Declarations, Located, Signature};
 use crate::program::logic::{Atom, Constants, Key, Name, Term};
 
@@ -35,6 +35,8 @@ pub(crate) struct Context {
 /// What the configuration says about running the program.
 #[derive(Debug)]
 pub(crate) struct Runs {
+    /// Where the version starts, which the id of a failure leaves out.
+    pub folder: RelPath,
     /// What clingo would get as `-c`, where no instance has other values.
     pub bindings: Vec<Binding>,
     /// `None` where there is no `instances` key.

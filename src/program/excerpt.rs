@@ -21,7 +21,8 @@ impl Program {
     pub fn of_text(&self, text: &str) -> Self {
         let file = Arc::new(File::parse(Text::decode(text.as_bytes().to_vec())));
         let source = Source {
-            path: RelPath::new(""),
+            path: RelPath::default(),
+            local: RelPath::default(),
             file,
             home: 0,
             role: Role::Context,

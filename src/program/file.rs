@@ -21,7 +21,6 @@ pub(crate) struct File {
     pub conditional: Outline,
     /// Its `#script` blocks, and `#include <incmode>`.
     pub scripts: Vec<Span>,
-    #[allow(dead_code)]
     pub shows: Vec<Span>,
     /// The statements of which only clingo can tell whether they are safe.
     pub doubtful: Vec<Span>,

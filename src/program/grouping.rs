@@ -135,6 +135,7 @@ fn program<'v>(
         let member = &version.members[*index];
         Source {
             path: member.path.clone(),
+            local: member.path.within(&version.config.folder),
             file: Arc::clone(&member.file),
             home,
             role: member.role,
@@ -148,6 +149,7 @@ fn program<'v>(
     for line in declarations.iter().flat_map(|declarations| &declarations.assume) {
         sources.push(Source {
             path: version.config.path.clone().unwrap_or_else(|| RelPath::new("rulewarden.toml")),
+            local: RelPath::default(),
             file: Arc::new(File::parse(Text::decode(line.value.clone().into_bytes()))),
             home: sources.len(),
             role: Role::Context,
@@ -175,6 +177,7 @@ fn program<'v>(
     };
     let instances = instance::named(version, &declarations);
     let runs = Runs {
+        folder: version.config.folder.clone(),
         bindings: instance::bindings(&version.config, &declarations, &[]),
         instances: instances.map(|named| named.into_iter().map(instance).collect()),
         is_complete: declarations.iter().any(|table| table.instances.is_some())

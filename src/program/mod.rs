@@ -14,6 +14,7 @@ mod grouping;
 mod incremental;
 mod inputs;
 mod instance;
+mod limits;
 pub(crate) mod logic;
 mod marks;
 mod near_miss;

@@ -3,12 +3,10 @@
 //! That is enough to find the rules that matter. Only those are parsed again into trees.
 
 use super::feature::{self, Feature};
+use super::limits::MAX_EXPANSION;
 use crate::program::logic::{Key, Name};
 use crate::syntax::SyntaxError;
 use crate::syntax::ast::*;
-
-/// How many rules the pools of one statement may stand for.
-const MAX_EXPANSION: u64 = 100_000;
 
 #[derive(Debug, Default)]
 pub(crate) struct Outline {

@@ -64,6 +64,14 @@ impl RelPath {
         self.as_path().strip_prefix(folder.as_path()).is_ok_and(|rest| !rest.starts_with(".."))
     }
 
+    /// The rest of the path, if it lies below `folder`.
+    pub fn within(&self, folder: &Self) -> Self {
+        match self.as_path().strip_prefix(folder.as_path()) {
+            Ok(rest) if !folder.is_root() => Self::from_path(rest),
+            _ => self.clone(),
+        }
+    }
+
     pub fn folder(&self) -> Self {
         self.as_path().parent().map(Self::from_path).unwrap_or_default()
     }

@@ -33,6 +33,8 @@ impl RuleId {
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub path: RelPath,
+    /// Its path in its own version, where `--old` and `--new` name two folders.
+    pub local: RelPath,
     pub file: Arc<File>,
     /// The source that it counts as, in questions of what is loaded with what.
     pub(super) home: usize,

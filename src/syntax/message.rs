@@ -1,10 +1,10 @@
 //! Words for a fault: what was expected, what was found, and the likely cause.
 
-use super::MAX_DEPTH;
 use super::ast::Span;
 use super::character::lookalike;
 use super::dialect::foreign_construct;
 use super::lexer::Lexer;
+use super::limits::MAX_DEPTH;
 use super::parser::{Cause, Fault};
 use super::recovery::merge_marker;
 use super::token::{KEYWORDS, Kind, Token};

@@ -5,6 +5,7 @@ pub(crate) mod ast;
 mod character;
 mod dialect;
 mod lexer;
+mod limits;
 mod message;
 mod occurrences;
 mod parser;
@@ -28,9 +29,6 @@ use lexer::Lexer;
 pub(crate) use occurrences::{Occurrence, Purpose, is_name, occurrences};
 pub(crate) use safety::{Safety, safety};
 use token::Kind;
-
-/// How deep a term may nest. Trees are walked and dropped by recursion, so there must be a limit.
-const MAX_DEPTH: usize = 1000;
 
 /// A statement that could not be read.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,13 +5,11 @@ use std::collections::BTreeSet;
 use super::SyntaxError;
 use super::ast::{Span, Statement};
 use super::dialect::{Dialect, dialect};
+use super::limits::MAX_ERRORS;
 use super::message::describe;
 use super::parser::{Fault, Parser};
 use super::recovery::skipped;
 use super::salvage::may_derive;
-
-/// A file's errors beyond this many are counted in one.
-const MAX_ERRORS: usize = 1000;
 
 /// A statement that could not be read, before any words are found for it.
 pub(super) struct Broken {

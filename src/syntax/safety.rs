@@ -9,9 +9,7 @@ use super::ast::{
     Aggregate, Atom, BinaryOperator, BodyLiteral, Head, Literal, LiteralKind, Naf, Relation, Rule,
     Sign, Term, UnaryOperator,
 };
-
-/// A rule with more variables than this is not judged, so that the sets below can be lists.
-const MAX_VARIABLES: usize = 128;
+use super::limits::MAX_VARIABLES;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Safety<'a> {

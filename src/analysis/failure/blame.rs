@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::edits::{self, Edit};
 use super::load::{Kind, Load, Origin, Statement};
-use super::run::{Fault, Runner};
+use super::run::{Fault, Gap, Outcome, Runner};
 use super::shrink::shrink;
 use super::split::Split;
 use crate::analysis::report::{Cause, Change};
@@ -47,7 +47,11 @@ impl Runner<'_> {
                 undone.iter().filter_map(|edit| Some(edit.new?.address())).collect();
             let kept = statements.iter().filter(|own| !gone.contains(&own.address())).copied();
             let mixed = kept.chain(undone.iter().filter_map(|edit| edit.old)).collect();
-            let has = self.run_as(new, mixed, &asked, &clock).has(fault);
+            let has = match self.run_as(new, mixed, &asked, &clock) {
+                // The part that had no answer set has one again.
+                Outcome::Unknown(Gap::Opaque(_)) => Some(*fault != Fault::Unsatisfiable),
+                outcome => outcome.has(fault),
+            };
             (has.is_some() || !clock.left().is_zero()).then_some(has == Some(false))
         };
         // Most of a change lies where no restriction looks, and one run shows that.
@@ -111,7 +115,7 @@ impl Blame<'_> {
                 own.kind != Kind::Script
                     && own.place().is_some_and(|(source, _)| {
                         other
-                            .member(&source.path)
+                            .member(&other.config.folder.join(source.local.as_path()))
                             .is_none_or(|other| !Arc::ptr_eq(&other.file, &source.file))
                     })
             })

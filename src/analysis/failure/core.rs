@@ -8,12 +8,12 @@
 use std::collections::BTreeSet;
 
 use super::evaluate::evaluate;
-use super::limits::{CORRECTIONS, ROUNDS};
 use super::load::Kind;
 use super::print::{self, Ground, Label};
 use super::run::{Clock, Plan, Runner};
 use super::shrink::shrink;
 use super::split::Part;
+use crate::analysis::limits::{CORE_ROUNDS, MAX_CORRECTIONS};
 use crate::program::logic::Atom;
 use crate::program::{self};
 use crate::prover::Query;
@@ -166,10 +166,10 @@ impl Search<'_, '_, '_> {
     /// each of them is still part of some such set.
     fn hitting_set(&self, text: &str) -> (Vec<Ground>, bool) {
         let (mut corrections, mut hit) = (Vec::<BTreeSet<Ground>>::new(), Vec::<Ground>::new());
-        for _ in 0..ROUNDS {
+        for _ in 0..CORE_ROUNDS {
             let on: String = hit.iter().map(|on| format!(":- {OFF}({}).\n", on.terms())).collect();
             let program = format!("{text}{on}#heuristic {OFF}(I,V,A). [1,false]\n#show {OFF}/3.\n");
-            let query = Query::Minimal(CORRECTIONS);
+            let query = Query::Minimal(MAX_CORRECTIONS);
             let Ok(models) = self.runner.solver.run(&program, query, self.clock.left()) else {
                 break;
             };

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::limits::EVALUATION;
 use super::load::Kind;
 use super::run::Plan;
 use super::split::Part;
+use crate::analysis::limits::RUN_FUEL;
 use crate::program::logic::Atom;
 use crate::program::{self, File, Grouping, Member, RelPath, Role, Version, programs};
 use crate::prover::embedded::Objection;
@@ -52,7 +52,7 @@ pub(super) fn evaluate(
     let program = programs(&version, Grouping::Configured).pop()?;
 
     let slice = Recipe::new(&program, program.rules().collect()).slice([]);
-    let fuel = Fuel::new(EVALUATION);
+    let fuel = Fuel::new(RUN_FUEL);
     let model = Model::of(&slice, Premises::Loaded, &[], &fuel).ok()?;
     let has_answer_set = match model.objection(&fuel).ok()? {
         Some(Objection::Violation(_)) => false,

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::blame::{Before, Blame};
 use super::core::{Core, core};
-use super::limits::{CORE_FACTOR, CORE_LEAST, SHOWN};
 use super::load::{self, Load, Statement};
 use super::run::{Clock, Fault, Plan, Runner};
 use super::split::{Part, Split};
 use super::trial::{Subject, Tried};
 use super::{Side, edits, print, reach};
+use crate::analysis::limits::{CORE_FACTOR, CORE_LEAST, MAX_NAMED};
 use crate::analysis::report::{
     Age, Cause, Change, Failure, FailureKind, Finding, Kind, Proposal, Rule, Status, Unmet,
 };
@@ -31,6 +31,8 @@ pub(super) struct Explainer<'e, 'a> {
     pub new: &'e Side<'a>,
     pub parents: &'e [Side<'a>],
     pub conflicts: &'e [Finding],
+    /// Whether to print a program that shows each failure.
+    pub reproduces: bool,
     /// For all cores together.
     pub clock: Clock,
 }
@@ -55,6 +57,7 @@ impl<'a> Explainer<'_, 'a> {
             }
         };
         let (mut statements, mut failure) = (Vec::new(), unexplained(FailureKind::Unsatisfiable));
+        let mut reproduction = None;
         if let Some(expectation) = fault.expectation() {
             let lacks_answer = matches!(self.runner.run(load), super::Outcome::NoAnswerSet);
             (statements, failure) = unmet(load, split, expectation, lacks_answer);
@@ -80,6 +83,7 @@ impl<'a> Explainer<'_, 'a> {
                 return Explained::Doubtful(warning);
             }
             (statements, failure) = described(split, &core);
+            reproduction = self.reproduces.then(|| plan.text(plan.part.iter().copied()));
         }
         if let Some(old) = old.filter(|_| status != Status::Resolved) {
             mark_new(&mut statements, old, load);
@@ -90,8 +94,12 @@ impl<'a> Explainer<'_, 'a> {
         failure.are_causes_minimal = blame.is_minimal || blame.edits.is_empty();
         let id = subject.id(fault);
         let revert = versions.and_then(|versions| blame.revert(id, versions));
-        let finding =
-            Finding { status, causes, ..Finding::new(id, Kind::Failure(failure), statements) };
+        let finding = Finding {
+            status,
+            causes,
+            reproduction,
+            ..Finding::new(id, Kind::Failure(failure), statements)
+        };
         Explained::Failure(Box::new(finding), revert.map(Box::new))
     }
 
@@ -140,9 +148,11 @@ impl<'a> Explainer<'_, 'a> {
         let olds = self.parents.iter().filter_map(|parent| parent.counterpart(subject.program));
         let programs: Vec<&Program> = olds.chain([subject.program]).collect();
         let is_missing = |key: Key| {
+            let readers = || subject.program.reading(&[key.unsigned()].into_iter().collect());
             programs
                 .iter()
                 .all(|own| key.both_signs().iter().all(|&key| own.definers(key).is_empty()))
+                && !subject.program.near_misses(readers()).iter().any(|miss| miss.key() == key)
         };
         let mut statements = core.statements.iter().map(|&at| &plan.split.statements[at]);
         let lacking = statements.find_map(|statement| {
@@ -223,7 +233,7 @@ fn unexplained(kind: FailureKind) -> Failure {
 }
 
 fn described(split: &Split<'_>, core: &Core) -> (Vec<Rule>, Failure) {
-    let shown = if core.is_minimal { usize::MAX } else { SHOWN };
+    let shown = if core.is_minimal { usize::MAX } else { MAX_NAMED };
     let listed: Vec<usize> = core.statements.iter().copied().take(shown).collect();
     let mut failure =
         Failure { is_minimal: core.is_minimal, ..unexplained(FailureKind::Unsatisfiable) };
@@ -265,7 +275,7 @@ fn unmet(
         Expectation::Never(atom) => Unmet::Has(atom.clone()),
     };
     (
-        comment.into_iter().chain(rules.take(SHOWN)).collect(),
+        comment.into_iter().chain(rules.take(MAX_NAMED)).collect(),
         unexplained(FailureKind::Expectation(found)),
     )
 }

@@ -2,10 +2,10 @@
 
 use indexmap::IndexMap;
 
-use super::limits::SHOWN;
 use super::load::Statement;
 use super::run::Gap;
 use super::trial::{Subject, Tried};
+use crate::analysis::limits::MAX_NAMED;
 use crate::analysis::report::Status;
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::{ProgramName, RelPath};
@@ -24,7 +24,11 @@ pub(super) fn name(subject: Subject<'_>) -> String {
 }
 
 /// One for each cause, however many instances it holds for.
-pub(super) fn warnings(tried: &[Tried<'_>], lists_existing: bool) -> Vec<Diagnostic> {
+pub(super) fn warnings(
+    tried: &[Tried<'_>],
+    lists_existing: bool,
+    has_errors: bool,
+) -> Vec<Diagnostic> {
     let mut groups: IndexMap<(Level, [String; 2], Option<Place<'_>>), Vec<Subject<'_>>> =
         IndexMap::new();
     for own in tried {
@@ -33,9 +37,12 @@ pub(super) fn warnings(tried: &[Tried<'_>], lists_existing: bool) -> Vec<Diagnos
             groups.entry((level, [before.to_owned(), after], place)).or_default().push(subject);
         };
         let is_guess = subject.program.context.runs.instances.is_none();
-        // Such faults have a diagnostic of their own, and nobody asked for this run.
-        let is_told =
-            |gap: &&Gap<'_>| is_guess && matches!(gap, Gap::Unreadable(_) | Gap::Redefined(_));
+        // Nobody asked for this run, and `check` has such a fault among its diagnostics.
+        let is_told = |gap: &&Gap<'_>| {
+            is_guess
+                && (has_errors || own.trial.earlier.is_empty())
+                && matches!(gap, Gap::Unreadable(_) | Gap::Redefined(_))
+        };
         if let Some(gap) = own.gap.as_ref().filter(|gap| !is_told(gap)) {
             let (cause, place) = cause(gap);
             add(
@@ -62,8 +69,10 @@ pub(super) fn warnings(tried: &[Tried<'_>], lists_existing: bool) -> Vec<Diagnos
         Vec<Subject<'_>>,
     )| {
         let names: indexmap::IndexSet<String> = subjects.iter().copied().map(name).collect();
-        let mut listed: Vec<String> = names.iter().take(SHOWN).cloned().collect();
-        listed.extend((names.len() > SHOWN).then(|| format!("and {} more", names.len() - SHOWN)));
+        let mut listed: Vec<String> = names.iter().take(MAX_NAMED).cloned().collect();
+        listed.extend(
+            (names.len() > MAX_NAMED).then(|| format!("and {} more", names.len() - MAX_NAMED)),
+        );
         let message = format!("{before}{}{after}", listed.join(", "));
         match place.or_else(|| Some((subjects[0].instance?, Position::START))) {
             Some((path, position)) => Diagnostic::at(level, path, position, message),
@@ -87,12 +96,16 @@ fn cause<'a>(gap: &Gap<'a>) -> (String, Option<Place<'a>>) {
     };
     let plain = |cause: &str| (cause.to_owned(), None);
     match gap {
+        Gap::Opaque(mode) if mode.is_incremental() => (
+            "the steps of the incremental mode are not run, but only `base`".to_owned(),
+            place(mode),
+        ),
         Gap::Opaque(statement) => {
             let cause = "the answer turns on a script's `@` function or on a theory, and neither is ever run";
             (cause.to_owned(), place(statement))
         }
         Gap::Driven(statement) => {
-            let cause = "a script or the incremental mode decides what is grounded, and neither is ever run";
+            let cause = "a script's `main` decides what is grounded, and no script is ever run";
             (cause.to_owned(), place(statement))
         }
         Gap::Unreadable(path) => {

@@ -15,7 +15,8 @@ pub(super) fn is_asked_for(program: &Program) -> bool {
 impl<'a> Side<'a> {
     /// The program of this version that has the other's name, or else most of its files.
     pub fn counterpart(&self, program: &Program) -> Option<&'a Program> {
-        let programs = || self.programs.iter().filter(|own| !Load::of(own).rules.is_empty());
+        let is_empty = |own: &Program| Load::of(own).rules.is_empty();
+        let programs = || self.programs.iter().filter(|own| !is_empty(own) || is_empty(program));
         let shared = |own: &Program| {
             let is_shared =
                 |source: &&Source| program.sources.iter().any(|new| is_same(source, new));
@@ -28,7 +29,7 @@ impl<'a> Side<'a> {
 
 /// Whether it is the same file, edited or moved.
 pub(super) fn is_same(old: &Source, new: &Source) -> bool {
-    old.path == new.path || Arc::ptr_eq(&old.file, &new.file)
+    old.local == new.local || Arc::ptr_eq(&old.file, &new.file)
 }
 
 fn subjects(program: &Program) -> impl Iterator<Item = (Subject<'_>, &Instance)> {
@@ -67,9 +68,14 @@ fn earlier<'a>(
     let as_new = |load| Earlier { load, had_instance: false };
     let Some(old) = old else { return as_new(Load::default().on(&instance.sources)) };
     let (before, now) = (old.context.runs.declared(), subject.program.context.runs.declared());
-    let paths = |own: &'a Instance| own.sources.iter().map(|source| &source.path);
+    let paths = |own: &'a Instance| own.sources.iter().map(|source| &source.local);
+    let folder = &subject.program.context.runs.folder;
+    // `one` is of the old version.
+    let are_namesakes = |one: &Instance, other: &Instance| {
+        one.name.within(&old.context.runs.folder) == other.name.within(folder)
+    };
     let is_twin = |one: &'a Instance, other: &'a Instance| {
-        one.name == other.name && paths(one).eq(paths(other)) && one.constants == other.constants
+        are_namesakes(one, other) && paths(one).eq(paths(other)) && one.constants == other.constants
     };
     // One that was edited or moved is among those that have no twin now.
     let mut unmatched = before.iter().filter(|own| !now.iter().any(|new| is_twin(own, new)));
@@ -79,7 +85,7 @@ fn earlier<'a>(
     };
     let same = before.iter().find(|own| is_twin(own, instance));
     if let Some(same) =
-        same.or_else(|| unmatched.find(|own| has_moved(own) || own.name == instance.name))
+        same.or_else(|| unmatched.find(|own| has_moved(own) || are_namesakes(own, instance)))
     {
         return Earlier { load: Load::of(old).on_instance(same), had_instance: true };
     }

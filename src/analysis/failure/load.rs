@@ -76,6 +76,21 @@ impl<'a> Load<'a> {
         self.sources().any(|source| source.file.has_parts())
     }
 
+    /// The predicates that have rules outside `base`.
+    pub(super) fn heads_in_parts(&self) -> impl Iterator<Item = Key> {
+        self.sources().flat_map(|source| {
+            let outlines = [&source.file.outline, &source.file.conditional].into_iter();
+            let uses = outlines.flat_map(move |outline| {
+                let is_outside = move |at: &usize| {
+                    let start = outline.entries[*at].span.start;
+                    source.file.part_at(start, source.inherited.as_ref()).is_some()
+                };
+                (0..outline.entries.len()).filter(is_outside).flat_map(|at| outline.uses(at))
+            });
+            uses.filter(|used| used.usage() == Usage::Head).map(|used| used.key())
+        })
+    }
+
     pub(super) fn statements(&self) -> Vec<Statement<'a>> {
         self.statements_of(|_| true)
     }
@@ -143,7 +158,12 @@ impl<'a> Statement<'a> {
 
     /// Whether it takes grounding and solving out of clingo's hands.
     pub fn drives(&self) -> bool {
-        self.kind == Kind::Script && (self.mentions("main") || self.text().starts_with("#include"))
+        self.kind == Kind::Script && self.mentions("main") || self.is_incremental()
+    }
+
+    /// Whether it is `#include <incmode>`.
+    pub fn is_incremental(&self) -> bool {
+        self.kind == Kind::Script && self.text().starts_with("#include")
     }
 
     pub fn place(&self) -> Option<(&'a Source, ast::Span)> {
@@ -168,10 +188,12 @@ impl<'a> Statement<'a> {
         }
     }
 
-    /// Whether the name stands in its text as a whole word.
+    pub fn words(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.text().split(|letter: char| !(letter.is_alphanumeric() || "_'".contains(letter)))
+    }
+
     pub fn mentions(&self, name: &str) -> bool {
-        let is_gap = |character: char| !(character.is_alphanumeric() || "_'".contains(character));
-        self.text().contains(name) && self.text().split(is_gap).any(|word| word == name)
+        self.words().any(|word| word == name)
     }
 
     /// The rule, if it is one. Its spans count from its start.

@@ -11,7 +11,6 @@ mod evaluate;
 mod explain;
 mod gaps;
 mod instances;
-mod limits;
 mod load;
 mod print;
 mod reach;
@@ -84,7 +83,7 @@ pub(crate) fn add(report: &mut Report, inquiry: &Inquiry<'_>) {
     let bench = Bench::new(Runner::new(inquiry.solver), coverage);
     report.diagnostics.extend(refusals::brought(&bench.runner, new, parents));
     let tried = run_all(&bench, inquiry, report);
-    report.diagnostics.extend(gaps::warnings(&tried, *lists_all));
+    report.diagnostics.extend(gaps::warnings(&tried, *lists_all, report.has_errors()));
 
     let faults: Vec<_> = (tried.iter())
         .flat_map(|own| own.faults.iter().map(move |(fault, status)| (own, fault, *status)))
@@ -96,7 +95,14 @@ pub(crate) fn add(report: &mut Report, inquiry: &Inquiry<'_>) {
         })
         .collect();
     let (runner, conflicts) = (&bench.runner, &report.findings);
-    let explainer = Explainer { runner, new, parents, conflicts, clock: runner.clock() };
+    let explainer = Explainer {
+        runner,
+        new,
+        parents,
+        conflicts,
+        reproduces: only.is_some(),
+        clock: runner.clock(),
+    };
     let explained =
         bench.each(&faults, |(own, fault, status)| explainer.explain(own, fault, *status));
     let mut seen = FxHashSet::default();

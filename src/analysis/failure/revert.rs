@@ -13,8 +13,8 @@ use crate::syntax::span::Span;
 use crate::syntax::text::Text;
 
 /// New text for a stretch of a file of the new version.
-struct Splice<'a> {
-    path: &'a RelPath,
+struct Splice {
+    path: RelPath,
     span: Span,
     text: String,
 }
@@ -28,14 +28,19 @@ impl Blame<'_> {
         let mut splices = Vec::new();
         for edit in &self.edits {
             let (source, span) = edit.new.or(edit.old)?.place()?;
+            let path = match edit.home {
+                _ if edit.new.is_some() => source.path.clone(),
+                Some(home) => home.path.clone(),
+                None => versions[1].config.folder.join(source.local.as_path()),
+            };
             let (span, text) = match (edit.old, edit.new) {
                 (Some(old), Some(_)) => (span, old.text().to_owned()),
-                (Some(old), None) => insertion(&old, file(&source.path))?,
+                (Some(old), None) => insertion(&old, file(&path))?,
                 (None, _) => (with_its_line(source.file.text.as_str(), span), String::new()),
             };
-            splices.push(Splice { path: &source.path, span, text });
+            splices.push(Splice { path, span, text });
         }
-        splices.sort_by_key(|splice| (splice.path, splice.span));
+        splices.sort_by(|a, b| (&a.path, a.span).cmp(&(&b.path, b.span)));
         splices.dedup_by(|next, last| {
             let touches = next.path == last.path && next.span.start <= last.span.end;
             if touches {
@@ -44,14 +49,14 @@ impl Blame<'_> {
             }
             touches
         });
-        let edit = |Splice { path, span, text }: Splice<'_>| {
-            let source = file(path).map(|file| Arc::clone(&file.text));
+        let edit = |Splice { path, span, text }: Splice| {
+            let source = file(&path).map(|file| Arc::clone(&file.text));
             let creates_file = source.is_none();
             let source = source.unwrap_or_else(|| Arc::new(Text::decode(Vec::new())));
             // git may keep other line ends than the work tree has.
             let end = if source.as_str().contains("\r\n") { "\r\n" } else { "\n" };
             let text = text.replace("\r\n", "\n").replace('\n', end);
-            Edit { creates_file, ..Edit::new(Rule::at(path, &source, span), text) }
+            Edit { creates_file, ..Edit::new(Rule::at(&path, &source, span), text) }
         };
         let edits: Vec<Edit> = splices.into_iter().map(edit).collect();
         let spelt = edits.iter().map(|edit| format!("{}\n{}\n", edit.old.text, edit.replacement));

@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::evaluate::evaluate;
-use super::limits::ARITIES;
 use super::load::{Kind, Load, Statement};
 use super::print::{self, Ground};
 use super::split::{Part, Split};
+use crate::analysis::limits::UNREADABLE_ARITIES;
 use crate::program::logic::{Atom, Key, Name};
 use crate::program::threads::lock;
 use crate::program::{Expectation, RelPath};
@@ -30,9 +30,10 @@ pub(crate) enum Outcome<'a> {
 /// Why a run has no answer.
 #[derive(Clone)]
 pub(crate) enum Gap<'a> {
-    /// The rest has an answer set, but this statement needs a script or a theory.
+    /// The rest has an answer set, but this statement needs a script or a theory, or is
+    /// `#include <incmode>`.
     Opaque(Statement<'a>),
-    /// A script's `main`, or `#include <incmode>`, decides what is grounded.
+    /// A script's `main` decides what is grounded.
     Driven(Statement<'a>),
     /// The file has a syntax error, or includes one that is missing.
     Unreadable(&'a RelPath),
@@ -106,7 +107,8 @@ impl<'p, 'a> Plan<'p, 'a> {
         asked: &[Key],
     ) -> Result<Self, Gap<'a>> {
         let needed = split.needed(split.restrictions(focus), asked);
-        if let Some(driver) = split.statements.iter().find(|statement| statement.drives()) {
+        let mut drivers = split.statements.iter().filter(|statement| statement.drives());
+        if let Some(driver) = drivers.clone().find(|driver| !driver.is_incremental()) {
             return Err(Gap::Driven(*driver));
         }
         if let Some(source) = load.sources().find(|source| source.lacks_include) {
@@ -117,6 +119,12 @@ impl<'p, 'a> Plan<'p, 'a> {
             constants.extract_if(.., |&at| is_opaque(&split.statements[at])).collect();
         plan.constants = constants;
         plan.leave_out_opaque(&called);
+        // The incremental mode only adds steps, which cannot mend what fails without them.
+        if let Some(mode) = drivers.next() {
+            let externals = split.select(|statement| statement.kind == Kind::External);
+            plan.part = &plan.part - &split.above(externals, load.heads_in_parts());
+            plan.gap = Some(Gap::Opaque(*mode));
+        }
         plan.leave_out_unreadable(load, asked);
         Ok(plan)
     }
@@ -141,7 +149,9 @@ impl<'p, 'a> Plan<'p, 'a> {
             let errors = &source.file.errors;
             let names = errors.iter().flat_map(|error| &error.may_derive);
             let keys: FxHashSet<Key> = names
-                .flat_map(|name| (0..ARITIES).map(|arity| Key::new(Sign::Positive, name, arity)))
+                .flat_map(|name| {
+                    (0..UNREADABLE_ARITIES).map(|arity| Key::new(Sign::Positive, name, arity))
+                })
                 .collect();
             let refused = self.split.select(|statement| {
                 statement.place().is_some_and(|(own, span)| {
@@ -279,7 +289,9 @@ impl<'s> Runner<'s> {
             Ok(mut models) => Ok(models.shown.pop().map(|shown| {
                 shown.iter().filter_map(|atom| Atom::from_relaxed(atom)).collect::<Vec<_>>()
             })),
-            Err(RunError::Solver(failure)) if failure != SolverFailure::Capped => {
+            Err(RunError::Solver(failure))
+                if !matches!(failure, SolverFailure::Capped | SolverFailure::OutOfTime) =>
+            {
                 let evaluation = evaluate(plan, part, &text, MET);
                 let shown = evaluation.map(|own| own.has_answer_set.then_some(own.shown));
                 shown.ok_or(RunError::Solver(failure))

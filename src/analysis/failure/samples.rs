@@ -74,7 +74,7 @@ impl<'a> Samples<'a> {
 
     fn find(&self, sample: &Sample<'_>) -> Option<&Sample<'a>> {
         let all = || self.plain.iter().chain(&self.tests);
-        let namesake = all().find(|own| own[0].path == sample[0].path);
+        let namesake = all().find(|own| own[0].local == sample[0].local);
         namesake.or_else(|| all().find(|own| is_same(own[0], sample[0])))
     }
 }

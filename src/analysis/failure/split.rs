@@ -58,13 +58,25 @@ impl<'a> Split<'a> {
 
     /// The statements that name one of these constants, or one that is computed from it.
     pub fn mentioning(&self, constants: impl IntoIterator<Item = Statement<'a>>) -> Part {
-        let (mut open, mut part): (Vec<_>, _) = (constants.into_iter().collect(), Part::new());
-        while let Some(statement) = open.pop() {
-            let Kind::Const(name, _) = statement.kind else { continue };
-            let users = self.select(|statement| statement.mentions(name));
-            open.extend(
-                users.into_iter().filter(|&at| part.insert(at)).map(|at| self.statements[at]),
-            );
+        let name = |statement: Statement<'a>| match statement.kind {
+            Kind::Const(name, _) => Some(name.as_str()),
+            _ => None,
+        };
+        let (mut open, mut part) =
+            (Vec::from_iter(constants.into_iter().filter_map(name)), Part::new());
+        if open.is_empty() {
+            return part;
+        }
+        let names = self.statements.iter().copied().filter_map(name).chain(open.iter().copied());
+        let mut users: FxHashMap<&str, Vec<usize>> = names.map(|name| (name, Vec::new())).collect();
+        for (at, statement) in self.statements.iter().enumerate() {
+            for word in statement.words() {
+                users.get_mut(word).into_iter().for_each(|users| users.push(at));
+            }
+        }
+        while let Some(constant) = open.pop() {
+            let fresh = users.remove(constant).into_iter().flatten().filter(|&at| part.insert(at));
+            open.extend(fresh.filter_map(|at| name(self.statements[at])));
         }
         part
     }

@@ -55,7 +55,10 @@ impl Subject<'_> {
             ProgramName::File(path) => path.as_str(),
             ProgramName::Rest => "",
         };
-        let instance = self.instance.map_or("", RelPath::as_str);
+        let instance = self
+            .instance
+            .map(|path| path.within(&self.program.context.runs.folder))
+            .unwrap_or_default();
         let expectation = fault.expectation().map(Expectation::to_string).unwrap_or_default();
         Id::of(&format!("failure\n{program}\n{instance}\n{}\n{expectation}", self.namesakes))
     }

@@ -21,6 +21,7 @@ use process::Ending;
 use version::Version;
 
 use crate::app::cancel::Cancel;
+use crate::app::limits::CLINGO_CORE_CONFLICTS;
 use crate::program::diagnostic::Diagnostic;
 use crate::program::threads::lock;
 use crate::prover::{Manner, Models, Query, RunError, Solver, SolverFailure};
@@ -168,7 +169,7 @@ impl Solver for Clingo {
             Query::Cautious => (0, &["--enum-mode=cautious"]),
             Query::Brave => (0, &["--enum-mode=brave"]),
             Query::Minimal(limit) => {
-                (limit, &["--enum-mode=domRec", "--heuristic=Domain", "--solve-limit=20000"])
+                (limit, &["--enum-mode=domRec", "--heuristic=Domain", CLINGO_CORE_CONFLICTS])
             }
         };
         let (models, started) = (format!("--models={models}"), Instant::now());

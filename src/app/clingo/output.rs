@@ -9,6 +9,7 @@ use super::command_line::CommandLine;
 use super::process::Exit;
 use super::strings;
 use super::version::Version;
+use crate::app::limits::CLINGO_ERROR_LINE;
 use crate::prover::{Models, Refusal, SolverFailure};
 
 #[derive(Deserialize)]
@@ -56,8 +57,7 @@ enum More {
 }
 
 fn printable(line: &str) -> String {
-    const LONGEST_LINE: usize = 300;
-    line.chars().filter(|character| !character.is_control()).take(LONGEST_LINE).collect()
+    line.chars().filter(|character| !character.is_control()).take(CLINGO_ERROR_LINE).collect()
 }
 
 impl Exit {

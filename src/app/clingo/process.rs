@@ -13,10 +13,7 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use super::command_line::CommandLine;
 use crate::app::cancel::Cancel;
 use crate::app::limits::CANCEL_CHECK;
-
-const MEMORY_KB: u64 = 2 * 1024 * 1024;
-const OUTPUT_BYTES: u64 = 64 * 1024 * 1024;
-const ERROR_BYTES: u64 = 64 * 1024;
+use crate::app::limits::{CLINGO_ERROR_BYTES, CLINGO_MEMORY_KB, CLINGO_OUTPUT_BYTES};
 
 /// A shell sets the limits, so that they hold before a wrapper script can start anything. The
 /// limit on processor time ends the child even if this process is killed first.
@@ -47,7 +44,7 @@ pub(super) fn run(
     let empty_folder = tempfile::tempdir();
     let seconds = time.as_secs().min(u64::from(u32::MAX)) + 2;
     let child = Command::new("/bin/sh")
-        .args(["-c", WITH_LIMITS, "sh", &MEMORY_KB.to_string(), &seconds.to_string()])
+        .args(["-c", WITH_LIMITS, "sh", &CLINGO_MEMORY_KB.to_string(), &seconds.to_string()])
         .arg(&command.program)
         .args(&command.arguments)
         .args(options)
@@ -65,9 +62,9 @@ pub(super) fn run(
     };
     // A child that stops reading says why on its own, so a failed write is no news.
     in_background(move || stdin.write_all(input.as_bytes()))?;
-    let output = in_background(move || read_at_most(stdout, OUTPUT_BYTES))?;
+    let output = in_background(move || read_at_most(stdout, CLINGO_OUTPUT_BYTES))?;
     let errors = in_background(move || {
-        let start = read_at_most(&mut stderr, ERROR_BYTES)?;
+        let start = read_at_most(&mut stderr, CLINGO_ERROR_BYTES)?;
         io::copy(&mut stderr, &mut io::sink()).map(|_| start)
     })?;
 
@@ -79,7 +76,7 @@ pub(super) fn run(
             Err(_) => return Ok(Ending::TimedOut),
         }
     };
-    if output.len() as u64 == OUTPUT_BYTES {
+    if output.len() as u64 == CLINGO_OUTPUT_BYTES {
         return Ok(Ending::TooMuchOutput);
     }
     let Ok(errors) = errors.recv_timeout(left()) else { return Ok(Ending::TimedOut) };

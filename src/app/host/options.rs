@@ -31,7 +31,7 @@ pub(crate) struct Solver {
     /// The solver's command line, or `off` [default: clingo, else python3 -m clingo, else off]
     #[arg(long, value_name = "CMD", env = "RULEWARDEN_CLINGO")]
     pub clingo: Option<Choice>,
-    /// The time that clingo may take in all; what is still open then stays `possible`
+    /// The time that clingo may take for all conflicts, and again for each instance
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     pub time_limit: Duration,
 }

@@ -13,7 +13,6 @@ use std::fmt;
 pub(crate) use binding::Binding;
 pub(crate) use globs::Globs;
 pub(crate) use instances::InstanceEntry;
-#[allow(unused_imports)]
 pub(crate) use wording::{Piece, Wording};
 
 use crate::program::RelPath;
@@ -28,6 +27,8 @@ pub(crate) const FILE_NAME: &str = "rulewarden.toml";
 pub(crate) struct Config {
     /// The file that it was read from.
     pub path: Option<RelPath>,
+    /// Where its patterns start: the root, but for `--old` and `--new`.
+    pub folder: RelPath,
     /// `None` for the default, `*.lp` and `*.asp`.
     pub include: Option<Globs>,
     pub exclude: Globs,
@@ -125,6 +126,7 @@ impl Config {
 
     /// Makes its patterns start from `folder`, and no longer from the root.
     pub fn anchor(&mut self, folder: &RelPath) {
+        self.folder = folder.clone();
         let mut all = vec![&mut self.exclude, &mut self.policy.protected_files];
         let mut tables = vec![&mut self.declarations];
         for program in &mut self.programs {

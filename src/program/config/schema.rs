@@ -115,6 +115,7 @@ impl Reader<'_> {
         let policy = field(table, "policy").and_then(|policy| self.table(policy));
         Config {
             path: Some(self.path.clone()),
+            folder: RelPath::default(),
             include: field(table, "include").map(|include| self.globs(Some(include))),
             exclude: self.globs(field(table, "exclude")),
             programs: field(table, "program")

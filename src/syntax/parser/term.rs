@@ -1,8 +1,8 @@
 //! Terms, and the limit on their depth.
 
 use super::{Cause, Parsed, Parser, push_with};
-use crate::syntax::MAX_DEPTH;
 use crate::syntax::ast::{Arguments, BinaryOperator, Term, UnaryOperator};
+use crate::syntax::limits::MAX_DEPTH;
 use crate::syntax::token::{Infix, Kind};
 
 /// Bounds the parser's recursion, and that of everything that walks the tree.

@@ -1,8 +1,8 @@
 //! What is read, and into which tree.
 
 use super::{errors, kind, only_error, read, rule};
-use crate::syntax::MAX_DEPTH;
 use crate::syntax::ast::*;
+use crate::syntax::limits::MAX_DEPTH;
 
 #[track_caller]
 fn assert_same(left: &str, right: &str) {

@@ -1,6 +1,6 @@
 //! The edits to blame, and the fix that takes them back.
 
-use super::{edited, texts, the_failure};
+use super::{INERTIA, PLAN, edited, texts, the_failure};
 use crate::support::findings::text;
 use crate::support::{Sandbox, clingo, seeds};
 
@@ -42,6 +42,58 @@ fn a_revert_brings_back_what_a_deleted_file_had_and_the_run_needs() {
     repo.git(&["rm", "--quiet", "staff.lp"]);
     revert(&repo);
     assert_eq!(repo.read("staff.lp"), "staffed(J) :- job(J).\n");
+}
+
+#[test]
+fn a_revert_uses_the_new_names() {
+    let rules = |name: &str, gone: &str| {
+        format!(
+            "job(a).\n{name}(b).\n{gone}:- job(J), not {name}(J).\nidle(J) :- {name}(J), not job(J).\n"
+        )
+    };
+    let repo = edited(&rules("staffed", "staffed(J) :- job(J).\n"), &rules("covered", ""));
+    revert(&repo);
+    assert_eq!(repo.read("kb.lp"), rules("covered", "covered(J) :- job(J).\n"));
+}
+
+#[test]
+fn a_revert_follows_a_file_that_was_renamed() {
+    let rules = "job(a).\nstaffed(J) :- job(J).\n:- job(J), not staffed(J).\n";
+    for broken in
+        [rules.replace("staffed(J) :- job(J).\n", ""), rules.replace("job(J).", "job(J), J > a.")]
+    {
+        let repo = edited(rules, rules);
+        repo.git(&["mv", "kb.lp", "jobs.lp"]);
+        revert(repo.write("jobs.lp", broken).write("other.lp", "late :- job(b).\n"));
+        assert_eq!(repo.read("jobs.lp"), rules);
+    }
+}
+
+#[test]
+fn two_folders_are_two_versions_of_the_same_instances() {
+    let folder = Sandbox::folder();
+    for (side, rules, more) in
+        [("old", PLAN.into(), ""), ("new", PLAN.replace(INERTIA, ""), "late.")]
+    {
+        folder
+            .at(side)
+            .write("plan.lp", rules)
+            .write(
+                "cases/two.lp",
+                format!("opens(a,front). opens(b,back). goal(front;back). {more}"),
+            )
+            .write("cases/never.lp", format!("opens(a,front). goal(back). {more}"))
+            .write("rulewarden.toml", "instances = [\"cases\"]\nconstants = { horizon = 2 }\n");
+    }
+    let report =
+        folder.report(&["review", "--old", "old", "--new", "new", "--patches", "out"]).exits(1);
+    let failure = the_failure(&report);
+    assert_eq!(
+        failure["id"],
+        the_failure(&folder.at("new").report(&["check", "cases/two.lp"]))["id"]
+    );
+    folder.git(&["apply", text(&failure["revert"]["patch"])]);
+    assert_eq!(folder.read("new/plan.lp"), PLAN);
 }
 
 fn statement(random: &mut fastrand::Rng) -> String {

@@ -42,3 +42,24 @@ fn a_core_does_not_fail_merely_for_what_was_left_out_of_it() {
     assert!(clues.iter().all(|clue| core.iter().any(|own| own == clue)), "{core:?}");
     assert!(!core.iter().any(|own| own == "colour(red)." || own == ":- sits(ada,3)."), "{core:?}");
 }
+
+#[test]
+fn a_core_that_is_too_hard_to_narrow_says_so() {
+    // Without the last constraint, it takes a proof that fourteen pigeons need fourteen holes.
+    let rules = "pigeon(1..14). hole(1..13).\n1 { in(P,H) : hole(H) } 1 :- pigeon(P).\n\
+                 :- in(P,H), in(Q,H), P < Q.\n:- in(1,_).\n:- pigeon(P), not in(P,_).\n";
+    let (core, reason) = core(rules);
+    assert!(!core.is_empty() && reason.contains("Time ran out"), "{core:?} {reason}");
+}
+
+#[test]
+fn the_explanation_has_a_program_that_clingo_cannot_solve() {
+    let repo = doors();
+    let failure =
+        the_failure(&repo.write("plan.lp", PLAN.replace(INERTIA, "")).report(&["review"]));
+    let page = repo.run(&["explain", text(&failure["id"])]).exits(0).stdout;
+    let (_, program) = page.split_once("#const horizon").expect(&page);
+    let lines = program.lines().take_while(|line| line.ends_with('.'));
+    let program = format!("#const horizon{}", lines.collect::<String>());
+    assert!(!crate::support::clingo::is_satisfiable(&program), "{program}");
+}
