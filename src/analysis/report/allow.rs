@@ -31,7 +31,6 @@ impl Successor {
 
 impl StaleAllow {
     /// Puts one comment for each successor in its place, each with the old reason.
-    #[allow(dead_code)]
     pub fn edit(&self) -> Option<Edit> {
         let Rule { text, source, .. } = &self.comment;
         let old = self.id.to_string();

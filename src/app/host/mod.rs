@@ -14,7 +14,7 @@ use std::mem;
 use std::path::{Path, PathBuf};
 
 use crate::analysis::diff;
-use crate::analysis::report::{Diff, ProposalKind, Report, Status};
+use crate::analysis::report::{Diff, ProposalKind, Report, Rule, Status, Successor};
 use crate::analysis::review::{self, Depth, Detail, Followed, Listing, Options};
 use crate::app::clingo::{Choice, Clingo};
 use crate::app::fatal::Fatal;
@@ -132,7 +132,7 @@ impl Host {
     }
 
     /// A check of `change.new`, with what only its parents show: the causes of failures and their
-    /// reverts, violations, and near misses.
+    /// reverts, violations, near misses, and the new ids of allowed conflicts.
     pub fn check_knowing(&self, change: &Change, contents: &Contents, detail: Detail) -> Report {
         let mut report = self.review(&Change::check(change.new.clone()), contents, detail);
         if change.parents.iter().all(|parent| parent.members.is_empty()) {
@@ -147,6 +147,11 @@ impl Host {
                 && !report.proposals.iter().any(|known| known.id == proposal.id)
         });
         report.findings.retain(|finding| !is_brought(&finding.id));
+        // Only the parents prove what became of an allowed conflict.
+        review.stale_allows.retain(|stale| matches!(stale.successor, Some(Successor::Proved(_))));
+        let is_proved = |own: &Rule| review.stale_allows.iter().any(|stale| stale.comment.is(own));
+        report.stale_allows.retain(|stale| !is_proved(&stale.comment));
+        report.stale_allows.extend(review.stale_allows);
         report.findings.extend(review.findings);
         report.proposals.extend(review.proposals);
         report

@@ -11,7 +11,7 @@ use super::client::Refusal;
 use super::remark::{Place, Remark};
 use super::requests::View;
 use super::server::{Event, Server};
-use crate::analysis::report::{Edit, Finding, Proposal, ProposalKind, Report};
+use crate::analysis::report::{Edit, Finding, Proposal, ProposalKind, Report, Scope};
 use crate::analysis::review::Detail;
 use crate::app::cancel::Cancel;
 use crate::app::host::repairs::allowing;
@@ -36,7 +36,7 @@ impl Server {
         let found = self.locate(&params.text_document.uri, params.range).filter(|_| is_wanted);
         let Some((project, view, place)) = found else { return false };
         let mut remarks: Vec<Remark> = view.findings_at(&place).into_iter().cloned().collect();
-        remarks.retain(|remark| remark.finding.as_ref().is_some_and(|own| own.allowed.is_none()));
+        remarks.retain(|remark| remark.finding.as_ref().is_none_or(|own| own.allowed.is_none()));
         if remarks.is_empty() {
             return false;
         }
@@ -46,7 +46,8 @@ impl Server {
         let work = move || {
             let contents = Contents { all: true, proposals: Limit(Some(QUICK_FIXES)) };
             let report = |remark: Remark| {
-                let report = fork.review(&contents, Detail::Only(remark.id()?))?;
+                let review = |id| fork.review(&contents, Detail::Only(id));
+                let report = remark.id().map_or(Some(Report::empty(Scope::Change)), review)?;
                 Some((remark, report))
             };
             Some(Offers {
@@ -85,6 +86,21 @@ impl Server {
 
 impl View<'_> {
     fn actions(&mut self, remark: &Remark, report: &Report) -> Vec<CodeAction> {
+        let diagnostic = self.diagnostic(remark);
+        let action = |title: String, edit, is_preferred: bool| CodeAction {
+            title: wording::capitalised(&title),
+            kind: Some(CodeActionKind::QUICKFIX),
+            diagnostics: Some(vec![diagnostic.clone()]),
+            edit: Some(edit),
+            is_preferred: is_preferred.then_some(true),
+            ..CodeAction::default()
+        };
+        if let Some(update) = &remark.update {
+            let title = format!("change it to {}", wording::code(&update.replacement));
+            let edit = self.changes(std::slice::from_ref(update));
+            return Vec::from_iter(edit.map(|edit| action(title, edit, false)));
+        }
+
         let outline = Outline::of(report);
         // Copies of a pair share their id.
         let is_own = |finding: &&&Finding| {
@@ -94,15 +110,6 @@ impl View<'_> {
         let namesakes = || outline.live.iter().filter(|finding| Some(finding.id) == remark.id());
         let Some(&finding) = namesakes().find(is_own).or(namesakes().next()) else {
             return Vec::new();
-        };
-        let diagnostic = self.diagnostic(remark);
-        let action = |title: String, edit, is_preferred: bool| CodeAction {
-            title: wording::capitalised(&title),
-            kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(vec![diagnostic.clone()]),
-            edit: Some(edit),
-            is_preferred: is_preferred.then_some(true),
-            ..CodeAction::default()
         };
 
         let (best, others) = outline.choices(finding);

@@ -37,7 +37,8 @@ impl View<'_> {
             Vec::from_iter(lines.iter().map(|line| escape(line))).join("\n\n")
         };
         let value = Vec::from_iter(sections.iter().map(section)).join(rule);
-        let place = predicate.as_ref().map(|own| &own.place).or(remarks.first().map(|_| cursor))?;
+        let place =
+            predicate.as_ref().map(|own| &own.place).or(sections.first().map(|_| cursor))?;
         let range = predicate.is_some().then(|| self.range(place));
         Some(Hover { contents: HoverContents::Markup(MarkupContent { kind, value }), range })
     }

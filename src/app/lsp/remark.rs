@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lsp_types::DiagnosticSeverity as Severity;
 use rustc_hash::FxHashSet;
 
-use crate::analysis::report::{Age, Cause, Change, Finding, Report, Rule, Status};
+use crate::analysis::report::{Age, Cause, Change, Edit, Finding, Report, Rule, Status};
 use crate::app::report::{Outline, wording};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Id;
@@ -28,6 +28,8 @@ pub(super) struct Remark {
     pub message: String,
     pub related: Vec<(Place, String)>,
     pub finding: Option<Arc<Finding>>,
+    /// For a stale `allow` comment, the edit that gives it its new id.
+    pub update: Option<Edit>,
 }
 
 /// What makes a remark the same one in another review.
@@ -56,7 +58,7 @@ impl Remark {
     }
 
     fn plain(place: Place, severity: Severity, message: String) -> Self {
-        Self { place, severity, message, related: Vec::new(), finding: None }
+        Self { place, severity, message, related: Vec::new(), finding: None, update: None }
     }
 }
 
@@ -84,7 +86,13 @@ impl Texts<'_> {
             .diagnostics
             .iter()
             .filter(|found| place_of(found).is_some_and(|place| !errors.contains(&place)));
-        findings.chain(data).chain(others.filter_map(|found| self.diagnostic(found))).collect()
+        let others = others.filter_map(|found| {
+            let mut stale = report.stale_allows.iter();
+            let stale = stale
+                .find(|own| place_of(found) == Some((&own.comment.file, own.comment.position)));
+            Some(Remark { update: stale.and_then(|stale| stale.edit()), ..self.diagnostic(found)? })
+        });
+        findings.chain(data).chain(others).collect()
     }
 
     /// `None` for what concerns no file.

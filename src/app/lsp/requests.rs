@@ -204,7 +204,7 @@ impl<'a> View<'a> {
         })
     }
 
-    /// The findings that have a statement or a cause within this stretch, or touching it.
+    /// The findings and stale comments that have a statement or a cause within this stretch, or touching it.
     pub fn findings_at(&self, at: &Place) -> Vec<&'a Remark> {
         let touches = |place: &Place| {
             place.file == at.file
@@ -212,7 +212,9 @@ impl<'a> View<'a> {
                 && at.span.start <= place.span.end
         };
         let mut found: Vec<_> = self.project.remarks.iter().collect();
-        found.retain(|remark| remark.finding.is_some() && remark.places().any(touches));
+        found.retain(|remark| {
+            (remark.finding.is_some() || remark.update.is_some()) && remark.places().any(touches)
+        });
         found.sort_by_key(|remark| (remark.severity, remark.id(), !touches(&remark.place)));
         found.dedup_by_key(|remark| remark.id());
         found.truncate(crate::app::limits::FINDINGS_AT_CURSOR);

@@ -61,3 +61,21 @@ fn a_fix_fits_the_buffer_beside_a_half_typed_rule() {
     assert_eq!(edited(&text, &change["edits"]), repaired);
     assert!(editor.actions(("kb.lp", 0, 0)).is_empty());
 }
+
+#[test]
+fn a_stale_allow_comment_is_given_its_new_id() {
+    let repo = committed(&[("kb.lp", BOTH)]);
+    let id = repo.report(&["check"]).only()["id"].as_str().unwrap().to_owned();
+    let allowed = format!("% rulewarden: allow {id} No penguins\n{BOTH}");
+    repo.write("kb.lp", &allowed).commit("Allow it");
+    let (mut editor, text) = (Editor::on(&repo), allowed.replace("flies", "soars"));
+    editor
+        .open("kb.lp", &text)
+        .until("kb.lp", |found| found.iter().any(|own| own["severity"] == 2));
+    let actions = editor.actions(("kb.lp", 0, 25));
+    let updated = edited(&text, &actions[0]["edit"]["changes"][editor.uri("kb.lp")]);
+    assert_eq!(
+        repo.write("kb.lp", updated).report(&["check"]).exits(0).only()["allowed"],
+        "No penguins"
+    );
+}

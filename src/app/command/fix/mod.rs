@@ -12,7 +12,7 @@ use super::{Exit, output, show};
 use crate::analysis::report::{HeldBack, Report, Scope};
 use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
-use crate::app::host::repairs::{Authority, Draft, Reach};
+use crate::app::host::repairs::{Authority, Draft};
 use crate::app::host::{Contents, Host, patches};
 use crate::app::load::{Change, Selection};
 use crate::app::report::Format;
@@ -96,7 +96,7 @@ impl Args {
                 return self.finish(&base, draft, Authority::Person("rulewarden fix --pick"));
             }
             let change = Change { new: base.load()?, parents: base.parents.clone() };
-            let draft = base.host.repair(&change, Reach::All, &|_| None);
+            let draft = base.host.repair_all(&change);
             self.finish(&base, draft, Authority::Policy("rulewarden fix --auto"))
         })
     }
@@ -138,9 +138,10 @@ impl Args {
             draft.save(by)?;
         }
         draft.annotate(&mut report);
-        if self.auto && draft.version().config.policy.auto == Auto::Off {
+        let has_settled = !draft.is_empty() && !report.blocks();
+        if self.auto && !has_settled && draft.version().config.policy.auto == Auto::Off {
             report.note(format!(
-                "nothing is applied with `auto = \"off\"`, the default; set it to \"lossless\" or \
+                "no proposal is applied with `auto = \"off\"`, the default; set it to \"lossless\" or \
                  \"threshold\" under `[policy]` in {}",
                 config::FILE_NAME
             ));

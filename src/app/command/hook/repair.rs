@@ -7,7 +7,7 @@ use super::staging::{self, Commit};
 use crate::analysis::report::Report;
 use crate::app::command::Exit;
 use crate::app::host::Host;
-use crate::app::host::repairs::{Authority, Draft, Reach};
+use crate::app::host::repairs::{Authority, Draft};
 use crate::app::load::Change;
 use crate::app::report::escape::{shell_words, visible};
 use crate::app::source;
@@ -22,7 +22,7 @@ pub(super) fn apply(host: &Host, change: &Change, report: &mut Report) -> Option
             .then(|| format!("`{path}` has unstaged edits, is changed by a git filter or `ident`, or is not this repository's to stage"))
     };
     let change = Change { new, parents: change.parents.clone() };
-    let mut draft = host.repair(&change, Reach::New, &obstacle);
+    let mut draft = host.repair(&change, &obstacle);
     let saved = draft.save(Authority::Policy("the git hook"));
     saved.inspect_err(|error| report.warn(error.to_string())).ok().map(|()| draft)
 }

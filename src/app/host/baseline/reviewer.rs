@@ -15,7 +15,7 @@ use crate::analysis::report::{Age, Finding, Report, Scope, Status};
 use crate::analysis::review::Detail;
 use crate::app::host::Contents;
 use crate::app::host::folder::{Files, LastGood, StandIns};
-use crate::app::host::repairs::{self, Authority, Draft, Reach, SaveError};
+use crate::app::host::repairs::{self, Authority, Draft, SaveError};
 use crate::app::limits::MAX_RACES;
 use crate::app::load::Change;
 use crate::app::source::STATE_FOLDER;
@@ -125,7 +125,7 @@ impl Reviewer {
             let is_held = held.stand_ins.contains_key(path);
             is_held.then(|| format!("`{path}` is in the middle of an edit"))
         };
-        let mut draft = files.host.repair(&self.change(&saved.version), Reach::New, &obstacle);
+        let mut draft = files.host.repair(&self.change(&saved.version), &obstacle);
         if !draft.is_empty() {
             let stored = self.store.save(&self.baseline, Some(&Intent::of(saved, &draft)));
             stored.map_err(|error| SaveError::Io(RelPath::new(STATE_FOLDER), error))?;

@@ -1,9 +1,24 @@
-//! Where the comment goes that accepts a finding.
+//! The comment that accepts a finding: where a new one goes, and keeping its id true.
 
-use crate::analysis::report::{Edit, Finding, Rule};
+use super::Draft;
+use crate::analysis::policy::Repair;
+use crate::analysis::report::{Edit, Finding, Rule, StaleAllow};
 use crate::app::report::escape::visible;
 use crate::program::Version;
 use crate::syntax::span::Span;
+
+impl Draft {
+    /// Gives the comments their new ids, but for those in a file that cannot be written.
+    pub fn update_allows<'a>(&mut self, stale: impl IntoIterator<Item = &'a StaleAllow>) {
+        let edits = stale.into_iter().filter_map(StaleAllow::edit);
+        let edits = edits.filter(|edit| self.target(&edit.old.file).is_ok());
+        let mut updated = self.clone();
+        match updated.apply(&Vec::from_iter(edits.map(Repair::by_hand))) {
+            Ok(()) => *self = updated,
+            Err(why) => tracing::warn!("no `allow` comment was updated: {why}"),
+        }
+    }
+}
 
 /// The ways to add it, best first: at one of the finding's statements, else at a file's top.
 pub(crate) fn allowing<'a>(

@@ -6,8 +6,8 @@ use super::draft::Draft;
 use super::round::Reviewed;
 use super::{history, independent};
 use crate::analysis::policy::{self, Place};
-use crate::analysis::report::{Age, Finding, Report, Rule};
-use crate::analysis::review::{self, Depth, Options};
+use crate::analysis::report::{Age, Finding, Report, Rule, Successor};
+use crate::analysis::review::{self, Depth, Detail, Options};
 use crate::app::host::{Contents, Host, Limit};
 use crate::app::load::Change;
 use crate::program::config::Auto;
@@ -26,10 +26,24 @@ pub(crate) enum Reach {
 }
 
 impl Host {
-    /// Repairs `change.new` under its own policy, in memory. It takes a review or more, so call it
+    /// Repairs what a change brings under its own policy, in memory. It takes a review or more, so call it
     /// only once something is known to block.
-    pub fn repair(&self, change: &Change, reach: Reach, obstacle: Obstacle<'_>) -> Draft {
-        run(Draft::new(self.workspace.root(), &change.new), self, change, reach, obstacle)
+    pub fn repair(&self, change: &Change, obstacle: Obstacle<'_>) -> Draft {
+        run(Draft::new(self.workspace.root(), &change.new), self, change, Reach::New, obstacle)
+    }
+
+    /// For `fix --auto`: updates the `allow` comments whose new ids are proved, and then repairs
+    /// all that blocks. In the other order, the policy would repair what was allowed.
+    pub fn repair_all(&self, change: &Change) -> Draft {
+        let mut draft = Draft::new(self.workspace.root(), &change.new);
+        if change.new.members.iter().any(|member| !member.file.marks.allowed.is_empty()) {
+            let contents = Contents { all: false, proposals: Limit(Some(0)) };
+            let mut stale = self.review(change, &contents, Detail::Nowhere).stale_allows;
+            stale.retain(|stale| matches!(stale.successor, Some(Successor::Proved(_))));
+            draft.update_allows(&stale);
+        }
+        let change = Change { new: draft.version().clone(), parents: change.parents.clone() };
+        run(draft, self, &change, Reach::All, &|_| None)
     }
 
     /// Says in a report on `change.new` which conflicts the policy would not repair, and why.
@@ -53,7 +67,7 @@ fn run(draft: Draft, host: &Host, change: &Change, reach: Reach, files: Obstacle
     };
     let mut state = Reviewed { report: review(&change.new), draft };
     let mut ages = match reach {
-        Reach::All if state.report.blocks() => ages(host, change),
+        Reach::All if state.report.blocks() => ages(host, change, &state.draft),
         _ => FxHashMap::default(),
     };
 
@@ -61,7 +75,7 @@ fn run(draft: Draft, host: &Host, change: &Change, reach: Reach, files: Obstacle
 
     // Each round repairs or gives up a rule of the first version for good, or halves the next
     // round. So the loop ends.
-    let mut settled = overruled(host, &state.report);
+    let mut settled = overruled(host, &state);
     let mut round_size = usize::MAX;
     loop {
         let Reviewed { draft, report } = &mut state;
@@ -107,7 +121,7 @@ fn set_ages(Reviewed { draft, report }: &mut Reviewed, ages: &mut FxHashMap<Plac
 ///
 /// That holds for both rules. The restored one looks new, so `yields` would pick the other, and
 /// turn the decision round. For the same reason none of its other adversaries yields to it.
-fn overruled(host: &Host, report: &Report) -> FxHashMap<Place, String> {
+fn overruled(host: &Host, Reviewed { draft, report }: &Reviewed) -> FxHashMap<Place, String> {
     let live: Vec<_> = report.conflicts().filter(|conflict| conflict.is_live()).collect();
     let ids: FxHashSet<_> = live.iter().map(|conflict| conflict.id).collect();
     let undone = history::undone(host.workspace.root(), |id| ids.contains(&id));
@@ -119,20 +133,20 @@ fn overruled(host: &Host, report: &Report) -> FxHashMap<Place, String> {
     };
     let mut rules = FxHashMap::default();
     for (conflict, why) in live.iter().filter_map(|conflict| Some((conflict, why(conflict)?))) {
-        rules.extend(conflict.rules().iter().map(|rule| (Place::of(rule), why.clone())));
+        rules.extend(conflict.rules().iter().map(|rule| (draft.origin(rule), why.clone())));
     }
     let restored = rules.clone();
     for conflict in live {
         for rule in conflict.rules().iter().filter(|rule| rule.age == Age::New) {
-            let other = Place::of(conflict.adversary_of(rule));
-            rules.extend(restored.get(&Place::of(rule)).map(|why| (other, why.clone())));
+            let other = draft.origin(conflict.adversary_of(rule));
+            rules.extend(restored.get(&draft.origin(rule)).map(|why| (other, why.clone())));
         }
     }
     rules
 }
 
 /// The age of each rule that is part of a pair.
-fn ages(host: &Host, change: &Change) -> FxHashMap<Place, Age> {
+fn ages(host: &Host, change: &Change, draft: &Draft) -> FxHashMap<Place, Age> {
     if change.parents.is_empty() {
         return FxHashMap::default();
     }
@@ -141,7 +155,7 @@ fn ages(host: &Host, change: &Change) -> FxHashMap<Place, Age> {
         review::review(&change.new, &change.parents, Options { depth: Depth::Syntactic, ..options })
     });
     let live = report.findings.iter().filter(|conflict| conflict.is_live());
-    live.flat_map(|conflict| conflict.rules()).map(|rule| (Place::of(rule), rule.age)).collect()
+    live.flat_map(|conflict| conflict.rules()).map(|rule| (draft.origin(rule), rule.age)).collect()
 }
 
 fn obstacle(rule: &Rule, draft: &Draft, files: Obstacle<'_>) -> Option<String> {

@@ -1,6 +1,7 @@
 //! Plain `fix`: one finding after another, for someone who knows the domain better than the
 //! syntax. Each answer is written at once, so that leaving at any point loses nothing.
 
+mod allows;
 mod by_hand;
 mod failure;
 mod prompt;
@@ -22,6 +23,13 @@ use crate::program::Version;
 
 pub(super) fn run(mut base: Base, contents: &Contents, dry_run: bool) -> Result<Exit, Fatal> {
     let mut state = read(&mut base)?;
+    match allows::update(&state)? {
+        Some(draft) if dry_run => {
+            state = Reviewed { report: findings(&base, draft.version()), draft }
+        }
+        Some(draft) => state = write(draft).and_then(|()| read(&mut base))?,
+        None => {}
+    }
     output::print_styled(&text::diagnostics(&state.report.diagnostics))?;
     let mut skipped = FxHashSet::default();
     for number in 1.. {
