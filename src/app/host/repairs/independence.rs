@@ -1,12 +1,12 @@
 //! Repairs that can be made at once, since none changes what was worked out for another.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::analysis::policy::{Place, Repair};
 use crate::analysis::report::ProposalKind;
 use crate::app::limits::FEW_REPAIRS;
 use crate::program::logic::Key;
-use crate::program::{File, Usage, Version};
+use crate::program::{File, Grouping, Usage, Version, programs};
 use crate::syntax::text::Text;
 
 /// The first repair, and each further one whose rule is no adversary of those before it, and
@@ -27,28 +27,36 @@ pub(crate) fn independent(mut repairs: Vec<Repair>, version: &Version) -> Vec<Re
     if let Some(at) = repairs.iter().position(is_general) {
         return vec![repairs.swap_remove(at)];
     }
-    let (mut upstream, mut downstream) = (Closure::default(), Closure::default());
-    for (heads, body) in version.members.iter().flat_map(|member| rules(&member.file)) {
-        for head in heads {
-            for read in body.clone() {
-                upstream.edges.entry(head).or_default().push(read);
-                downstream.edges.entry(read).or_default().push(head);
-            }
-        }
-    }
+    let programs = programs(version, Grouping::Configured);
+    let read_for = |key: Key| {
+        programs
+            .iter()
+            .flat_map(move |own| own.definers(key).iter().flat_map(|&rule| own.reads(rule)))
+    };
+    let derived_from = |key: Key| {
+        programs.iter().flat_map(move |own| {
+            let readers = own.readers(key).iter().copied();
+            let readers = readers.filter(move |&rule| own.reads(rule).any(|read| read == key));
+            readers.flat_map(|rule| own.heads(rule))
+        })
+    };
+    let (mut upstream, mut downstream) = (FxHashSet::default(), FxHashSet::default());
     let mut opposed = FxHashSet::default();
     let are_few = repairs.len() <= FEW_REPAIRS;
     repairs.retain(|repair| {
         let text = if are_few { repair.replacement().to_owned() } else { additions(repair) };
         let copies = File::parse(Text::decode(text.into()));
-        let heads = || rules(&copies).flat_map(|(heads, _)| heads);
-        let body = || rules(&copies).flat_map(|(_, body)| body);
+        let keys = |is_head: bool| {
+            let uses = copies.outline.all_uses().iter();
+            uses.filter(move |used| (used.usage() == Usage::Head) == is_head).map(|used| used.key())
+        };
+        let (heads, body) = (|| keys(true), || keys(false));
         let is_apart = !opposed.contains(&Place::of(repair.rule()))
-            && !heads().any(|head| upstream.reached.contains(&head))
-            && !body().any(|read| downstream.reached.contains(&read));
+            && !heads().any(|head| upstream.contains(&head))
+            && !body().any(|read| downstream.contains(&read));
         if is_apart {
-            upstream.extend(body());
-            downstream.extend(heads());
+            reach(&mut upstream, body(), read_for);
+            reach(&mut downstream, heads(), derived_from);
             opposed.extend(repair.findings.iter().flat_map(|c| c.rules()).map(Place::of));
         }
         is_apart
@@ -63,32 +71,16 @@ fn additions(repair: &Repair) -> String {
     format!("{} :- {}.", repair.rule().head_text(), body.join("; "))
 }
 
-/// For each rule, the predicates that it derives and those that it reads.
-fn rules(
-    file: &File,
-) -> impl Iterator<Item = (impl Iterator<Item = Key>, impl Iterator<Item = Key> + Clone)> {
-    (0..file.outline.entries.len()).map(|index| {
-        let uses = file.outline.uses(index).iter();
-        let heads = uses.clone().filter(|used| used.usage() == Usage::Head);
-        let body = uses.filter(|used| used.usage() != Usage::Head);
-        (heads.map(|used| used.key()), body.map(|used| used.key()))
-    })
-}
-
-/// The predicates that the edges lead to from some starting ones.
-#[derive(Default)]
-struct Closure {
-    edges: FxHashMap<Key, Vec<Key>>,
-    reached: FxHashSet<Key>,
-}
-
-impl Closure {
-    fn extend(&mut self, starts: impl Iterator<Item = Key>) {
-        let mut pending: Vec<_> = starts.collect();
-        while let Some(key) = pending.pop() {
-            if self.reached.insert(key) {
-                pending.extend(self.edges.get(&key).into_iter().flatten());
-            }
+/// Adds these predicates, and all that `next` leads to from them.
+fn reach<Next: Iterator<Item = Key>>(
+    reached: &mut FxHashSet<Key>,
+    starts: impl Iterator<Item = Key>,
+    next: impl Fn(Key) -> Next,
+) {
+    let mut pending: Vec<_> = starts.collect();
+    while let Some(key) = pending.pop() {
+        if reached.insert(key) {
+            pending.extend(next(key));
         }
     }
 }
