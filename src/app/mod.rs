@@ -4,6 +4,7 @@
 mod cancel;
 mod clingo;
 pub(crate) mod command;
+mod drift;
 mod fatal;
 mod forge;
 mod host;

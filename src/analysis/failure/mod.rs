@@ -83,6 +83,7 @@ pub(crate) fn add(report: &mut Report, inquiry: &Inquiry<'_>) {
     let bench = Bench::new(Runner::new(inquiry.solver), coverage);
     report.diagnostics.extend(refusals::brought(&bench.runner, new, parents));
     let tried = run_all(&bench, inquiry, report);
+    report.has_undecided_runs = tried.iter().any(|own| own.gap.is_some() || own.old_gap.is_some());
     report.diagnostics.extend(gaps::warnings(&tried, *lists_all, report.has_errors()));
 
     let faults: Vec<_> = (tried.iter())
@@ -127,7 +128,7 @@ pub(crate) fn add(report: &mut Report, inquiry: &Inquiry<'_>) {
 
 fn run_all<'a>(
     bench: &Bench<'_>,
-    Inquiry { new, parents, .. }: &Inquiry<'a>,
+    Inquiry { new, parents, only, .. }: &Inquiry<'a>,
     report: &mut Report,
 ) -> Vec<Tried<'a>> {
     // Where every rule file is in a table, no program is left over.
@@ -141,8 +142,9 @@ fn run_all<'a>(
         .iter()
         .filter(is_real)
         .partition(|program| program.context.runs.instances.is_some());
-    let trials: Vec<_> =
+    let mut trials: Vec<_> =
         declared.iter().flat_map(|program| instances::trials(program, parents)).collect();
+    trials.retain(|trial| only.is_none_or(|only| trial.may_give(only)));
     let mut tried = bench.try_all(&trials);
     let guessed: Vec<&Program> =
         guessed.into_iter().filter(|own| instances::is_asked_for(own)).collect();

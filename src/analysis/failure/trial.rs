@@ -64,6 +64,14 @@ impl Subject<'_> {
     }
 }
 
+impl Trial<'_> {
+    /// Whether the failure or the revert with this id could come of it.
+    pub fn may_give(&self, id: Id) -> bool {
+        let unmet = self.load.expectations().into_iter().cloned().map(Fault::Unmet);
+        unmet.chain([Fault::Unsatisfiable]).any(|fault| id.may_be_child_of(self.subject.id(&fault)))
+    }
+}
+
 impl Tried<'_> {
     pub fn has(&self, status: Status) -> bool {
         self.faults.iter().any(|(_, own)| *own == status)

@@ -41,6 +41,8 @@ pub(crate) struct Report {
     pub left_out: Vec<String>,
     /// Whether conflicts are missing, which then show once others are gone.
     pub is_cut_short: bool,
+    /// Whether some instance was run without coming to an answer.
+    pub has_undecided_runs: bool,
     pub scope: Scope,
     /// How many rule files were read.
     pub files: usize,
@@ -79,6 +81,7 @@ impl Report {
             stale_allows: Vec::new(),
             left_out: Vec::new(),
             is_cut_short: false,
+            has_undecided_runs: false,
             scope,
             files: 0,
             gaps: BTreeMap::new(),

@@ -8,6 +8,7 @@ use crate::program::RuleId;
 /// For each followed conflict, the rules of a program that stand for its two.
 pub(super) struct Following {
     sides: Vec<[Vec<RuleId>; 2]>,
+    is_known: Vec<bool>,
 }
 
 impl Following {
@@ -34,6 +35,7 @@ impl Following {
                 .collect()
         };
         Self {
+            is_known: followed.iter().map(|followed| followed.is_known).collect(),
             sides: followed
                 .iter()
                 .map(|followed| followed.rules.each_ref().map(successors))
@@ -41,8 +43,10 @@ impl Following {
         }
     }
 
+    /// Those to pair anew, whatever the change.
     pub fn rules(&self) -> impl Iterator<Item = RuleId> {
-        self.sides.iter().flat_map(|[one, _]| one).copied()
+        let unknown = self.sides.iter().zip(&self.is_known).filter(|(_, is_known)| !**is_known);
+        unknown.flat_map(|([one, _], _)| one).copied()
     }
 
     pub fn contains(&self, pair: Pair) -> bool {

@@ -41,8 +41,9 @@ pub(crate) enum Depth {
     /// The paper's definitions alone.
     Syntactic,
     /// Verdicts on conflicts, but no instance is run.
-    #[allow(dead_code)]
     Conflicts,
+    /// Failures alone, whatever conflict may explain them.
+    Failures,
     Verdicts,
 }
 
@@ -63,10 +64,12 @@ pub(crate) enum Detail {
 }
 
 /// A conflict that was announced earlier.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Followed {
     /// The text of its two rules, as a report last gave them.
     pub rules: [String; 2],
+    /// Whether the caller still has its verdict, which holds unless the change reaches it.
+    pub is_known: bool,
 }
 
 /// A version, ready to be asked about.
@@ -127,10 +130,13 @@ pub(crate) fn review_following(
     let mut report = Report::empty(if parents.is_empty() { Scope::Check } else { Scope::Change });
     report.files = new.version.members.len();
     report.diagnostics = diagnostics::brought(new, parents);
-    let (entries, successions) = listing::entries(new, parents, options, followed, &mut report);
+    let (entries, successions) = match options.depth {
+        Depth::Failures => Default::default(),
+        _ => listing::entries(new, parents, options, followed, &mut report),
+    };
     report.diagnostics.extend(near_misses::warnings(new, parents));
     assemble::fill(&mut report, entries, new, parents, options);
-    if options.depth == Depth::Verdicts {
+    if matches!(options.depth, Depth::Verdicts | Depth::Failures) {
         let side = |at: usize| failure::Side { version: versions[at], programs: &prepared[at].0 };
         let inquiry = failure::Inquiry {
             new: side(0),

@@ -25,6 +25,7 @@ use crate::app::survey;
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Id;
 use crate::program::{Grouping, RelPath, Version};
+pub(crate) use fork::Fork;
 pub(crate) use options::{Analysis, Contents, Limit, Solver};
 use progress::WithProgress;
 
@@ -35,6 +36,7 @@ pub(crate) struct Host {
     here: RelPath,
     analysis: Analysis,
     clingo: Clingo,
+    depth: Depth,
 }
 
 pub(crate) fn current_workspace() -> Result<Workspace, Fatal> {
@@ -59,7 +61,7 @@ impl Host {
         let clingo = Clingo::new(clingo.unwrap_or_default(), time_limit);
         let (mut loader, here) = (Loader::default(), RelPath::default());
         loader.overrides.clone_from(&analysis.constants);
-        Self { workspace, loader, here, analysis: analysis.clone(), clingo }
+        Self { workspace, loader, here, analysis: analysis.clone(), clingo, depth: Depth::Verdicts }
     }
 
     pub fn grouping(&self) -> Grouping {
@@ -70,7 +72,7 @@ impl Host {
     pub fn with_options<T>(&self, contents: &Contents, work: impl FnOnce(Options<'_>) -> T) -> T {
         let result = work(Options {
             grouping: self.grouping(),
-            depth: if self.analysis.syntactic { Depth::Syntactic } else { Depth::Verdicts },
+            depth: if self.analysis.syntactic { Depth::Syntactic } else { self.depth },
             listing: if contents.all { Listing::All } else { Listing::New },
             proposals: contents.proposals.0,
             detail: Detail::Nowhere,
@@ -82,6 +84,15 @@ impl Host {
 
     pub fn review(&self, change: &Change, contents: &Contents, detail: Detail) -> Report {
         self.review_following(change, contents, detail, &[])
+    }
+
+    /// The failures alone, or the one with this id and those that come of the same run.
+    fn review_failures(&self, change: &Change, contents: &Contents, id: Option<Id>) -> Report {
+        let (listing, detail) = (Listing::New, id.map_or(Detail::Nowhere, Detail::Only));
+        self.with_options(contents, |options| {
+            let options = Options { listing, detail, ..narrowed(options, Depth::Failures) };
+            review::review(&change.new, &change.parents, options)
+        })
     }
 
     /// A review that also lists those of the `followed` conflicts that are still open.
@@ -187,6 +198,11 @@ impl Host {
         };
         Hints { arguments, clingo, ..Hints::default() }
     }
+}
+
+/// Seeks one kind of finding only. `--syntactic` goes before that.
+fn narrowed(options: Options<'_>, depth: Depth) -> Options<'_> {
+    if options.depth == Depth::Syntactic { options } else { Options { depth, ..options } }
 }
 
 /// What a caller has to say about the whole run.

@@ -7,7 +7,6 @@
 mod actions;
 mod client;
 mod documents;
-mod drift;
 mod hover;
 mod lines;
 mod predicate;
@@ -15,6 +14,7 @@ mod project;
 mod remark;
 mod requests;
 mod server;
+mod typing;
 mod worker;
 
 use std::sync::mpsc;

@@ -7,10 +7,12 @@ use std::time::{Duration, Instant};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::documents::Documents;
-use super::drift::{Drift, steadied};
 use super::remark::{self, Identity, Place, Remark, Texts};
+use super::typing::steadied;
 use crate::analysis::report::{Report, Status};
+use crate::analysis::review::Listing;
 use crate::app::cancel::Cancel;
+use crate::app::drift::Drift;
 use crate::app::fatal::Fatal;
 use crate::app::host::Analysis;
 use crate::app::host::folder::{Batch, Files, Monitor, StandIns, Touch, same};
@@ -31,11 +33,15 @@ pub(super) struct Project {
     head: Vec<ObjectId>,
     /// The text of the configuration on disk, good or not.
     pub config: Arc<Text>,
+    /// Whether a buffer or a file may have changed since the two were laid together.
+    pub is_stale: bool,
     pub stage: Stage,
     /// For all work on this state of the text.
     pub cancel: Cancel,
     /// On `typed`.
     pub remarks: Vec<Remark>,
+    /// Those that the reviews gave, on the text that they were given.
+    reviewed: Vec<Remark>,
     /// On the half-typed rules that have no syntax error.
     run_on: Vec<Remark>,
     quick: Vec<Remark>,
@@ -47,8 +53,8 @@ pub(super) struct Project {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stage {
-    /// The buffers have not been laid over the files since either changed.
-    Stale,
+    /// The quick review has to start, whatever the buffers hold.
+    Due,
     InQuickReview,
     /// The full review starts at this time.
     Paused(Instant),
@@ -67,9 +73,11 @@ impl Project {
             change: Change::check(Version::default()),
             head: Vec::new(),
             config: Arc::new(Text::decode(Vec::new())),
-            stage: Stage::Stale,
+            is_stale: true,
+            stage: Stage::Due,
             cancel: Cancel::default(),
             remarks: Vec::new(),
+            reviewed: Vec::new(),
             run_on: Vec::new(),
             quick: Vec::new(),
             late: Vec::new(),
@@ -89,11 +97,6 @@ impl Project {
         Some(RelPath::between(self.root(), path)).filter(|file| self.typed.member(file).is_some())
     }
 
-    pub fn invalidate(&mut self) {
-        self.cancel.set();
-        self.stage = Stage::Stale;
-    }
-
     /// Takes in what has changed on disk or in git, and at these paths in any case.
     pub fn look(&mut self, told: &[PathBuf]) {
         let now = Instant::now();
@@ -103,16 +106,9 @@ impl Project {
         touches.chain(mail.lost.then_some(Touch::Layout)).for_each(|touch| batch.add(touch, now));
         if batch.changes_layout() || self.head != self.commits() {
             self.rescan();
-            self.invalidate();
         } else if batch.due().is_some() {
-            let before = self.files.seen.clone();
             self.files.update(&batch);
-            // A buffer may include what no file on disk does.
-            let is_brought =
-                |path| before.member(path).is_none() && self.typed.member(path).is_some();
-            if !same(&before, &self.files.seen) || batch.files().any(is_brought) {
-                self.invalidate();
-            }
+            self.is_stale = true;
         }
     }
 
@@ -126,7 +122,12 @@ impl Project {
         self.files.rescan();
         let config = self.files.on_disk(&self.config_path());
         let bytes = crate::app::source::read_file(&config).unwrap_or_default();
-        (self.config, self.head) = (Arc::new(Text::decode(bytes)), self.commits());
+        let head = self.commits();
+        if head != self.head || bytes != self.config.bytes() {
+            (self.config, self.head, self.stage) =
+                (Arc::new(Text::decode(bytes)), head, Stage::Due);
+        }
+        self.is_stale = true;
         let selection = self.files.selection();
         self.change.parents =
             self.files.host.against_head(self.files.seen.clone(), &selection).parents;
@@ -138,7 +139,8 @@ impl Project {
         known.unwrap_or_else(|| RelPath::new(config::FILE_NAME))
     }
 
-    /// Lays the buffers over the files, for a new review.
+    /// Lays the buffers over the files. If what is reviewed has changed, all work on it is
+    /// cancelled, and a new review is due.
     pub fn refresh(&mut self, documents: &Documents) {
         let buffers = documents.open.iter().filter_map(|(path, document)| {
             let file = RelPath::between(self.root(), path);
@@ -167,13 +169,19 @@ impl Project {
                 steady.insert(path.clone(), stand_in);
             }
         }
-        self.change.new = if steady.is_empty() {
+        let new = if steady.is_empty() {
             self.typed.clone()
         } else {
             buffers.append(&mut steady);
             self.files.with(&buffers)
         };
-        (self.cancel, self.stage) = (Cancel::default(), Stage::InQuickReview);
+        self.is_stale = false;
+        if self.stage == Stage::Due || !same(&new, &self.change.new) {
+            std::mem::take(&mut self.cancel).set();
+            (self.change.new, self.stage) = (new, Stage::Due);
+        } else {
+            self.show();
+        }
     }
 
     pub fn take_quick(&mut self, mut report: Report) {
@@ -194,27 +202,38 @@ impl Project {
         });
         self.late = self.carried(late);
         shown.extend(self.late.iter().cloned());
-        self.show(shown);
+        self.reviewed = shown;
+        self.show();
         self.stage = Stage::Paused(Instant::now() + TYPING_PAUSE);
     }
 
     /// Gives what the report says of no file in particular.
-    pub fn take_full(&mut self, report: Report) -> Vec<Diagnostic> {
-        let full = self.texts().remarks(&report);
+    pub fn take_full(&mut self, report: Report, listing: Listing) -> Vec<Diagnostic> {
+        let mut full = self.texts().remarks(&report);
+        if listing == Listing::New {
+            // It says nothing of what `HEAD` has too.
+            let said: FxHashSet<_> = full.iter().map(Remark::identity).collect();
+            let is_old = |own: &Remark| {
+                own.finding.as_ref().is_none_or(|own| own.status == Status::Existing)
+            };
+            let late = std::mem::take(&mut self.late).into_iter();
+            full.extend(late.filter(|own| is_old(own) && !said.contains(&own.identity())));
+        }
         let [quick, all] = [&self.quick, &full]
             .map(|remarks| remarks.iter().map(Remark::identity).collect::<FxHashSet<_>>());
         self.late = full.iter().filter(|own| !quick.contains(&own.identity())).cloned().collect();
         self.overruled = &quick - &all;
-        self.show(full);
+        self.reviewed = full;
+        self.show();
         let all = report.diagnostics.into_iter().chain(self.files.settings_errors.iter().cloned());
         all.filter(|found| found.file.is_none()).collect()
     }
 
-    fn show(&mut self, reviewed: Vec<Remark>) {
+    fn show(&mut self) {
         let (texts, errors) = (self.texts(), self.files.settings_errors.iter());
         let mut remarks = remark::syntax_errors(&self.typed, &self.change.parents);
         remarks.extend(errors.filter_map(|error| texts.diagnostic(error)));
-        remarks.extend(self.run_on.iter().cloned().chain(self.carried(reviewed)));
+        remarks.extend(self.run_on.iter().cloned().chain(self.carried(self.reviewed.clone())));
         remarks.sort_by_cached_key(|remark| (remark.place.span, remark.id()));
         self.remarks = remarks;
     }

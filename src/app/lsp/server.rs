@@ -17,10 +17,10 @@ use super::project::{Project, Stage};
 use super::requests::View;
 use super::worker::Worker;
 use crate::analysis::report::Report;
-use crate::analysis::review::Detail;
+use crate::analysis::review::{Detail, Listing};
 use crate::app::cancel::Cancel;
 use crate::app::fatal::Fatal;
-use crate::app::host::{Analysis, Contents, Limit};
+use crate::app::host::{Analysis, Contents, Fork, Limit};
 use crate::app::limits::POLL_INTERVAL;
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::{RelPath, config};
@@ -29,7 +29,7 @@ pub(super) enum Event {
     Message(Message),
     HungUp,
     /// Of the project at this place. There is no report if the review was cancelled.
-    Reviewed(PathBuf, Cancel, Option<Box<Report>>),
+    Reviewed(PathBuf, Cancel, Listing, Option<Box<Report>>),
     Offered(RequestId, Option<Offers>),
 }
 
@@ -114,8 +114,10 @@ impl Server {
                 self.heed(note).unwrap_or_else(|error| tracing::warn!("in `{method}`: {error}"));
             }
             Event::Message(_) => {}
-            Event::Reviewed(_, cancel, _) if cancel.is_set() => {}
-            Event::Reviewed(place, _, report) => self.take(&place, report.map(|own| *own)),
+            Event::Reviewed(_, cancel, ..) if cancel.is_set() => {}
+            Event::Reviewed(place, _, listing, report) => {
+                self.take(&place, listing, report.map(|report| *report))
+            }
             Event::Offered(id, offers) => self.offer(id, offers),
         }
         Some(())
@@ -141,6 +143,7 @@ impl Server {
                 let change = parse::<told::DidChangeTextDocument>(params)?;
                 let path = self.documents.change(change, self.client.encoding);
                 self.edited(&path);
+                self.give_up(ErrorCode::ContentModified, |_| true);
             }
             told::DidSaveTextDocument::METHOD => {
                 let uri = parse::<told::DidSaveTextDocument>(params)?.text_document.uri;
@@ -198,10 +201,9 @@ impl Server {
             if project.file(path).is_some()
                 || project.files.would_read(&RelPath::between(project.root(), path))
             {
-                project.invalidate();
+                project.is_stale = true;
             }
         }
-        self.give_up(ErrorCode::ContentModified, |_| true);
     }
 
     /// Ends the requests that are not answered yet and that `is_meant` picks.
@@ -244,17 +246,14 @@ impl Server {
     }
 
     fn start_quick_reviews(&mut self) {
-        for (place, project) in
-            self.projects.iter_mut().filter(|(_, own)| own.stage == Stage::Stale)
-        {
+        for (place, project) in self.projects.iter_mut().filter(|(_, own)| own.is_stale) {
             project.refresh(&self.documents);
-            let fork = project.files.host.fork(&project.change, &project.cancel).quick();
-            let (place, cancel) = (place.clone(), project.cancel.clone());
-            let contents = Contents { all: false, proposals: Limit(Some(0)) };
-            self.quick.run(
-                move || fork.review(&contents, Detail::Nowhere),
-                |report: Option<Report>| Event::Reviewed(place, cancel, report.map(Box::new)),
-            );
+            self.has_news = true;
+            if project.stage == Stage::Due {
+                project.stage = Stage::InQuickReview;
+                let fork = project.files.host.fork(&project.change, &project.cancel).quick();
+                review(&self.quick, place, fork, Listing::New);
+            }
         }
     }
 
@@ -266,24 +265,24 @@ impl Server {
                 return Some(due);
             }
             project.stage = Stage::Reviewed;
-            let fork = project.files.host.fork(&project.change, &project.cancel);
-            let (place, cancel) = (place.clone(), project.cancel.clone());
-            let contents = Contents { all: true, proposals: Limit(Some(0)) };
-            self.full.run(
-                move || fork.review(&contents, Detail::Nowhere),
-                |report: Option<Report>| Event::Reviewed(place, cancel, report.map(Box::new)),
-            );
+            let fork = || project.files.host.fork(&project.change, &project.cancel);
+            // What the edits break must not wait for the instances that they do not reach.
+            if !project.change.parents.is_empty() {
+                review(&self.full, place, fork(), Listing::New);
+            }
+            review(&self.full, place, fork(), Listing::All);
             None
         };
         self.projects.iter_mut().filter_map(start).min()
     }
 
-    fn take(&mut self, place: &Path, report: Option<Report>) {
+    fn take(&mut self, place: &Path, listing: Listing, report: Option<Report>) {
         let Some(project) = self.projects.get_mut(place) else { return };
         self.has_news = true;
         let general = match (report, project.stage) {
+            (_, Stage::Due) => return,
             (Some(report), Stage::InQuickReview) => return project.take_quick(report),
-            (Some(report), _) => project.take_full(report),
+            (Some(report), _) => project.take_full(report, listing),
             (None, _) => {
                 project.stage = Stage::Reviewed;
                 Fatal::at_path("review", place, "the server's log may say why").0
@@ -337,4 +336,14 @@ impl Server {
             }
         }
     }
+}
+
+/// Proposals are left out: they are worked out when someone asks for a quick fix.
+fn review(worker: &Worker, place: &Path, fork: Fork, listing: Listing) {
+    let (place, cancel) = (place.to_owned(), fork.cancel.clone());
+    let contents = Contents { all: listing == Listing::All, proposals: Limit(Some(0)) };
+    worker.run(
+        move || fork.review(&contents, Detail::Nowhere),
+        move |report| Event::Reviewed(place, cancel, listing, report.map(Box::new)),
+    );
 }

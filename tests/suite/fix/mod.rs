@@ -1,6 +1,7 @@
 //! `fix`, the policy, and the hook under a policy.
 
 mod dialogue;
+mod failures;
 mod hook;
 mod pick;
 mod policy;

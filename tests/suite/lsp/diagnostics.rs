@@ -118,3 +118,26 @@ fn a_keystroke_ends_a_running_clingo() {
     editor.ask("shutdown", Value::Null).unwrap();
     editor.exits(0);
 }
+
+#[test]
+fn a_failure_follows_is_marked_on_its_cause_and_has_a_revert() {
+    let rules = "1 { seat(P,S) : chair(S) } 1 :- guest(P).\n:- seat(P,S), seat(Q,S), P < Q.\n";
+    let config = "instances = [\"party.lp\"]\n";
+    let files =
+        [("kb.lp", rules), ("party.lp", "guest(a;b). chair(1..2).\n"), ("rulewarden.toml", config)];
+    let repo = committed(&files);
+    let (mut editor, text) = (Editor::on(&repo), format!("{rules}:- seat(_,2).\n"));
+    let shown = editor.open("kb.lp", &text).shows("kb.lp", &["error 2"]);
+    let related = shown[0]["relatedInformation"].to_string();
+    assert!(related.contains("part of the core") && related.contains("party.lp"), "{related}");
+
+    // It stays while clingo has not been asked again.
+    let moved = editor.edit("kb.lp", 0, [0, 0], "\n").until("kb.lp", |_| true);
+    assert_eq!(brief(&moved[0]), "error 3");
+    let edits = editor.actions(("kb.lp", 3, 0))[0]["edit"]["changes"][editor.uri("kb.lp")].clone();
+    let reverted = super::editor::edited(&format!("\n{text}"), &edits);
+    assert_eq!(reverted, format!("\n{rules}"));
+    editor.replace("kb.lp", &reverted).shows("kb.lp", &[]);
+    assert_eq!(repo.git(&["status", "--porcelain", "--ignored"]), "");
+    assert!(!repo.path(".git/rulewarden").exists());
+}

@@ -1,6 +1,7 @@
 //! `rulewarden watch`, on real folders. The tests wait for reports, and never for a fixed time.
 
 mod daemon;
+mod failures;
 mod folders;
 mod process;
 mod repairs;

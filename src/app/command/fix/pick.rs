@@ -9,8 +9,9 @@ use crate::analysis::report::{Edit, Proposal, ProposalKind, Report};
 use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
 use crate::app::host::repairs::{Draft, Reviewed, independent};
-use crate::app::host::{Contents, Limit};
+use crate::app::host::{Contents, Limit, baseline};
 use crate::app::limits::PROPOSALS_TO_PICK_FROM;
+use crate::app::load::Change;
 use crate::app::report::wording;
 use crate::app::source::Snapshot;
 use crate::program::Version;
@@ -94,6 +95,15 @@ fn find(base: &mut Base, state: &Reviewed, id: Id) -> Vec<Proposal> {
     {
         let proposals = search(base, &staged, id);
         found.extend(proposals.iter().filter_map(|proposal| carried(proposal, state)));
+    }
+    if found.is_empty() {
+        // A daemon works a revert out against its own old version, and needs no git for that.
+        let olds = baseline::origins(base.host.workspace.root(), &mut base.host.loader);
+        let search = |old| {
+            let change = Change { new: state.draft.version().clone(), parents: vec![old] };
+            with_id(&base.host.review(&change, &USUAL, Detail::Only(id)), id)
+        };
+        found = olds.into_iter().map(search).find(|found| !found.is_empty()).unwrap_or_default();
     }
     found
 }

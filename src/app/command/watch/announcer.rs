@@ -8,6 +8,7 @@ use crate::analysis::report::{Report, Status};
 use crate::app::command::output;
 use crate::app::fatal::Fatal;
 use crate::app::host::folder::Files;
+use crate::app::report::wording::count;
 use crate::app::report::{self, Hints};
 use crate::app::source::Workspace;
 
@@ -44,7 +45,7 @@ impl Announcer {
     pub fn announce(
         &self,
         report: &Report,
-        open: usize,
+        open: [usize; 2],
         commit: &mut dyn FnMut(),
     ) -> Result<(), End> {
         let text = match self.format {
@@ -61,12 +62,12 @@ impl Announcer {
         print("\n")
     }
 
-    fn for_people(&self, report: &Report, open: usize) -> String {
+    fn for_people(&self, report: &Report, open: [usize; 2]) -> String {
         let time = jiff::ZonedDateTime::now().strftime("%Y-%m-%d %H:%M:%S").to_string();
-        let open = match open {
-            0 => String::new(),
-            _ => format!(", {} open", report::wording::count(open, "announced conflict")),
-        };
+        let open = open.into_iter().zip(["announced conflict", "announced failure"]);
+        let open = open.filter(|(number, _)| *number > 0);
+        let open: String =
+            open.map(|(number, noun)| format!(", {} open", count(number, noun))).collect();
         let body = report::render(report, report::Format::Text, &self.hints);
         output::for_stdout(&format!("== {time}{open}\n{body}\n")).into_owned()
     }

@@ -75,7 +75,7 @@ impl<'a> Daemon<'a> {
             let place = self.reviewer.store.set_aside();
             let message = format!(
                 "the stored baseline cannot be read ({cause}), so it was set aside in `{}`; every \
-                 conflict that is there now counts as existing",
+                 finding that is there now counts as existing",
                 place.map_err(|error| unusable(self.args, &error))?.display()
             );
             tracing::warn!("{message}");
@@ -186,7 +186,7 @@ impl<'a> Daemon<'a> {
             tracing::warn!("{}", cause.message);
         }
         let report = Report { diagnostics: causes, ..Report::empty(Scope::Change) };
-        self.announcer.announce(&report, self.reviewer.baseline.open.len(), &mut || {})
+        self.announcer.announce(&report, self.reviewer.baseline.count_open(), &mut || {})
     }
 
     fn review(&mut self, batch: &Batch) -> Result<(), End> {

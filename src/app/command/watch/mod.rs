@@ -39,7 +39,7 @@ pub(super) struct Args {
     /// Look for changes twice a second; network and WSL mounts need this
     #[arg(long)]
     poll: bool,
-    /// Run this shell command when a conflict is new or resolved, with the JSON report as its input
+    /// Run this shell command when a finding is new or resolved, with the JSON report as its input
     #[arg(long, value_name = "CMD")]
     exec: Option<String>,
     /// The form of the reports

@@ -16,6 +16,8 @@ pub(crate) struct Manifest {
     pub baseline: Listing,
     /// Announced, and not yet resolved.
     pub open: Vec<OpenConflict>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failing: Vec<OpenFailures>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub repairing: Option<Repairing>,
 }
@@ -47,6 +49,13 @@ pub(crate) struct RuleFile {
 pub(crate) struct OpenConflict {
     pub id: String,
     pub rules: [String; 2],
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct OpenFailures {
+    pub ids: Vec<String>,
+    /// The version before they came, if they were not there from the start.
+    pub since: Option<Listing>,
 }
 
 /// Stored before any rule file is written, since a repair wipes out the trace of its conflict.

@@ -13,8 +13,13 @@ use crate::app::host::folder::Files;
 use crate::app::host::{patches, state};
 use crate::program::vocabulary::Id;
 
-pub(super) fn followed(open: &[OpenConflict]) -> Vec<Followed> {
-    open.iter().map(|conflict| Followed { rules: conflict.rules.clone() }).collect()
+/// Those with `known` ids need judging only if the change reaches them.
+pub(super) fn followed(open: &[OpenConflict], known: &FxHashSet<String>) -> Vec<Followed> {
+    let followed = |OpenConflict { id, rules }: &OpenConflict| Followed {
+        rules: rules.clone(),
+        is_known: known.contains(id),
+    };
+    open.iter().map(followed).collect()
 }
 
 /// What is open after a review that followed what was open before.

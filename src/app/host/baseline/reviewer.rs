@@ -8,7 +8,9 @@ use std::{io, mem};
 
 use rustc_hash::FxHashSet;
 
+use super::failing::{self, Failing};
 use super::intent::{self, Intent};
+use super::known::Known;
 use super::open::{self, Patches};
 use super::store::{Baseline, Edition, Store};
 use crate::analysis::report::{Age, Finding, Report, Scope, Status};
@@ -62,17 +64,18 @@ impl Reviewer {
         let open = open::after(&[], followed);
         self.has_listed_open = true;
         let edition = Edition { version: check.new, settings: files.settings.clone() };
-        Update { report, next: Baseline { edition, open } }
+        let failing = Vec::from_iter(Failing::of(&report, Status::Existing, None));
+        Update { report, next: Baseline { edition, open, failing, known: Known::default() } }
     }
 
     /// The report on repairs that were made before the last stop, and never reported.
     pub fn resume(&self, intent: Intent, files: &Files) -> Option<Update> {
         let made = Some(intent.made(&files.seen)).filter(|made| !made.is_empty())?;
         let mut report = self.compare(&intent.saved.version, files);
-        let open = open::after(&self.baseline.open, &report);
+        let next = self.next(intent.saved.clone(), &mut report, files);
         open::keep_news(&mut report);
         intent::mark_made(&mut report, &made);
-        Some(Update { report, next: Baseline { edition: intent.saved, open } })
+        Some(Update { report, next })
     }
 
     pub fn review(
@@ -103,7 +106,7 @@ impl Reviewer {
             report = self.compare(&edition.version, files);
         }
 
-        let open = open::after(&self.baseline.open, &report);
+        let next = self.next(edition, &mut report, files);
         self.patches.publish(&mut report, files, &self.store);
         if mem::replace(&mut self.has_listed_open, true) && !self.contents.all {
             open::keep_news(&mut report);
@@ -111,7 +114,7 @@ impl Reviewer {
         repaired.inspect(|draft| add_repairs(draft, &mut report));
         report.diagnostics.retain(|found| !held.errors.contains(found));
         report.diagnostics.splice(..0, held.errors.iter().cloned());
-        Ok(Update { report, next: Baseline { edition, open } })
+        Ok(Update { report, next })
     }
 
     /// Writes what the policy allows.
@@ -150,23 +153,48 @@ impl Reviewer {
         Change { new: new.clone(), parents: vec![self.baseline.edition.version.clone()] }
     }
 
+    /// A review against the baseline that also lists the open conflicts.
     fn compare(&self, new: &Version, files: &Files) -> Report {
-        let followed = open::followed(&self.baseline.open);
-        files.host.review_following(&self.change(new), &self.contents, Detail::Nowhere, &followed)
+        let review = |known: &Known| {
+            let followed = open::followed(&self.baseline.open, &known.ids());
+            files.host.review_following(
+                &self.change(new),
+                &self.contents,
+                Detail::Nowhere,
+                &followed,
+            )
+        };
+        let is_alike = new.config == self.baseline.edition.version.config;
+        let mut known =
+            if is_alike { self.baseline.known.clone().carried(new) } else { Known::default() };
+        let mut report = review(&known);
+        if known.forget_neighbours(&report) {
+            report = review(&known);
+        }
+        known.complete(&mut report);
+        report
     }
 
-    /// Moves the baseline on. `announce` gets the report, the number of open findings, and what
+    /// Adds the open failures to the report on `edition`, and gives the baseline after it.
+    fn next(&self, edition: Edition, report: &mut Report, files: &Files) -> Baseline {
+        let (open, known) = (open::after(&self.baseline.open, report), Known::of(report));
+        let failing =
+            failing::follow(&self.baseline, &edition.version, &files.host, &self.contents, report);
+        Baseline { edition, open, failing, known }
+    }
+
+    /// Moves the baseline on. `announce` gets the report, the numbers of open findings, and what
     /// it must call once the report is as good as out.
     pub fn advance<E>(
         &mut self,
         Update { mut report, next }: Update,
-        announce: impl FnOnce(&Report, usize, &mut dyn FnMut()) -> Result<(), E>,
+        announce: impl FnOnce(&Report, [usize; 2], &mut dyn FnMut()) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut stored = self.store.prepare(&next, None);
         if let Err(error) = &stored {
             report.warn(not_stored(error));
         }
-        announce(&report, next.open.len(), &mut || {
+        announce(&report, next.count_open(), &mut || {
             if stored.is_ok() {
                 stored = self.store.commit();
             }

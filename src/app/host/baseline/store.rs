@@ -8,19 +8,22 @@ use std::{fs, io, mem};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::failing::Failing;
 use super::intent::Intent;
+use super::known::Known;
 use super::lock::Lock;
 use super::manifest::{self, ConfigFile, Hash, Listing, Manifest, Name};
-use super::manifest::{OpenConflict, Repairing, RuleFile};
+use super::manifest::{OpenConflict, OpenFailures, Repairing, RuleFile};
+use super::reader::{Reader, Stored};
 use super::settings::Settings;
 use crate::app::host::state;
 use crate::app::load::Loader;
-use crate::app::source::{self};
 use crate::program::{File, Member, RelPath, Version};
 
-const MANIFEST: &str = "baseline.json";
+pub(super) const FOLDER: &str = "watch";
+pub(super) const MANIFEST: &str = "baseline.json";
 const NEXT_MANIFEST: &str = "next.json";
-const CONTENT: &str = "content";
+pub(super) const CONTENT: &str = "content";
 const LOCK: &str = "lock";
 const SET_ASIDE: &str = "unreadable";
 /// These are copies of files whose own permissions may be strict.
@@ -38,6 +41,17 @@ pub(crate) struct Edition {
 pub(crate) struct Baseline {
     pub edition: Edition,
     pub open: Vec<OpenConflict>,
+    pub(super) failing: Vec<Failing>,
+    /// Not stored, so the first review after a start judges all that is open.
+    pub(super) known: Known,
+}
+
+impl Baseline {
+    /// How many conflicts and how many failures were announced, and are not resolved.
+    pub fn count_open(&self) -> [usize; 2] {
+        let announced = self.failing.iter().filter(|group| group.since.is_some());
+        [self.open.len(), announced.map(|group| group.ids.len()).sum()]
+    }
 }
 
 pub(crate) struct Store {
@@ -78,7 +92,7 @@ impl Store {
     fn place(folder: &RelPath) -> PathBuf {
         let name =
             if folder.is_root() { "root".into() } else { Hash::of(folder.as_bytes()).name() };
-        Path::new("watch").join(name)
+        Path::new(FOLDER).join(name)
     }
 
     pub fn path(&self) -> &Path {
@@ -101,58 +115,8 @@ impl Store {
     }
 
     /// `None` on the very first start. The error says why the state cannot be read.
-    pub fn load(
-        &mut self,
-        loader: &mut Loader,
-    ) -> Result<Option<(Baseline, Option<Intent>)>, String> {
-        let Manifest { baseline, open, repairing, .. } = match fs::read(self.path.join(MANIFEST)) {
-            Ok(bytes) => Manifest::parse(&bytes)?,
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-            Err(error) => return Err(error.to_string()),
-        };
-        let edition = self.restore(baseline, loader)?;
-        let intent = match repairing {
-            Some(Repairing { saved, repairs }) => {
-                Some(Intent { saved: self.restore(saved, loader)?, repairs })
-            }
-            None => None,
-        };
-        Ok(Some((Baseline { edition, open }, intent)))
-    }
-
-    fn restore(&mut self, listing: Listing, loader: &mut Loader) -> Result<Edition, String> {
-        let mut settings = match listing.config {
-            Some(file) => Settings::parse(&file.path.path(), self.read(file.content)?)
-                .map_err(|_| "its configuration is not valid")?,
-            None => Settings::default(),
-        };
-        settings.config = loader.overridden(settings.config);
-        let paths: Vec<_> = listing.files.iter().map(|file| file.path.path()).collect();
-        if !paths.is_sorted_by(|a, b| a < b) {
-            return Err("its files are out of order".into());
-        }
-        let contents = listing.files.iter().map(|file| self.read(file.content));
-        let files = loader.files(contents.collect::<Result<_, _>>()?);
-        let members = listing.files.iter().zip(files).map(|(stored, file)| {
-            let targets = file.includes.iter().map(|include| {
-                paths.binary_search(&stored.includes.get(&include.path)?.path()).ok()
-            });
-            let includes = targets.collect();
-            Member { path: stored.path.path(), file, role: stored.role.into(), includes }
-        });
-        let (config, members) = (settings.config.clone(), members.collect());
-        Ok(Edition { version: Version { config, members, ..Version::default() }, settings })
-    }
-
-    fn read(&mut self, hash: Hash) -> Result<Vec<u8>, String> {
-        let name = format!("{CONTENT}/{}", hash.name());
-        let bytes = source::read_file(&self.path.join(&name));
-        let bytes = bytes.map_err(|error| format!("{name}: {error}"))?;
-        if Hash::of(&bytes) != hash {
-            return Err(format!("{name} is damaged"));
-        }
-        self.stored.insert(hash);
-        Ok(bytes)
+    pub fn load(&mut self, loader: &mut Loader) -> Result<Option<Stored>, String> {
+        Reader { path: &self.path, stored: &mut self.stored }.load(loader)
     }
 
     /// Moves the state out of the way, and says where to.
@@ -184,10 +148,16 @@ impl Store {
             }
             None => None,
         };
+        let failing = baseline.failing.iter().map(|Failing { ids, since }| {
+            let since = since.as_ref().map(|edition| self.list(edition)).transpose()?;
+            Ok(OpenFailures { ids: ids.iter().map(ToString::to_string).collect(), since })
+        });
+        let failing = failing.collect::<io::Result<_>>()?;
         let manifest = Manifest {
             version: manifest::FORMAT,
             baseline: self.list(&baseline.edition)?,
             open: baseline.open.clone(),
+            failing,
             repairing,
         };
         let bytes = serde_json::to_vec(&manifest)?;

@@ -187,8 +187,9 @@ impl Files {
             self.interest = interest;
             return;
         }
-        // A `[[program]]` brings files from anywhere in the root.
-        let top = if config.programs.is_empty() { &self.folder } else { &RelPath::default() };
+        // A `[[program]]` and `instances` bring files from anywhere in the root.
+        let is_alone = config.programs.is_empty() && config.declarations.instances.is_none();
+        let top = if is_alone { &self.folder } else { &RelPath::default() };
         interest.add_folder(top);
         self.monitor.add(interest.targets());
 

@@ -8,7 +8,7 @@ use super::{history, independent};
 use crate::analysis::policy::{self, Place};
 use crate::analysis::report::{Age, Finding, Report, Rule, Successor};
 use crate::analysis::review::{self, Depth, Detail, Options};
-use crate::app::host::{Contents, Host, Limit};
+use crate::app::host::{Contents, Host, Limit, narrowed};
 use crate::app::load::Change;
 use crate::program::config::Auto;
 use crate::program::{RelPath, Version};
@@ -63,7 +63,9 @@ fn run(draft: Draft, host: &Host, change: &Change, reach: Reach, files: Obstacle
         Contents { all: false, proposals: Limit(Some(policy::proposals_needed(policy))) };
     let parents = if reach == Reach::New { change.parents.as_slice() } else { &[] };
     let review = |version: &Version| {
-        host.with_options(&contents, |options| review::review(version, parents, options))
+        host.with_options(&contents, |options| {
+            review::review(version, parents, narrowed(options, Depth::Conflicts))
+        })
     };
     let mut state = Reviewed { report: review(&change.new), draft };
     let mut ages = match reach {
