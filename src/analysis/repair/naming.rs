@@ -109,7 +109,6 @@ fn joined(words: &[&str]) -> String {
 
 impl Proposal {
     /// The same proposal for this version, with another name for its helper. The id stays.
-    #[allow(dead_code)]
     pub fn with_helper_named(&self, name: &str, version: &Version) -> Result<Self, BadName> {
         let mut renamed = self.clone();
         let Some(helper) = &mut renamed.helper else { return Ok(renamed) };

@@ -130,9 +130,17 @@ pub(crate) fn review_following(
     let mut report = Report::empty(if parents.is_empty() { Scope::Check } else { Scope::Change });
     report.files = new.version.members.len();
     report.diagnostics = diagnostics::brought(new, parents);
+    let mut followed = followed.to_vec();
+    if let Some(Some((_, back))) = renamed.first() {
+        let renaming = back.inverse();
+        followed
+            .iter_mut()
+            .flat_map(|own| &mut own.rules)
+            .for_each(|text| *text = renaming.text(text));
+    }
     let (entries, successions) = match options.depth {
         Depth::Failures => Default::default(),
-        _ => listing::entries(new, parents, options, followed, &mut report),
+        _ => listing::entries(new, parents, options, &followed, &mut report),
     };
     report.diagnostics.extend(near_misses::warnings(new, parents));
     assemble::fill(&mut report, entries, new, parents, options);

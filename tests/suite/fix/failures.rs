@@ -99,6 +99,32 @@ fn the_dialogue_keeps_an_edit_only_if_it_mends_the_failure() {
     assert!(repo.read("kb.lp").ends_with(":- seat(a,2).\n"));
 }
 
+#[test]
+fn a_misspelling_is_mended_by_its_id() {
+    let repo = seating();
+    let rule = ":- guest(P), not seat(P,_).\n";
+    repo.write("more.lp", rule.replace("seat", "saet"));
+    let proposals = repo.report(&["review"]).exits(1).list("proposals");
+    let spelling = proposals.iter().find(|proposal| proposal["kind"] == "spelling").unwrap();
+    repo.run(&["fix", "--pick", &id(spelling)]).exits(0);
+    assert_eq!(repo.read("more.lp"), rule);
+}
+
+#[test]
+fn the_person_can_name_a_helper() {
+    let folder = Sandbox::folder();
+    folder.write("kb.lp", "x(P) :- a(P).\n-x(P) :- b(P), c(P).\n");
+    let mut terminal = Terminal::start(folder.command(&["fix"]));
+    terminal.answers("2").answers("n").shows("Name: ").types("Excused\n");
+    terminal.shows("does not work").shows("Name: ").types("b\n").shows("kb.lp:2");
+    terminal.shows("Name: ").types("excused\n").exits(0);
+    let text = folder.read("kb.lp");
+    assert!(
+        text.contains("not excused(P).") && text.contains("excused(P) :- b(P), c(P)."),
+        "{text}"
+    );
+}
+
 fn allowed() -> (Sandbox, String) {
     let repo = Sandbox::repo();
     let conflict = id(&repo.write("kb.lp", BOTH).report(&["check"]).only());

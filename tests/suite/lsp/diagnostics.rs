@@ -141,3 +141,19 @@ fn a_failure_follows_is_marked_on_its_cause_and_has_a_revert() {
     assert_eq!(repo.git(&["status", "--porcelain", "--ignored"]), "");
     assert!(!repo.path(".git/rulewarden").exists());
 }
+
+#[test]
+fn an_unsafe_variable_is_an_error_and_a_near_miss_a_warning() {
+    let old = "eligible(P) :- resident(P).\n";
+    let repo = committed(&[("kb.lp", old)]);
+    let mut editor = Editor::on(&repo);
+    let shown = editor
+        .open("kb.lp", &format!("{old}paid(P) :- eligibel(P).\n"))
+        .shows("kb.lp", &["warning 1"]);
+    assert!(shown[0]["message"].as_str().unwrap().contains("eligible"));
+    let text = format!("{old}paid(P,Sum) :- eligible(P).\n");
+    let shown = editor
+        .replace("kb.lp", &text)
+        .until("kb.lp", |found| found.iter().any(|own| own["severity"] == 1));
+    assert!(json!(shown).to_string().contains("`Sum`"));
+}

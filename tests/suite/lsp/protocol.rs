@@ -30,7 +30,7 @@ fn columns_count_in_the_encoding_that_was_agreed() {
 
 #[test]
 fn files_that_change_outside_the_editor_count_but_a_buffer_goes_first() {
-    let repo = committed(&[("kb.lp", FISH)]);
+    let repo = committed(&[("kb.lp", "a.")]);
     let mut editor = Editor::on(&repo);
     editor.open("kb.lp", PENGUINS).shows("kb.lp", &[]);
     repo.write("kb.lp", "").write("deep/er/birds.lp", BIRDS);

@@ -87,7 +87,7 @@ impl Daemon {
     pub fn probe(&mut self, folder: &Sandbox) -> String {
         self.probes += 1;
         let name = format!("probe_{}_{}", self.id(), self.probes);
-        let rules = format!("{name} :- a_{name}.\n-{name} :- a_{name}.\n");
+        let rules = format!("{name} :- a({name}).\n-{name} :- a({name}).\n");
         save_by_rename(folder, &format!("{name}.lp"), &rules);
         format!("new {name}")
     }

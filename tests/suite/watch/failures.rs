@@ -134,3 +134,14 @@ fn the_patches_are_those_of_a_fresh_check_after_every_save() {
         assert_eq!(patches(&folder), expected, "{rules}");
     }
 }
+
+#[test]
+fn a_conflict_whose_predicates_are_renamed_stays_open() {
+    let folder = Sandbox::folder();
+    let daemon = Daemon::watching(&folder);
+    save_by_rename(&folder, "kb.lp", &clash("p"));
+    daemon.next().has(&["new p"]);
+    save_by_rename(&folder, "kb.lp", &clash("q"));
+    daemon.next().has(&[]);
+    assert!(!patches(&folder).is_empty());
+}

@@ -5,7 +5,7 @@ use std::fs;
 use std::os::unix::fs::symlink;
 
 use super::daemon::{Daemon, Report};
-use super::{clash, mended, patches, rename, save_by_rename};
+use super::{clash, mended, patches, rename, save_by_rename, unlike};
 use crate::support::Sandbox;
 
 const MEANS: [&[&str]; 2] = [&[], &["--poll"]];
@@ -28,9 +28,9 @@ fn subfolders_come_move_and_go() {
         daemon.next().has(&["new p", "new q"]);
 
         fs::remove_dir_all(folder.path("back")).unwrap();
-        folder.write("back/c/kb.lp", clash("r"));
+        folder.write("back/c/kb.lp", unlike(clash, "r"));
         assert_eq!(sorted(daemon.news_until("new r")), ["new r", "resolved p", "resolved q"]);
-        folder.write("back/c/kb.lp", mended("r"));
+        folder.write("back/c/kb.lp", unlike(mended, "r"));
         daemon.next().has(&["resolved r"]);
     }
 }
@@ -47,7 +47,7 @@ fn a_branch_switch_of_thousands_of_files_is_followed() {
         for n in 0..2000 {
             folder.write(&format!("{version}/{}/{n}.lp", n % 40), format!("r{n} :- {version}.\n"));
         }
-        folder.write(&format!("{version}/9/clash.lp"), clash(version));
+        folder.write(&format!("{version}/9/clash.lp"), unlike(clash, version));
         folder.commit(version);
     };
     write_all("first");
@@ -70,7 +70,7 @@ fn a_replaced_root_is_compared_with_the_one_that_went() {
         let folder = Sandbox::folder();
         folder.write("kb.lp", clash("kept") + &clash("gone"));
         let daemon = Daemon::with(&folder, means);
-        folder.write("../next/kb.lp", clash("kept") + &clash("p"));
+        folder.write("../next/kb.lp", clash("kept") + &unlike(clash, "p"));
         let (root, next) = (folder.root(), folder.root().with_file_name("next"));
         fs::rename(root, root.with_file_name("former")).unwrap();
         fs::rename(&next, root).unwrap();
@@ -94,7 +94,9 @@ fn a_replaced_root_is_compared_with_the_one_that_went() {
 #[test]
 fn a_link_to_the_root_may_be_turned_to_another_release() {
     let folder = Sandbox::folder();
-    folder.write("one/kb.lp", clash("kept")).write("two/kb.lp", clash("kept") + &clash("p"));
+    folder
+        .write("one/kb.lp", clash("kept"))
+        .write("two/kb.lp", clash("kept") + &unlike(clash, "p"));
     symlink("one", folder.path("current")).unwrap();
     let daemon = Daemon::with(&folder, &["current/"]);
     symlink("two", folder.path("next")).unwrap();
@@ -194,7 +196,7 @@ fn after_any_burst_of_changes_the_news_add_up_to_a_check() {
             let mut place = || format!("d{}/e{}", random.u8(..2), random.u8(..2));
             let (one, other) = (place(), place());
             let file = format!("{one}/{}.lp", random.u8(..2));
-            let rules = clash(&format!("p{round}_{step}"));
+            let rules = unlike(clash, &format!("p{round}_{step}"));
             // Those that find nothing to work on are no change.
             match random.u8(..7) {
                 0 | 1 => _ = folder.write(&file, rules),

@@ -23,6 +23,11 @@ fn mended(name: &str) -> String {
     format!("{name} :- a_{name}, not b_{name}.\n-{name} :- b_{name}.\n")
 }
 
+/// The rules for `name`, such that they are no mere renaming of those for another name.
+fn unlike(rules: fn(&str) -> String, name: &str) -> String {
+    rules(name).replace(&format!("_{name}"), &format!("({name})"))
+}
+
 /// Saves as most editors do.
 fn save_by_rename(folder: &Sandbox, path: &str, content: &str) {
     let draft = format!("{path}.draft");

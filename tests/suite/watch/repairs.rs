@@ -5,7 +5,7 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use super::daemon::Daemon;
-use super::{clash, mended, names, patches, save_by_rename};
+use super::{clash, mended, names, patches, save_by_rename, unlike};
 use crate::support::Sandbox;
 
 /// With the second rule protected, the first is the one to yield.
@@ -84,13 +84,13 @@ fn a_save_that_races_with_a_repair_is_never_overwritten() {
     let mut random = fastrand::Rng::with_seed(5);
     for round in 0..25 {
         let (first, second) = (format!("first{round}"), format!("second{round}"));
-        save_by_rename(&folder, "kb.lp", &repairable(&first));
+        save_by_rename(&folder, "kb.lp", &unlike(repairable, &first));
         // This picks the moment of the race, and waits for nothing.
         thread::sleep(Duration::from_micros(random.u64(..15_000)));
-        save_by_rename(&folder, "kb.lp", &repairable(&second));
+        save_by_rename(&folder, "kb.lp", &unlike(repairable, &second));
         let probe = daemon.probe(&folder);
         daemon.news_until(&probe);
-        super::daemon::eventually(|| folder.read("kb.lp") == repaired(&second));
+        super::daemon::eventually(|| folder.read("kb.lp") == unlike(repaired, &second));
         fs::remove_file(folder.path(&format!("{}.lp", &probe["new ".len()..]))).unwrap();
     }
 }

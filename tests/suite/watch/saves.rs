@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
 use super::daemon::{Daemon, eventually};
-use super::{clash, mended, names, patches, rename, save_by_rename};
+use super::{clash, mended, names, patches, rename, save_by_rename, unlike};
 use crate::support::Sandbox;
 
 #[test]
@@ -182,7 +182,9 @@ fn saves_that_never_pause_are_still_reported() {
 #[test]
 fn the_configuration_is_reloaded_and_the_last_good_one_stays() {
     let folder = Sandbox::folder();
-    folder.write("rulewarden.toml", "exclude = [\"drafts\"]\n").write("drafts/a.lp", clash("p"));
+    folder
+        .write("rulewarden.toml", "exclude = [\"drafts\"]\n")
+        .write("drafts/a.lp", unlike(clash, "p"));
     let daemon = Daemon::watching(&folder);
     folder.write("rulewarden.toml", "exclude = [");
     daemon.next().has(&[]).faults(&["rulewarden.toml"]);

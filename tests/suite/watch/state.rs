@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::daemon::{Daemon, eventually};
-use super::{clash, names, patches};
+use super::{clash, names, patches, unlike};
 use crate::support::Sandbox;
 
 const STORE: &str = ".rulewarden/watch/root";
@@ -19,7 +19,7 @@ fn edits_made_while_it_was_down_are_reviewed_at_the_next_start() {
     daemon.next().has(&["new open"]);
     daemon.kill();
 
-    folder.write("kb.lp", clash("old") + &clash("p"));
+    folder.write("kb.lp", clash("old") + &unlike(clash, "p"));
     folder.write("open.lp", format!("above.\n{}", clash("open")));
     let daemon = Daemon::start(&folder, &[]);
     let report = daemon.next().has(&["existing open", "new p", "resolved gone"]);
@@ -122,7 +122,7 @@ fn the_state_of_every_earlier_format_still_opens() {
         folder.write("rulewarden.toml", "broken");
         folder.write("kb.lp", format!("#include \"more.txt\".\n{}", clash("open")));
         folder.write("more.txt", clash("old")).write("drafts/a.lp", clash("draft"));
-        folder.write("fixed.lp", super::mended("fixed")).write("new.lp", clash("p"));
+        folder.write("fixed.lp", super::mended("fixed")).write("new.lp", unlike(clash, "p"));
         let daemon = Daemon::start(&folder, &[]);
         daemon.next().has(&["new fixed"]);
         daemon.next().has(&["existing open", "new p", "resolved fixed", "resolved gone"]);

@@ -113,7 +113,12 @@ impl Question<'_> {
     /// Offers the proposals that make `rule` yield.
     fn offer(&self, rule: &Rule) -> Outcome {
         let report = self.proposals();
-        let proposals = Index::of(&report).proposals(rule).to_vec();
+        let mut proposals = Index::of(&report).proposals(rule).to_vec();
+        // A spelling may mend the conflict in any rule.
+        let is_spelling = |own: &&Proposal| own.kind == ProposalKind::Spelling;
+        proposals.retain(|own| !is_spelling(own));
+        let spellings = report.proposals.iter().filter(is_spelling);
+        proposals.splice(..0, spellings.filter(|own| own.resolves.contains(&self.finding.id)));
         let index = Index::of(&self.state.report);
         let mut conflicts = index.conflicts(rule).to_vec();
         conflicts.retain(|finding| finding.conflict().is_some());
@@ -127,22 +132,43 @@ impl Question<'_> {
             say(0, "Choices that add conditions can be taken together: type several numbers.")?;
             say(0, "The rule is then kept once for each, and applies where any of them does.")?;
         }
+        let helper = proposals.iter().find(|proposal| proposal.helper.is_some());
+        let mut keys = vec!["edit the rule yourself", "back"];
+        keys.splice(..0, helper.map(|_| "name the exception yourself, and take that choice"));
         loop {
-            let taken: Vec<_> =
-                match prompt::choose(proposals.len(), &["edit the rule yourself", "back"])? {
-                    Answer::Numbers(numbers) => {
-                        numbers.iter().map(|&number| proposals[number]).collect()
-                    }
-                    Answer::Key('e') => return self.edit(rule),
-                    Answer::Key('b') => return Ok(None),
-                    Answer::Key(_) => return Ok(Some(Decision::Quit)),
-                };
+            let taken: Vec<_> = match prompt::choose(proposals.len(), &keys)? {
+                Answer::Numbers(numbers) => {
+                    numbers.iter().map(|&number| proposals[number]).collect()
+                }
+                Answer::Key('n') => match helper.map(|own| self.rename(own)).transpose()?.flatten()
+                {
+                    Some(named) => return self.take(Repair::of(&[&named], &conflicts)),
+                    None => continue,
+                },
+                Answer::Key('e') => return self.edit(rule),
+                Answer::Key('b') => return Ok(None),
+                Answer::Key(_) => return Ok(Some(Decision::Quit)),
+            };
             if taken.len() > 1 && !taken.iter().all(|proposal| is_extension(proposal)) {
                 say(0, "Only the choices that start with \"add\" can be taken together.")?;
-            } else if let Some(decision) = self.take(Repair::of(&taken, &conflicts))? {
+            } else if let Some(decision) =
+                self.take(Repair::of(&taken, &resolved(&conflicts, &taken)))?
+            {
                 return Ok(Some(decision));
             }
         }
+    }
+
+    /// The proposal with a name for its helper that the person gives. `None` to go back.
+    fn rename(&self, proposal: &Proposal) -> Result<Option<Proposal>, Fatal> {
+        say(0, "What do you call these cases? An empty line goes back.")?;
+        while let Some(name) = prompt::line("Name")?.filter(|name| !name.is_empty()) {
+            match proposal.with_helper_named(&name, self.state.draft.version()) {
+                Ok(named) => return Ok(Some(named)),
+                Err(why) => say(0, &format!("That does not work: {why}."))?,
+            }
+        }
+        Ok(None)
     }
 
     pub fn take(&self, repair: Option<Repair>) -> Outcome {
@@ -259,4 +285,11 @@ impl Question<'_> {
         let review = |version: &_| super::findings(self.base, version);
         self.state.with(&[repair], review).map(Box::new).map(Decision::Change)
     }
+}
+
+/// Those of the conflicts that each of the proposals resolves.
+fn resolved<'a>(conflicts: &[&'a Finding], proposals: &[&Proposal]) -> Vec<&'a Finding> {
+    let is_resolved =
+        |own: &&Finding| proposals.iter().all(|taken| taken.resolves.contains(&own.id));
+    conflicts.iter().copied().filter(is_resolved).collect()
 }
