@@ -115,11 +115,13 @@ pub(crate) const MAX_PAIRS_WITH_PROPOSALS: usize = 12_000;
 pub(crate) const STEPS_FOR_PROPOSALS: usize = 6_000_000;
 /// No question gets fewer, so that the easy ones are answered in the largest report.
 pub(crate) const MIN_STEPS: usize = 2_000;
+/// With variables a question may never end, and one that does takes few steps beyond the reading.
+pub(crate) const STEPS_WITH_VARIABLES: usize = 40_000;
 /// What reading a rule again costs, which bounds the excerpt in which a proposal is tried.
 pub(crate) const STEPS_PER_RULE: usize = 40;
 pub(crate) const MAX_SURROUNDINGS: usize = 20_000;
-/// A proposal can take a call of its own, so clingo is asked about those of so many rules only.
-pub(crate) const MAX_RULES_SOLVED: usize = 4;
+/// A rule takes a call in each program that loads it, so clingo is asked about so many only.
+pub(crate) const MAX_RULES_SOLVED: usize = 64;
 /// A cover of more copies is no longer one that a person can check.
 pub(crate) const MAX_COPIES: usize = 16;
 /// There can be exponentially many extensions. So many are listed at most, divided by the number of

@@ -11,7 +11,9 @@ use super::safety::{self, Hazard, Safety};
 use super::yielder::resolved;
 use crate::analysis::change::{Analysis, Effort, Finding};
 use crate::analysis::conflict::{Overlap, Pair, overlaps, overlaps_of};
-use crate::analysis::limits::{MAX_SURROUNDINGS, STEPS_FOR_PROPOSALS, STEPS_PER_RULE};
+use crate::analysis::limits::{
+    MAX_SURROUNDINGS, STEPS_FOR_PROPOSALS, STEPS_PER_RULE, STEPS_WITH_VARIABLES,
+};
 use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Judgement, Obstacle};
 use crate::program::logic::{Clause, Key};
@@ -54,6 +56,8 @@ pub(super) struct Assessor<'d> {
     foreign: &'d FxHashSet<Key>,
     ration: &'d Ration,
     surroundings: OnceCell<Option<Surroundings>>,
+    /// Whether the ideal repair fires, which a helper and a cover both are.
+    ideal_firing: OnceCell<Safety>,
 }
 
 /// The surroundings with one proposal.
@@ -71,7 +75,9 @@ pub(super) struct Trial<'t> {
 
 impl Ration {
     pub fn solve(&self, slice: &Slice, goals: Vec<Goal>, strictness: Strictness) -> Answer {
-        let fuel = Fuel::new(self.steps);
+        let enough = STEPS_WITH_VARIABLES + STEPS_PER_RULE * slice.size;
+        let has_variables = slice.has_variables || goals.iter().any(|goal| !goal.names.is_empty());
+        let fuel = Fuel::new(if has_variables { self.steps.min(enough) } else { self.steps });
         let problem = Problem { strictness, fuel, ..Problem::new(slice, goals) };
         let answer = problem.solve();
         if matches!(answer, Answer::Unknown(_)) {
@@ -132,7 +138,13 @@ impl<'d> Assessor<'d> {
         foreign: &'d FxHashSet<Key>,
         ration: &'d Ration,
     ) -> Self {
-        Self { dispute, foreign, ration, surroundings: OnceCell::new() }
+        Self {
+            dispute,
+            foreign,
+            ration,
+            surroundings: OnceCell::new(),
+            ideal_firing: OnceCell::new(),
+        }
     }
 
     /// Whether the text is rules that clingo takes, and that have none of the conflicts.
@@ -227,7 +239,17 @@ impl<'d> Assessor<'d> {
             Some(trial) if self.ration.is_patient() => trial.loss(),
             _ => Loss::Undecided,
         };
-        let firing = || safety::firing(self.dispute, draft, trial.as_ref(), self.ration);
+        // clingo is slow to start, so it gets one question, about a proposal that would come first.
+        let is_ideal = is_exact && closed == Loop::None;
+        let is_first =
+            is_ideal && !draft.exact.contains(&false) && self.ideal_firing.get().is_none();
+        let solver = self.dispute.solver.filter(|_| is_first);
+        let asked = || safety::firing(self.dispute, draft, trial.as_ref(), self.ration, solver);
+        let firing = || match (draft.kind, &trial) {
+            (ProposalKind::Defer, _) | (ProposalKind::Helper, None) => asked(),
+            _ if is_ideal => *self.ideal_firing.get_or_init(asked),
+            _ => asked(),
+        };
         let safety = if is_searched { firing() } else { Safety::Undecided }.max(match closed {
             Loop::None | Loop::Even => Safety::Safe,
             Loop::Undecided => Safety::Undecided,

@@ -12,7 +12,7 @@ use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Cone, Judgement};
 use crate::program::logic::{Atom, Clause, Key};
 use crate::program::{Program, RuleId};
-use crate::prover::search::{Found, Search, search};
+use crate::prover::search::{Search, holds_somewhere};
 use crate::prover::{Answer, Doubt, Goal, Problem, Recipe, Slice, Solver, Strictness, Unknown};
 
 /// Ordered from best to worst.
@@ -36,14 +36,13 @@ pub(super) fn firing(
     draft: &Draft<'_>,
     trial: Option<&Trial<'_>>,
     ration: &Ration,
+    solver: Option<&dyn Solver>,
 ) -> Safety {
     let RuleConflicts { program, rule, .. } = *dispute;
     let alone = program.rewritten(&[], rule, draft.text);
     let clauses: Vec<Clause> =
         copies(&alone).flat_map(|copy| alone.clauses(copy).to_vec()).collect();
     let is_helper = draft.kind == ProposalKind::Helper;
-    // clingo is slow to start, so it is asked only about the proposals that come first.
-    let solver = dispute.solver.filter(|_| !draft.exact.contains(&false));
     let fires = match trial.filter(|trial| trial.has_feedback || is_helper) {
         Some(trial) => {
             let rules = copies(&trial.after).collect();
@@ -76,7 +75,7 @@ fn can_fire(
 ) -> Option<bool> {
     let cone =
         Cone::new(program, rules, clauses.iter().flat_map(Clause::reads).map(Atom::key).collect());
-    let slice = || cone.with_recipe(|recipe| Recipe { inputs, ..recipe }.slice(clauses));
+    let mut slice = cone.with_recipe(|recipe| Recipe { inputs, ..recipe }.slice(clauses));
     let goals = || clauses.iter().map(Goal::of).collect();
     let ask = |slice: &Slice| match ration.solve(slice, goals(), Strictness::Clash) {
         Answer::Counterexample(_) => Ok(true),
@@ -85,20 +84,13 @@ fn can_fire(
         Answer::Unknown(Unknown::Open(close)) => Err(close),
         Answer::Unknown(_) => Err(Vec::new()),
     };
-    let mut guessed = slice();
-    let close = match ask(&guessed) {
+    let close = match ask(&slice) {
         Ok(fires) => return Some(fires),
         Err(close) => close,
     };
-    let settled = guess::settle_everything(&mut guessed, program).and_then(|()| ask(&guessed).ok());
-    settled.or_else(|| {
-        let (solver, slice) = (solver?, slice());
-        match search(&[Search::of(&Problem::new(&slice, goals()), &close)], solver).pop()? {
-            Found::Counterexample(_) | Found::Escapable { .. } => Some(true),
-            Found::Proof(_) => Some(false),
-            _ => None,
-        }
-    })
+    let search = Search::of(&Problem::new(&slice, goals()), &close);
+    let found = solver.and_then(|solver| holds_somewhere(search, solver));
+    found.or_else(|| guess::settle_everything(&mut slice, program).and_then(|()| ask(&slice).ok()))
 }
 
 impl Trial<'_> {

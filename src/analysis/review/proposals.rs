@@ -103,7 +103,10 @@ pub(super) fn add<'a>(
 
     let jobs: Vec<(Request<'_>, Cases<'a>)> =
         rule_ids(&yielders).into_iter().map(request).zip(cases).collect();
-    let solvers = (0..).map(|at| (at < MAX_RULES_SOLVED).then_some(options.solver));
+    let solvers = jobs.iter().scan(0, |asked, (_, cases)| {
+        *asked += cases.len();
+        Some((*asked <= MAX_RULES_SOLVED).then_some(options.solver))
+    });
     let asked: Vec<_> = jobs.iter().zip(solvers).collect();
     let found: Vec<Repairs> =
         threads::map(&asked, 8, |((request, cases), solver)| repairs_in(cases, *request, *solver));

@@ -97,13 +97,28 @@ pub(crate) fn search(searches: &[Search<'_>], solver: &dyn Solver) -> Vec<Found>
         solver.progress(done.load(Ordering::Relaxed), searches.len());
         let found = match solver.refusal() {
             Some(failure) => vec![Found::Failed(failure); chunk.len()],
-            None => search_together(chunk, solver),
+            None => {
+                let (mut cases, mut worlds) = first_hits(chunk, solver);
+                replay::settle(&mut cases, &mut worlds, solver);
+                cases.into_iter().map(Case::finish).collect()
+            }
         };
         solver
             .progress(done.fetch_add(chunk.len(), Ordering::Relaxed) + chunk.len(), searches.len());
         found
     };
     threads::map(&chunks, 2, search_chunk).concat()
+}
+
+/// Whether a goal holds in some answer set of some input, if that can be told.
+pub(crate) fn holds_somewhere(search: Search<'_>, solver: &dyn Solver) -> Option<bool> {
+    let searches = [solver.refusal().is_none().then_some(search)?];
+    let (mut cases, _) = first_hits(&searches, solver);
+    match cases.pop()?.found {
+        Found::Counterexample(_) | Found::Escapable { .. } => Some(true),
+        Found::Proof(_) => Some(false),
+        _ => None,
+    }
 }
 
 /// What keeps clingo from reading the whole slice.
@@ -188,7 +203,7 @@ struct Case<'a> {
     found: Found,
 }
 
-fn search_together<'a>(searches: &'a [Search<'a>], solver: &dyn Solver) -> Vec<Found> {
+fn first_hits<'a>(searches: &'a [Search<'a>], solver: &dyn Solver) -> (Vec<Case<'a>>, Worlds<'a>) {
     let mut worlds = Worlds::default();
     let mut cases: Vec<Case<'_>> = searches.iter().map(|it| Case::new(it, &mut worlds)).collect();
     // A second try is for the cases that turned out to need their far values.
@@ -205,8 +220,7 @@ fn search_together<'a>(searches: &'a [Search<'a>], solver: &dyn Solver) -> Vec<F
             case.found = outcome.map_or_else(Found::Failed, |replies| case.read_first(&replies));
         }
     }
-    replay::settle(&mut cases, &mut worlds, solver);
-    cases.into_iter().map(Case::finish).collect()
+    (cases, worlds)
 }
 
 impl<'a> Case<'a> {

@@ -123,6 +123,22 @@ fn a_loop_between_predicates_alone_loses_nothing() {
 }
 
 #[test]
+fn an_effect_can_yield_safely_to_what_holds_a_step_earlier() {
+    let lamp = "holds(lit,T+1) :- occurs(press,T), holds(power,T).
+        -holds(lit,T+1) :- occurs(smash,T), holds(glass,T).
+        holds(F,T+1) :- holds(F,T), step(T), not -holds(F,T+1).
+        -holds(F,T+1) :- -holds(F,T), step(T), not holds(F,T+1).
+        holds(glass,T+1) :- occurs(mend,T), holds(lit,T).
+        { occurs(press,T); occurs(smash,T); occurs(mend,T) } :- step(T).
+        holds(power,0). holds(glass,0). step(0..3).";
+    let report = check(lamp, &["--proposals", "3"]);
+    let is_proved = |one: &&Proposal| (one.safe, one.lossless) == (Some(true), Some(true));
+    let proved = report.proposals_for(1).filter(is_proved).map(|one| &one.kind);
+    // Not the deferral: inertia would win over the effect, in a loop within one step.
+    assert_eq!(proved.collect::<Vec<_>>(), ["helper", "cover"], "{report:?}");
+}
+
+#[test]
 fn a_rule_defers_only_where_the_constraint_applies() {
     let report = check("p(X) :- a(X).\nq(Y) :- b(Y).\n:- p(X), q(Y), near(X,Y).", &[]);
     let defer = adding(&report, 1, "not near(X,Y) : q(Y)");
