@@ -5,8 +5,10 @@ use super::printing;
 use super::yielder::Yielder;
 use crate::program::Program;
 use crate::program::config::Signature;
-use crate::program::logic::{Atom, Literal, Name, Predicate, Printer, Term, Variable};
-use crate::syntax::ast::{BodyLiteral, Naf, Sign, StatementKind};
+use crate::program::logic::{
+    Atom, Literal, Name, Predicate, Printer, Substitution, Term, Variable,
+};
+use crate::syntax::ast::{BodyLiteral, Naf, Relation, Sign, StatementKind};
 use crate::syntax::{self, unsafe_variables};
 
 pub(super) struct Definition {
@@ -40,11 +42,34 @@ pub(super) fn define(
         (0..yielder.width).map(Variable).filter(is_argument).map(Term::Variable).collect();
     let head = Atom { predicate: Predicate::new(Sign::Positive, name, arguments.len()), arguments };
     let rule = |body: &&Vec<Literal>| {
-        safe_rule(&head.text(&yielder.names), printing::conjunction(body, yielder)?, yielder)
+        let (values, mut body) = with_values(body, yielder);
+        body.iter_mut().for_each(|literal| values.update(literal));
+        let head = values.atom(&head).text(&yielder.names);
+        safe_rule(&head, printing::conjunction(&body, yielder)?, yielder)
     };
     let rules = bodies.iter().map(rule).collect::<Option<_>>()?;
     let absence = Condition::of(vec![Literal::Atom(Naf::Not, head)], yielder)?;
     Some(Definition { absence, rules })
+}
+
+/// Takes `B = housing` out of the body, to be written in the head. Some literal stays, since a fact
+/// would make the helper an input.
+fn with_values(body: &[Literal], yielder: &Yielder<'_>) -> (Substitution, Vec<Literal>) {
+    let (mut values, mut rest) = (Substitution::default(), body.to_vec());
+    let parameters = yielder.program.parameters(yielder.rule);
+    rest.retain(|literal| {
+        let (Literal::Compare(Relation::Equal, _), [Term::Variable(own), value]) =
+            (literal, literal.terms())
+        else {
+            return true;
+        };
+        let is_free = values.get(*own).is_none()
+            && own.0 < yielder.width
+            && !parameters.contains(&yielder.names[own.0 as usize]);
+        !(is_free && value.is_value() && values.bind(*own, value.clone()))
+    });
+    let is_plain = !rest.is_empty() && !rest.iter().any(Literal::is_opaque);
+    if is_plain { (values, rest) } else { (Substitution::default(), body.to_vec()) }
 }
 
 /// Whether no `#show` statement limits the atoms that clingo prints.

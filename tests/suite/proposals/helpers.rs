@@ -24,6 +24,8 @@ fn a_helper_takes_the_place_of_copies() {
 eligible_carers_exception(P) :- benefit(carers), abroad(P,W), W > 4.
 eligible_carers_exception(P) :- student(P), not part_time(P)."
     );
+    let text = &helper(&report, 2).replacement;
+    assert!(text.ends_with("\neligible_anyway(P,carers) :- carer(P)."), "{text}");
     assert_eq!(helper(&report, 3).extensions, [["not eligible_carers_anyway(Q)"]]);
 }
 
