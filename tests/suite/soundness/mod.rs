@@ -3,6 +3,7 @@
 //! `RULEWARDEN_SEEDS=FROM..TO` runs other seeds.
 
 mod answers;
+mod meaning;
 mod oracle;
 mod programs;
 mod promises;
@@ -24,7 +25,7 @@ fn seeds() -> Range<u64> {
     from.parse().unwrap()..to.parse().unwrap()
 }
 
-/// An old and a new version in two folders.
+/// An old and a new version: in two folders, and as the last commit and the work tree of a third.
 struct Trial {
     sandbox: Sandbox,
     old: Base,
@@ -36,18 +37,32 @@ impl Trial {
     fn new(flavour: Flavour, seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed * 4 + flavour as u64);
         let old = Base::random(&mut rng, flavour);
-        let (new, sandbox) = (old.edited(&mut rng), Sandbox::folder());
+        let new = old.edited(&mut rng);
+        Self::between(old, new, seed)
+    }
+
+    fn between(old: Base, new: Base, seed: u64) -> Self {
+        let sandbox = Sandbox::folder();
+        let repo = sandbox.at("repo");
+        repo.git(&["init", "--quiet"]);
         for (folder, base) in [("old", &old), ("new", &new)] {
             for (name, text) in base.files() {
-                sandbox.write(&format!("{folder}/{name}"), text);
+                sandbox.write(&format!("{folder}/{name}"), &text);
+                repo.write(&name, text);
+            }
+            if folder == "old" {
+                repo.commit("old");
             }
         }
         Self { sandbox, old, new, seed }
     }
 
-    fn review(&self, old: &str, new: &str, flags: &[&str]) -> Outcome {
-        self.sandbox
-            .report(&[&["review", "--old", old, "--new", new, "--proposals", "0"], flags].concat())
+    fn review(&self, flags: &[&str]) -> Outcome {
+        self.sandbox.at("repo").report(&[&["review", "--proposals", "0"], flags].concat())
+    }
+
+    fn compare(&self, old: &str, new: &str) -> Outcome {
+        self.sandbox.report(&["review", "--old", old, "--new", new, "--proposals", "0"])
     }
 
     fn check(&self, folder: &str, flags: &[&str]) -> Vec<Value> {
@@ -95,7 +110,7 @@ fn a_breaking_change_blocks(trial: &Trial) -> bool {
     if broken.is_empty() || oracle::guess_opposes_rule(new) {
         return false;
     }
-    let review = trial.review("old", "new", &[]);
+    let review = trial.review(&[]);
     // Where it cannot decide whether an old conflict got wider, the review has to say so.
     let undecided =
         trial.new.flavour != Flavour::Stratified && review.stdout.contains("could not be decided");
@@ -146,11 +161,27 @@ fn ids(conflicts: &[Value], status: &str) -> BTreeSet<String> {
 }
 
 fn a_review_agrees_with_two_checks(trial: &Trial, after: &[Value]) {
-    let (short, full) = (
-        trial.review("old", "new", &[]).list("conflicts"),
-        trial.review("old", "new", &["--all"]).list("conflicts"),
+    let (short, full) =
+        (trial.review(&[]).list("conflicts"), trial.review(&["--all"]).list("conflicts"));
+    let copies = trial.compare("old", "new").list("conflicts");
+    let before = trial.check("old", &[]);
+    let blocking = |conflicts: &[Value]| {
+        let blocking = conflicts.iter().filter(|conflict| conflict["blocks"] == true);
+        ids(&blocking.cloned().collect::<Vec<_>>(), "new")
+    };
+    trial.require(
+        blocking(&short) == blocking(&full) && blocking(&short) == blocking(&copies),
+        "the form of the review changes what blocks",
+        (&short, &full, &copies),
     );
-    let (before, after) = (ids(&trial.check("old", &[]), "new"), ids(after, "new"));
+    // A check takes no shortcut, so this holds the review to a full analysis of both versions.
+    let harmless = &ids(&before, "new") - &blocking(&before);
+    trial.require(
+        (&harmless & &blocking(after)).is_subset(&blocking(&short)),
+        "a conflict that blocks now and did not before is not new",
+        (&short, after),
+    );
+    let (before, after) = (ids(&before, "new"), ids(after, "new"));
     trial.require(
         ids(&short, "new") == ids(&full, "new"),
         "the shortcut changes what is new",
@@ -166,17 +197,24 @@ fn a_review_agrees_with_two_checks(trial: &Trial, after: &[Value]) {
         "a resolved conflict is not gone",
         &short,
     );
-    // Only a rule with literals added, or taken out, can stand for one with another id.
+    // Only a rule with literals added, or one that replaces a rule with its head, can stand for one
+    // with another id.
     let akin = |one: &Base, other: &Base| {
         let within = |rule: &programs::Rule, wider: &programs::Rule| {
             rule.body.iter().all(|literal| wider.body.contains(literal))
         };
-        one.rules.iter().any(|rule| {
-            other
-                .rules
+        let has = |base: &Base, rule: &programs::Rule| {
+            base.rules
                 .iter()
-                .any(|wider| rule.head == wider.head && within(rule, wider) && !within(wider, rule))
-        })
+                .any(|own| own.head == rule.head && within(own, rule) && within(rule, own))
+        };
+        let stands_for = |rule: &programs::Rule, own: &programs::Rule| {
+            within(rule, own) && !within(own, rule) || !has(other, rule) && !has(one, own)
+        };
+        let is_akin = |rule: &programs::Rule| {
+            other.rules.iter().any(|own| rule.head == own.head && stands_for(rule, own))
+        };
+        one.rules.iter().any(is_akin)
     };
     if !akin(&trial.old, &trial.new)
         && !akin(&trial.new, &trial.old)
@@ -193,7 +231,7 @@ fn a_review_agrees_with_two_checks(trial: &Trial, after: &[Value]) {
             &short,
         );
     }
-    let unchanged = trial.review("old", "old", &[]);
+    let unchanged = trial.compare("old", "old");
     trial.require(
         unchanged.code == Some(0) && unchanged.list("conflicts").is_empty(),
         "old against old has news",
@@ -203,7 +241,7 @@ fn a_review_agrees_with_two_checks(trial: &Trial, after: &[Value]) {
 
 /// A conflict that was there comes back only with an input that used to be fine.
 fn a_widened_conflict_shows_its_input(trial: &Trial) {
-    let conflicts = trial.review("old", "new", &[]).list("conflicts");
+    let conflicts = trial.review(&[]).list("conflicts");
     for conflict in conflicts
         .iter()
         .filter(|conflict| conflict["reason"].as_str().unwrap().contains("break this input too"))
