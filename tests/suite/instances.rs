@@ -44,7 +44,7 @@ fn a_fault_in_the_keys_is_named_with_its_line() {
         report.diagnoses(&format!("error rulewarden.toml:{line}"), message);
     }
     let good = "constants = { n = -3, s = '\"a.b\"' }\n[wording]\n\"-a(X,b)\" = \"{{{X}}} is out\"";
-    let report = folder(good, &[("kb.lp", "a.")]).report(&["check"]).exits(0);
+    let report = folder(good, &[("kb.lp", "a(1,b).")]).report(&["check"]).exits(0);
     assert_eq!(report.diagnostics(), [""; 0]);
 }
 

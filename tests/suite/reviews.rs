@@ -281,6 +281,7 @@ fn a_setting_that_names_an_unknown_predicate_gets_the_likely_one() {
         ("assume = [\":- bird(X), pinguin(X).\"]", "did you mean `penguin/1`?"),
         ("policy.protect = [\"flys/1\"]", "protects nothing"),
         ("policy.protect = [\"fleis/1\"]", "did you mean `flies/1`?"),
+        ("wording.\"fleis(X)\" = \"{X} flies\"", "did you mean `flies/1`?"),
         ("closed = [\"stone/1\"]", "no rule has `stone/1`"),
     ] {
         check(&[("kb.lp", BIRDS), ("rulewarden.toml", setting)], &[])

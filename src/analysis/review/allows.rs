@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::{Detail, Listing, Options, Side};
+use super::{Depth, Detail, Listing, Options, Side};
 use crate::analysis::conflict::{Candidates, Pair, Selection};
 use crate::analysis::limits::{MAX_ID_SLIPS, MAX_TESTED};
 use crate::analysis::report::{Finding, Report, Rule, StaleAllow, Successor};
@@ -30,9 +30,10 @@ pub(super) fn add_stale(
     let following = |id: Id| successions.range((id, None)..).take_while(move |(old, _)| *old == id);
     let is_brought = |id: Id| {
         let had = |parent: &Side<'_>| parent.analyses.iter().any(|old| old.allows(id));
-        options.listing == Listing::All
-            || !parents.iter().any(had)
-            || following(id).next().is_some()
+        // Where nothing was run, an unknown id may be a failure's.
+        let was_run = !matches!(options.depth, Depth::Syntactic | Depth::Conflicts);
+        following(id).next().is_some()
+            || was_run && (options.listing == Listing::All || !parents.iter().any(had))
     };
     let mut stale: FxHashSet<Id> =
         comments(new.version).map(|(id, _)| id).filter(|&id| is_brought(id)).collect();

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::program::config::{Config, Located, Policy, Signature};
+use crate::program::config::{Config, Located, Policy, Signature, Wording};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::logic::Key;
 use crate::program::{File, Member, RelPath, Usage, Version};
@@ -73,7 +73,7 @@ fn protect(version: &Version) -> Vec<Located<String>> {
     patterns.unmatched(&names).filter_map(slip).collect()
 }
 
-/// The predicates under `inputs`, `closed` and `assume` that no file has.
+/// The predicates under `inputs`, `closed`, `assume` and `[wording]` that no file has.
 fn declared(version: &Version) -> impl Iterator<Item = Located<String>> {
     let config = &version.config;
     let tables =
@@ -91,7 +91,15 @@ fn declared(version: &Version) -> impl Iterator<Item = Located<String>> {
         });
         table.inputs.iter().chain(&table.closed).cloned().chain(assumed)
     });
-    let unused = entries.filter(move |entry| !is_used(&entry.value.name, entry.value.arity));
+    let worded = config.wording.iter().map(|Wording { pattern, position, .. }| {
+        let (name, arity) = (pattern.predicate.name.to_string(), pattern.arguments.len() as u32);
+        Located {
+            value: Signature { sign: pattern.key().sign(), name, arity },
+            position: *position,
+        }
+    });
+    let unused =
+        entries.chain(worded).filter(move |entry| !is_used(&entry.value.name, entry.value.arity));
     unused.map(move |Located { value, position }| {
         let meant = suggestion(version, &value, is_used);
         let advice = meant.unwrap_or_else(|| ", so naming it here has no effect".into());

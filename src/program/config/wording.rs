@@ -2,7 +2,7 @@
 
 use super::reader::{Field, Reader};
 use crate::program::logic::{Atom, Constants, Name, Scope, Term, Variable, lower};
-use crate::syntax::{self, ast};
+use crate::syntax::{self, ast, text::Position};
 
 /// `"eligible(P,B)" = "{P} may claim {B}"`
 #[derive(Clone, Debug, PartialEq)]
@@ -10,6 +10,7 @@ pub(crate) struct Wording {
     /// Its arguments hold values and variables, but no arithmetic.
     pub pattern: Atom,
     pub sentence: Vec<Piece>,
+    pub position: Position,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,7 +38,9 @@ impl Reader<'_> {
             };
             let Some(text) = self.string(Field { key: literal, value }) else { continue };
             match sentence(&text.value, &names) {
-                Ok(sentence) => wording.push(Wording { pattern, sentence }),
+                Ok(sentence) => {
+                    wording.push(Wording { pattern, sentence, position: text.position })
+                }
                 Err(cause) => self.fail_at(text.position, format!("for `{literal}`, {cause}")),
             }
         }
