@@ -386,8 +386,8 @@ fn programs_that_have_no_answer_set_together_are_kept_apart() {
     );
     folder.write("tours/instance.lp", "node(1..3). edge(1,2;2,3;3,1).");
     let programs = drafted(&folder)["program"].clone();
-    assert_eq!(programs[0]["instances"], toml("['maps/instance.lp']"));
-    assert_eq!(programs[1]["instances"], toml("['tours/instance.lp']"));
+    assert_eq!(programs[0]["instances"], toml("['maps/instance*.lp']"));
+    assert_eq!(programs[1]["instances"], toml("['tours/instance*.lp']"));
     folder.run(&["check"]).exits(0);
 
     let puzzles = Sandbox::folder();

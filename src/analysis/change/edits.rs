@@ -10,7 +10,7 @@ use super::files::{Files, Sources, only};
 use super::{reach, rewording};
 use crate::analysis::conflict::Selection;
 use crate::analysis::limits::MAX_DIFFED;
-use crate::program::logic::{Key, Name};
+use crate::program::logic::{Key, Literal, Name};
 use crate::program::{Kind, Program, ProgramName, RuleId};
 
 /// `[old, new]` throughout.
@@ -140,7 +140,7 @@ impl<'p> Edits<'p> {
             return None;
         }
         let mut rules = self.effective().clone();
-        rules[1].retain(|&rule| self.programs[1].kind(rule) != Kind::Fact);
+        rules[1].retain(|&rule| !states_facts(self.programs[1], rule));
         (rules != *self.effective() || !self.reclassed.is_empty()).then(|| {
             let [_, after] = reach::affected(self.programs, &rules, &[]);
             after
@@ -155,6 +155,15 @@ impl<'p> Edits<'p> {
             && !reads_other_values(self.programs);
         same.then(|| reach::upwards(self.programs, real))
     }
+}
+
+/// Whether it is a fact, be it written as a rule such as `at(P,T) :- P = bob, T = 0.`
+pub(super) fn states_facts(program: &Program, rule: RuleId) -> bool {
+    let is_plain = || {
+        let mut literals = program.clauses(rule).iter().flat_map(|clause| &clause.body);
+        program.reads(rule).next().is_none() && !literals.any(Literal::is_opaque)
+    };
+    program.kind(rule) == Kind::Fact || program.kind(rule) == Kind::Normal && is_plain()
 }
 
 /// Whether a rule names a constant that has another value in the other version.

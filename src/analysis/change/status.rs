@@ -5,12 +5,13 @@ use std::cell::OnceCell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::counterparts::{Counterparts, Likeness, pairs_between};
+use super::edits::states_facts;
 use super::replacement::{Replaced, clashes_only_where};
 use super::{Analysis, Edits, Effort, Finding};
 use crate::analysis::conflict::{Pair, Selection};
 use crate::analysis::limits::MAX_REPLACED;
 use crate::analysis::verdict::{Clash, Comparison, Cone, Judgement, Widening, widenings};
-use crate::program::logic::Key;
+use crate::program::logic::{Clause, Key};
 use crate::program::{Kind, RuleId, threads};
 
 /// What the old version had to say of a live conflict.
@@ -284,17 +285,31 @@ impl<'a> Transition<'a> {
 
     /// Added facts alone make a pair of other rules block only if the program's own facts clash.
     fn excuse_data(&self, findings: &[&Finding], news: &mut [Novelty]) {
-        let by_rules = OnceCell::new();
+        let (program, by_rules) = (self.new.program, OnceCell::new());
+        // A plain fact against a rule with variables in its head never blocks anyway.
+        let is_entered = |pair: Pair, rule: RuleId| {
+            let other = pair.adversary(rule);
+            program.kind(rule) == Kind::Normal
+                && states_facts(program, rule)
+                && !states_facts(program, other)
+                && (program.clauses(other).iter().filter_map(Clause::head_atom))
+                    .any(|head| !head.is_ground())
+        };
         for (finding, novelty) in findings.iter().zip(news) {
-            let is_added = |rule| self.edits.changed()[1].binary_search(&rule).is_ok();
-            if novelty.is_new()
-                && finding.judgement.is_live()
-                && !finding.judgement.needs_no_input()
-                && !finding.pair.members().any(is_added)
-                && self.old.scores_like(self.new)
-                && let Some(selection) = by_rules.get_or_init(|| self.edits.touched_but_by_facts())
-                && !has(selection, finding.pair)
+            let is_added = |rule: &RuleId| self.edits.changed()[1].binary_search(rule).is_ok();
+            if !(novelty.is_new() && finding.judgement.is_live())
+                || finding.judgement.needs_no_input()
+                || !self.old.scores_like(self.new)
             {
+                continue;
+            }
+            let is_excused = match finding.pair.members().filter(is_added).collect::<Vec<_>>()[..] {
+                [] => (by_rules.get_or_init(|| self.edits.touched_but_by_facts()).as_ref())
+                    .is_some_and(|selection| !has(selection, finding.pair)),
+                [rule] => is_entered(finding.pair, rule),
+                _ => false,
+            };
+            if is_excused {
                 *novelty = Novelty::Entered;
             }
         }

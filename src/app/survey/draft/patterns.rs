@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::app::survey::{Program, Survey};
-use crate::program::RelPath;
+use crate::program::{RelPath, is_case};
 
 pub(super) struct Patterns<'s> {
     survey: &'s Survey,
@@ -48,8 +48,11 @@ impl<'s> Patterns<'s> {
                 |pattern: &String| matched(pattern).iter().all(|other| files.contains(other));
             let name = path.as_str().rsplit('/').next().unwrap_or_default();
             let start =
-                name.find(|c: char| c.is_ascii_digit()).filter(|&at| at > 0).map(|at| &name[..at]);
-            let numbered = start.filter(|start| {
+                name.find(|c: char| c.is_ascii_digit() || c == '.').map(|at| name.split_at(at));
+            let start = start.filter(|(start, rest)| {
+                !start.is_empty() && (is_case(start) || !rest.starts_with('.'))
+            });
+            let numbered = start.filter(|(start, _)| {
                 let siblings = matched(&folder).iter().filter(|other| !files.contains(*other));
                 !siblings
                     .filter_map(|other| other.as_str().rsplit('/').next())
@@ -63,7 +66,10 @@ impl<'s> Patterns<'s> {
                     namesakes
                 }
                 _ if fits(&folder) => folder,
-                Some(start) => in_folder(path, &format!("{}[0-9]*", literal(&RelPath::new(start)))),
+                Some((start, rest)) => {
+                    let number = if rest.starts_with('.') { "" } else { "[0-9]" };
+                    in_folder(path, &format!("{}{number}*", literal(&RelPath::new(start))))
+                }
                 None => literal(path),
             }
         };
