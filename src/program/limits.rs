@@ -7,3 +7,17 @@ pub(super) const MAX_EXPANSION: u64 = 100_000;
 pub(super) const MAX_VALUE_SIZE: usize = 10_000;
 /// How many symbols may be put in for all constants together.
 pub(super) const MAX_COPIED: usize = 2_000_000;
+
+// Logic
+
+/// Elimination can square the number of inequalities at each step.
+pub(crate) const MAX_INEQUALITIES: usize = 300;
+/// Each pair of sums that must differ doubles the cases.
+pub(crate) const MAX_CASES: u32 = 100;
+/// "At most n" becomes a constraint for every n+1 elements, so it is kept only while they are few.
+pub(crate) const MAX_COMBINATIONS: usize = 300;
+/// The largest such n: each constraint joins n+1 copies of the elements.
+pub(crate) const MAX_BOUND: i32 = 3;
+/// `X = f(Y,Y), Y = f(Z,Z), ...` doubles with each binding, so a value may spread to only so many
+/// places of variables.
+pub(crate) const MAX_SPREAD: usize = 256;

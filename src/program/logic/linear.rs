@@ -6,10 +6,8 @@ use std::collections::BTreeMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Variable;
+use crate::program::limits::{MAX_CASES, MAX_INEQUALITIES};
 
-/// Elimination can square the number of inequalities at each step.
-const MAX_INEQUALITIES: usize = 300;
-const MAX_CASES: u32 = 100;
 /// Keeps every product of two coefficients, and every sum of such, inside `i128`.
 const MAX_MAGNITUDE: i128 = 1 << 52;
 

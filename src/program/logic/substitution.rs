@@ -3,10 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Atom, Literal, Term, Variable};
-
-/// `X = f(Y,Y), Y = f(Z,Z), ...` doubles with each binding, so a value may spread to only so many
-/// places of variables.
-const MAX_SPREAD: usize = 256;
+use crate::program::limits::MAX_SPREAD;
 
 /// Bindings may refer to one another, but never in a circle.
 #[derive(Clone, Debug, Default)]

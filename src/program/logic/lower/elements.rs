@@ -3,14 +3,11 @@
 use std::sync::Arc;
 
 use super::{Reader, failing, falsity};
+use crate::program::limits::{MAX_BOUND, MAX_COMBINATIONS};
 use crate::program::logic::{
     self, Aggregate, Atom, Clause, Head, Literal, Name, Printer, Term, Variable,
 };
 use crate::syntax::ast::{self, AggregateFunction, LiteralKind, Naf, Relation, Sign};
-
-/// "At most n" becomes a constraint for every n+1 elements, so it is kept only while they are few.
-const MAX_COMBINATIONS: usize = 300;
-const MAX_BOUND: i32 = 3;
 
 /// One alternative of an element's pools.
 pub(super) struct Element {
