@@ -56,6 +56,9 @@ pub(super) fn core(
         // Nothing was narrowed in time. These are where to start reading.
         let reached = plan.split.above(suspects.clone(), []);
         core.statements = search.restrictions.intersection(&reached).copied().collect();
+        if core.statements.is_empty() {
+            core.statements.extend(&search.restrictions);
+        }
     }
     core.statements.sort_by_key(|at| (!search.restrictions.contains(at), *at));
     core
