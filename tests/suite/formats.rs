@@ -102,6 +102,13 @@ fn edited(text: &str, range: [[&Value; 2]; 2], new: &Value, width: fn(char) -> u
     format!("{}{}{}", &text[..start], new.as_str().unwrap(), &text[end..])
 }
 
+/// `text` after one replacement of a SARIF fix.
+pub fn replaced(text: &str, replacement: &Value) -> String {
+    let range = [["startLine", "startColumn"], ["endLine", "endColumn"]]
+        .map(|end| end.map(|key| &replacement["deletedRegion"][key]));
+    edited(text, range, &replacement["insertedContent"]["text"], |_| 1)
+}
+
 #[test]
 fn sarif_has_the_other_rule_and_fixes_that_pass_check() {
     let folder = Sandbox::folder();
@@ -120,11 +127,7 @@ fn sarif_has_the_other_rule_and_fixes_that_pass_check() {
     let fixes = result["fixes"].as_array().unwrap();
     assert!(fixes.len() >= 2);
     for fix in fixes {
-        let replacement = &fix["artifactChanges"][0]["replacements"][0];
-        let region = &replacement["deletedRegion"];
-        let range = [["startLine", "startColumn"], ["endLine", "endColumn"]]
-            .map(|end| end.map(|key| &region[key]));
-        let text = edited(CROWDED, range, &replacement["insertedContent"]["text"], |_| 1);
+        let text = replaced(CROWDED, &fix["artifactChanges"][0]["replacements"][0]);
         check(folder.write("my rules/é.lp", text), "text").exits(0);
     }
 }
@@ -183,7 +186,7 @@ fn every_format_reports_a_syntax_error_beside_a_conflict() {
 }
 
 /// The Markdown that is neither in a fenced block nor in a code span.
-fn outside_code(mut markdown: &str) -> String {
+pub fn outside_code(mut markdown: &str) -> String {
     let mut outside = String::new();
     while let Some(start) = markdown.find('`') {
         outside += &markdown[..start];

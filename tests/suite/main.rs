@@ -9,6 +9,8 @@ mod configuration;
 mod conflicts;
 mod data;
 mod diff;
+mod example;
+mod failure_reports;
 mod failures;
 mod files;
 mod fix;

@@ -50,6 +50,21 @@ fn an_allowed_or_existing_conflict_takes_one_line() {
 }
 
 #[test]
+fn a_headline_names_each_condition_once() {
+    for (adversaries, word) in [
+        ("-p(X) :- d(X,Y), Y > 1. -p(X) :- d(X,Z), Z > 1.", "d(X,"),
+        ("-p(X) :- n(X), X > 1. -p(X) :- n(X), 1 < X, b.", "1"),
+        ("-p(X) :- d(X,Y). -p(X) :- d(X,Z), e.", "d(X,"),
+    ] {
+        let folder = folder(&format!("p(X) :- n(X).\n{adversaries}\n"));
+        let text = folder.run(&["explain", "kb.lp:1", "--proposals", "all"]).exits(0).stdout;
+        let added = text.lines().filter_map(|line| line.split_once("kb.lp:1, add `"));
+        let counts: Vec<_> = added.map(|(_, added)| added.matches(word).count()).collect();
+        assert_eq!(counts.iter().max(), Some(&1), "{text}");
+    }
+}
+
+#[test]
 fn effect_is_explained_where_it_is_shown() {
     let folder = folder("x :- a.\n-x :- b.\ny :- x, b.\n");
     let text = folder.run(&["explain", "kb.lp:1"]).exits(0);

@@ -31,7 +31,6 @@ pub(crate) struct Report {
     pub proposals: Vec<Proposal>,
     pub diagnostics: Vec<Diagnostic>,
     /// What the change does to the answers, where that was asked for.
-    #[allow(dead_code)]
     pub diff: Option<Diff>,
     /// How the new version says its literals.
     pub wording: Vec<Wording>,

@@ -2,6 +2,7 @@
 
 use super::flags::Reporting;
 use crate::analysis::report::Report;
+use crate::analysis::review::Detail;
 use crate::app::host::repairs::{self, Reach};
 use crate::app::host::{Host, patches};
 use crate::app::load::{Change, Selection};
@@ -14,16 +15,27 @@ pub(super) enum Subject<'a> {
     /// The index, whose patches must fit the work tree.
     Index,
     Update,
+    /// An update whose report is also posted as Markdown.
+    Request,
 }
 
 impl Reporting {
     /// Reviews the change, says what the policy would hold back, and writes the patches.
     pub fn report(&self, host: &mut Host, change: Change, subject: Subject<'_>) -> Report {
-        let mut report = host.last_review(change.clone(), &self.contents, self.output.detail());
+        let is_request = matches!(subject, Subject::Request);
+        let detail = if is_request { Detail::Everywhere } else { self.output.detail() };
+        let mut report = host.last_review(change.clone(), &self.contents, detail);
+        // Readers ask who gets a different answer. With an error, rules are missing from that.
+        let can_compare = !self.analysis.syntactic && !report.has_errors();
+        if detail == Detail::Everywhere && !change.parents.is_empty() && can_compare {
+            let mut diff = host.diff(&change);
+            diff.diagnostics.retain(|found| !report.diagnostics.contains(found));
+            report.diff = Some(diff);
+        }
         if repairs::are_called_for(&change.new, &report) {
             let (change, reach) = match subject {
                 Subject::Files(selection) => (host.against_head(change.new, selection), Reach::All),
-                Subject::Index | Subject::Update => (change, Reach::New),
+                _ => (change, Reach::New),
             };
             host.foresee(&change, reach, &mut report);
         }
@@ -31,7 +43,7 @@ impl Reporting {
             let folder = patches::Folder::named(host.workspace.root(), path);
             match subject {
                 Subject::Index => folder.for_work_tree().add(&mut report),
-                Subject::Files(_) | Subject::Update => folder.add(&mut report),
+                _ => folder.add(&mut report),
             }
         }
         report

@@ -26,14 +26,9 @@ fn block(change: &AnswerChange) -> String {
     if let Some(sentence) = satisfiability(change) {
         return text + &format!("  {sentence}\n");
     }
-    let AnswerChange { in_all, in_some, .. } = change;
-    let groups = [
-        (&in_all.gained, '+', GAINED, ""),
-        (&in_all.lost, '-', LOST, ""),
-        (&in_some.gained, '+', GAINED, "  (now in some answer sets, before in none)"),
-        (&in_some.lost, '-', LOST, "  (before in some answer sets, now in none)"),
-    ];
-    for (atoms, mark, style, remark) in groups {
+    for Group { atoms, is_gained, remark, .. } in groups(change) {
+        let (mark, style) = if is_gained { ('+', GAINED) } else { ('-', LOST) };
+        let remark = remark.map_or(String::new(), |remark| format!("  ({remark})"));
         for atom in atoms.iter().take(ENTRIES_SHOWN) {
             let atom = visible(&clip(&atom.to_string(), CHARACTERS_SHOWN));
             text += &format!("  {style}{mark} {atom}{style:#}{remark}\n");
@@ -43,6 +38,41 @@ fn block(change: &AnswerChange) -> String {
         }
     }
     text
+}
+
+/// Atoms that fare alike.
+pub(super) struct Group<'a> {
+    pub atoms: &'a [Shown],
+    pub is_gained: bool,
+    pub title: &'static str,
+    /// What a sign alone does not tell.
+    pub remark: Option<&'static str>,
+}
+
+/// None where only one version has an answer set.
+pub(super) fn groups(change: &AnswerChange) -> Vec<Group<'_>> {
+    let AnswerChange { in_all, in_some, .. } = change;
+    let [now, before] =
+        ["now in some answer sets, before in none", "before in some answer sets, now in none"];
+    let groups = [
+        Group { atoms: &in_all.gained, is_gained: true, title: "newly concluded", remark: None },
+        Group { atoms: &in_all.lost, is_gained: false, title: "no longer concluded", remark: None },
+        Group {
+            atoms: &in_some.gained,
+            is_gained: true,
+            title: "newly possible",
+            remark: Some(now),
+        },
+        Group {
+            atoms: &in_some.lost,
+            is_gained: false,
+            title: "no longer possible",
+            remark: Some(before),
+        },
+    ];
+    let is_telling =
+        |group: &Group<'_>| !group.atoms.is_empty() && satisfiability(change).is_none();
+    groups.into_iter().filter(is_telling).collect()
 }
 
 /// What both versions were run on.

@@ -165,6 +165,17 @@ impl Finding {
         }
     }
 
+    /// The statements with their indices, as people should meet them: of a core, first the one that
+    /// rejects, and then those whose values matter.
+    pub fn by_weight(&self) -> Vec<(usize, &Rule)> {
+        let mut statements: Vec<_> = self.statements.iter().enumerate().collect();
+        if let (Some(failure), Some(primary)) = (self.failure(), self.primary()) {
+            let is_plain = |index| failure.values.iter().all(|(at, _)| *at != index);
+            statements.sort_by_key(|&(index, rule)| (!rule.is(primary), is_plain(index)));
+        }
+        statements
+    }
+
     /// Constraints for `assume` that rule out a witness with two values for one key.
     pub fn assume(&self) -> &[String] {
         match self.conflict().map(|conflict| &conflict.judgement) {

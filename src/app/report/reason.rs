@@ -14,9 +14,13 @@ pub(crate) fn reason(finding: &Finding) -> String {
         }
         Kind::Conflict(conflict) => of_conflict(finding, conflict).join(" "),
         Kind::Failure(failure) => {
-            let statements = finding.statements.iter().enumerate().take(ITEMS_NAMED);
+            let statements = finding.by_weight().into_iter().take(ITEMS_NAMED);
             let values = statements.filter_map(|(index, rule)| {
-                Some(format!("{} matters {}.", rule.place(), wording::values(failure, index)?))
+                Some(format!(
+                    "The statement at {} matters {}.",
+                    rule.place(),
+                    wording::values(failure, index)?
+                ))
             });
             let mut sentences = of_failure(failure);
             sentences.splice(1..1, values);

@@ -9,6 +9,7 @@ mod stand_in;
 
 use self::request::{Request, fenced};
 use self::stand_in::{Comment, Reply, Service, TOKEN};
+use crate::failure_reports::{DOORS, GOALS, INERTIA};
 use crate::support::Outcome;
 
 const BIRDS: &str = "flies(X) :- bird(X).\n";
@@ -53,6 +54,31 @@ fn a_rule_outside_the_diff_gets_a_patch_in_the_summary() {
         request.repo.write("../fix.patch", patch).git(&["apply", "../fix.patch"]);
         assert!(request.repo.read("kb.lp").starts_with("flies(X) :- bird(X), not penguin(X)."));
         request.repo.run(&["check"]).exits(0);
+    }
+}
+
+#[test]
+fn a_failure_gets_a_comment_on_the_edit_with_a_suggestion_that_reverts_it() {
+    let old = format!("{GOALS}{DOORS}");
+    for new in [old.replace(INERTIA, ""), old.replace("0..1", "0..0")] {
+        for request in Request::on_both(&old, &new) {
+            request.run().exits(1);
+            let summary = request.summary().body;
+            assert!(summary.contains("1 new failure blocks") && summary.contains("not open(D,2)"));
+            let [suggestion] = &request.suggestions()[..] else { panic!("{summary}") };
+            assert!(suggestion.body.contains("The edit to blame"), "{}", suggestion.body);
+            assert_eq!(request.accept(suggestion).1.trim_end(), old.trim_end());
+        }
+    }
+}
+
+#[test]
+fn the_summary_says_who_gets_a_different_answer() {
+    let old = "bird(tweety). bird(pingu). penguin(pingu).\nflies(X) :- bird(X).\n";
+    for request in Request::on_both(old, old.replace("bird(X)", "bird(X), not penguin(X)")) {
+        request.run().exits(0);
+        let (_, lines) = fenced(&request.summary().body, "diff").unwrap();
+        assert_eq!(lines.trim(), "- flies(pingu)");
     }
 }
 

@@ -47,7 +47,7 @@ impl Common {
             return None;
         }
         let version = change.new.clone();
-        *report = self.flags.report(host, change, Subject::Update);
+        *report = self.flags.report(host, change, Subject::Request);
         let message = format!(
             "this is the request as merged into today's base, {base}, since the two break the \
              rules only together. Line numbers and patches are those of the merge; merge the base \

@@ -166,7 +166,7 @@ impl Common {
         let change = host.loader.between(repo, &parents, &head)?;
         let local_diff = self.dry_run.then(|| Diff::between(&change.parents, &change.new));
         let own = change.new.clone();
-        let mut report = self.flags.report(&mut host, change, Subject::Update);
+        let mut report = self.flags.report(&mut host, change, Subject::Request);
         let merged =
             moved_base.and_then(|base| self.review_merged(&mut host, &base, &head, &mut report));
         let merge = merged.map(|merged| Merge { head: own, merged });

@@ -186,7 +186,9 @@ impl<'a> Alert<'a> {
     fn related(&self) -> Vec<(&'static str, &'a Rule)> {
         let Some(finding) = self.finding else { return Vec::new() };
         let elsewhere = |rule: &&Rule| Some(rule.region()) != self.region;
-        let rules: Vec<_> = finding.rules().iter().filter(elsewhere).take(ITEMS_NAMED).collect();
+        let rules = finding.by_weight().into_iter().take(finding.rules().len());
+        let rules: Vec<_> =
+            rules.map(|(_, rule)| rule).filter(elsewhere).take(ITEMS_NAMED).collect();
         let labels: &[_] = match rules.len() {
             _ if finding.failure().is_some() => &["It turns on this statement"],
             1 => &["The other rule"],

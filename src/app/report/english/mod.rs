@@ -2,7 +2,7 @@
 
 mod atom;
 
-use crate::analysis::report::{Finding, Premise, Proposal, ProposalKind, Report, Rule};
+use crate::analysis::report::{Finding, Premise, Proposal, ProposalKind, Report, Rule, Shown};
 use crate::app::limits::CLAUSE_CHARACTERS;
 use crate::app::report::wording::{capitalised, clip, code, series};
 use crate::program::config::Wording;
@@ -59,6 +59,13 @@ impl<'a> English<'a> {
 
     pub(super) fn atom(self, atom: &Atom) -> String {
         atom::literal(self.wording, Naf::Plain, atom)
+    }
+
+    pub(super) fn shown(self, shown: &Shown) -> String {
+        match shown {
+            Shown::Atom(atom) => self.atom(atom),
+            Shown::Term(text) => code(text),
+        }
     }
 
     /// In the team's own words, if it gave some.

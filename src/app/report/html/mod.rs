@@ -1,6 +1,7 @@
 //! One self-contained page, for someone who knows the domain and not clingo. This module says
 //! what is on it; `page.html` lays that out, and escapes every value.
 
+mod answers;
 mod diagram;
 
 use base64::Engine;
@@ -14,7 +15,7 @@ use super::wording::{self, Segment, clip, count, sentence, series};
 use super::{Hints, Outline, patch};
 use crate::analysis::repair::Safety;
 use crate::analysis::report::{
-    Age, Cause, Change, Fate, Finding, Proposal, Report, Rule, Scope, Status,
+    Age, Cause, Change, FailureKind, Fate, Finding, Proposal, Report, Rule, Scope, Status, Unmet,
 };
 use crate::app::limits::{
     CHARACTERS_SHOWN, CONVERTED_BYTES, ENTRIES_SHOWN, EXCERPT_BYTES, ITEMS_NAMED, SECTIONS_SHOWN,
@@ -50,6 +51,8 @@ pub(super) fn render(report: &Report, hints: &Hints) -> String {
         summary => wording::capitalised(&wording::summary(&outline)),
         failed => report.blocks() || report.has_errors(),
         findings,
+        answers => report.diff.as_ref().map(|diff| answers::section(diff, page.english)),
+        is_diff => report.scope == Scope::Answers,
         errors => entries(&diagnostics[..errors], message),
         remarks => entries(&diagnostics[errors..], message),
         data => entries(&outline.data_warnings, |warning| context! {
@@ -111,7 +114,7 @@ impl<'a> Page<'a> {
         let further = others.iter().take(ITEMS_NAMED);
         let mut notes = vec![wording::reason(finding)];
         notes.extend(wording::remarks(finding).iter().map(|clause| sentence(clause)));
-        let statements = finding.statements.iter().take(ENTRIES_SHOWN).enumerate();
+        let statements = finding.by_weight().into_iter().take(ENTRIES_SHOWN);
         context! {
             id => finding.id.to_string(),
             noun => wording::noun(finding),
@@ -122,7 +125,7 @@ impl<'a> Page<'a> {
             causes => entries(&finding.causes, |cause| self.cause(cause)),
             core => finding.failure().map(|found| wording::capitalised(wording::core_label(found))),
             rules => statements.map(|(at, rule)| self.rule(finding, at, rule)).collect::<Vec<_>>(),
-            outcome => outcome(finding),
+            outcome => self.outcome(finding),
             witness => finding.witness.as_deref().map(|facts| self.atoms(facts)),
             facts => finding.witness.as_deref().map(wording::facts),
             notes,
@@ -146,16 +149,48 @@ impl<'a> Page<'a> {
         readings.map(|reading| reading.conclusion).collect()
     }
 
+    /// What goes wrong, in the reader's terms.
+    fn outcome(&self, finding: &Finding) -> String {
+        let Some(failure) = finding.failure() else {
+            return match finding.verdict() {
+                Verdict::Confirmed => "Both rules apply, and the rule base then gives no answer at all.",
+                Verdict::Prunes => "Under some choices both rules apply, and those answers are lost.",
+                _ => "No example was found, but it could not be ruled out that both rules apply at once.",
+            }
+            .into();
+        };
+        let clause = |atom| self.english.atom(atom);
+        match &failure.kind {
+            FailureKind::Expectation(Unmet::Lacks(atom)) => {
+                format!("It is expected that {}, but an answer does not say so.", clause(atom))
+            }
+            FailureKind::Expectation(Unmet::Has(atom)) => {
+                format!("An answer says that {}, which is not expected.", clause(atom))
+            }
+            FailureKind::Expectation(Unmet::AnswerSet) => {
+                "This case is expected to be rejected, but it gets an answer.".into()
+            }
+            _ if failure.needed.is_empty() => "The rule base gives no answer at all.".into(),
+            _ => format!(
+                "The rule base gives no answer at all: it would have to follow that {}.",
+                wording::some_of(failure.needed.iter().map(clause))
+            ),
+        }
+    }
+
     fn atoms(&self, atoms: &[Atom]) -> Vec<String> {
         bullets(atoms.iter().map(|atom| self.english.atom(atom)))
     }
 
     fn rule(&self, finding: &'a Finding, index: usize, rule: &Rule) -> Value {
         let name = match (finding.failure(), index) {
-            (Some(_), _) => format!("Statement {}", index + 1),
-            (None, 0) => "Rule A".into(),
-            (None, 1) => "Rule B".into(),
-            (None, _) => "The restriction".into(),
+            (Some(_), _) if rule.text.starts_with('%') => "The expectation",
+            (Some(_), _) if rule.text.starts_with('#') => "A setting",
+            (Some(_), _) if rule.head_text().is_empty() => "A restriction",
+            (Some(_), _) => "A rule",
+            (None, 0) => "Rule A",
+            (None, 1) => "Rule B",
+            (None, _) => "The restriction",
         };
         context! {
             name,
@@ -250,12 +285,4 @@ fn standing(finding: &Finding, scope: Scope) -> Vec<&'static str> {
         _ => None,
     };
     verdict.into_iter().chain(age).chain(finding.allowed.as_ref().map(|_| "Accepted")).collect()
-}
-
-fn outcome(finding: &Finding) -> Option<&'static str> {
-    finding.conflict().map(|_| match finding.verdict() {
-        Verdict::Confirmed => "Both rules apply, and the rule base then gives no answer at all.",
-        Verdict::Prunes => "Under some choices both rules apply, and those answers are lost.",
-        _ => "No example was found, but it could not be ruled out that both rules apply at once.",
-    })
 }

@@ -1,5 +1,6 @@
 //! The report as Markdown, and the comments of a pull request.
 
+mod answers;
 pub(crate) mod escape;
 
 use rustc_hash::FxHashSet;
@@ -31,8 +32,8 @@ impl Document<'_> {
     /// At most `limit` bytes, cut between sections, and saying what was left out.
     pub fn render(&self, limit: usize) -> String {
         let outline = self.outline;
-        let mut out = format!("## rulewarden: {}\n", wording::summary(outline));
-        let lists = self.lists(limit / 4);
+        let mut out = format!("## rulewarden: {}\n", prose(&wording::summary(outline)));
+        let lists = self.answers(limit / 4) + &self.lists(limit / 4);
         let room = limit.saturating_sub(lists.len() + 200);
         let (mut patched, mut shown) = (FxHashSet::default(), 0);
         let open = &outline.live[..outline.open()];
@@ -105,6 +106,19 @@ impl Document<'_> {
                 format!("The rule at {place} becomes:\n\n{rule}\nApply it with {command}.\n")
             }
         }
+    }
+
+    fn answers(&self, limit: usize) -> String {
+        let report = self.outline.report;
+        let Some(diff) = &report.diff else { return String::new() };
+        let summary = prose(&sentence(&super::answers::summary(diff)));
+        let opening = match report.scope {
+            Scope::Answers => String::new(),
+            _ => format!("\n### Who gets a different answer\n\n{summary}\n"),
+        };
+        opening
+            + &answers::changes(diff, English::of(report), limit / 2)
+            + &list("Not compared", &diff.diagnostics, limit / 4, diagnostic)
     }
 
     /// What takes a line for an entry, in at most `limit` bytes and a few lines more.
@@ -182,7 +196,8 @@ fn grounds(finding: &Finding, report: &Report, shown: Option<&Rule>) -> String {
         out += &format!("The edit to blame:\n\n{}\n", block("diff", &lines.collect::<String>()));
     }
     let is_further = |rule: &&Rule| !shown.is_some_and(|shown| shown.is(rule));
-    let statements: Vec<_> = finding.statements.iter().filter(is_further).collect();
+    let statements: Vec<_> =
+        finding.by_weight().into_iter().map(|(_, rule)| rule).filter(is_further).collect();
     if let Some(failure) = finding.failure().filter(|_| !statements.is_empty()) {
         out += &format!("{}:\n\n", capitalised(wording::core_label(failure)));
     }

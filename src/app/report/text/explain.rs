@@ -104,7 +104,7 @@ impl<'a> Page<'a> {
         if let Some(failure) = finding.failure() {
             causes(self);
             let core = wording::capitalised(wording::core_label(failure));
-            self.section(&core, &finding.statements, |page, rule| page.rule(finding, rule));
+            self.section(&core, &finding.by_weight(), |page, (_, rule)| page.rule(finding, rule));
             self.heading("What went wrong");
         } else {
             finding.statements.iter().for_each(|rule| self.rule(finding, rule));

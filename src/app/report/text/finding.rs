@@ -132,7 +132,7 @@ fn marks<'a>(finding: &'a Finding, scope: Scope) -> Vec<Mark<'a>> {
         let label = new.into_iter().chain(label).collect::<Vec<_>>().join(", and ");
         Mark { rule, is_primary, label }
     };
-    finding.statements.iter().enumerate().map(mark).collect()
+    finding.by_weight().into_iter().map(mark).collect()
 }
 
 fn statements(marks: &[Mark<'_>], layout: Layout) -> Vec<String> {

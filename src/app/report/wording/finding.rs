@@ -1,9 +1,7 @@
 //! What is said of a finding.
 
 use super::{capitalised, code, facts, list, one_line, sentence, some_of};
-use crate::analysis::report::{
-    Cause, Change, Failure, FailureKind, Finding, Rule, Scope, Status, Unmet,
-};
+use crate::analysis::report::{Cause, Change, Failure, FailureKind, Finding, Scope, Status, Unmet};
 use crate::app::limits::{CLAUSE_CHARACTERS, ITEMS_NAMED};
 use crate::app::report::reason::reason;
 use crate::program::diagnostic::Level;
@@ -109,7 +107,8 @@ fn blame(causes: &[Cause]) -> String {
 
 /// Where its rules stand, and why it is accepted: what follows a headline on its line.
 pub(crate) fn brief(finding: &Finding) -> String {
-    let places = finding.rules().iter().take(ITEMS_NAMED).map(Rule::place);
+    let rules = finding.by_weight().into_iter().take(finding.rules().len().min(ITEMS_NAMED));
+    let places = rules.map(|(_, rule)| rule.place());
     let places = places.collect::<Vec<_>>().join(", ");
     let places = if places.is_empty() { places } else { format!(" ({places})") };
     places + &allowed(finding).map_or(String::new(), |clause| format!("; {clause}"))
@@ -125,12 +124,12 @@ pub(crate) fn core_label(failure: &Failure) -> &'static str {
     }
 }
 
-/// `for D = back, T = 2`, for the statement of a failure's core with this index.
+/// The values that matter, for the statement of a failure's core with this index.
 pub(crate) fn values(failure: &Failure, statement: usize) -> Option<String> {
     let own = failure.values.iter().filter(|(at, values)| *at == statement && !values.is_empty());
     let instances = own.map(|(_, values)| {
         let values = values.iter().map(|(name, value)| format!("{name} = {}", value.named(&[])));
-        format!("for {}", list(&values.collect::<Vec<_>>(), "", ", "))
+        format!("for {}", code(&list(&values.collect::<Vec<_>>(), "", ", ")))
     });
     Some(some_of(instances.collect::<Vec<_>>().into_iter())).filter(|text| !text.is_empty())
 }

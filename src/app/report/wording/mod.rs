@@ -155,6 +155,9 @@ fn command(start: &str, arguments: &[String], hints: &Hints) -> String {
 /// The outcome in one line, with no full stop.
 pub(crate) fn summary(outline: &Outline<'_>) -> String {
     let report = outline.report;
+    if let Some(diff) = report.diff.as_ref().filter(|_| report.scope == Scope::Answers) {
+        return super::answers::summary(diff);
+    }
     let live = |keep: fn(&Finding) -> bool| outline.live.iter().filter(|c| keep(c)).count();
     let is_blocking = |finding: &Finding| finding.blocks;
     let is_passing = |finding: &Finding| !finding.blocks && finding.status == Status::New;
