@@ -52,6 +52,7 @@ impl Args {
                 let format = if is_page { report::Format::Html } else { report::Format::Markdown };
                 diff.diagnostics.clear();
                 report.diff = Some(diff);
+                report.wording.clone_from(&change.new.config.wording);
                 output::print_report(&report, format, &host.hints(&[]))?;
             }
         }
