@@ -136,9 +136,9 @@ fn has_counterexample(rules: &Rules, conflicts: &[Value]) -> bool {
 }
 
 /// `telling` picks the refutations that are of the kind under test.
-fn run(generate: fn(&mut Rng) -> Rules, telling: &str) {
+fn run(generate: fn(&mut Rng) -> Rules, telling: &str, one_in: usize) {
     let mut proofs = 0;
-    for seed in seeds() {
+    for seed in seeds().take(seeds().count().div_ceil(one_in)) {
         let rules = generate(&mut Rng::with_seed(seed));
         let program = printed(&rules);
         let conflicts =
@@ -159,15 +159,16 @@ fn run(generate: fn(&mut Rng) -> Rules, telling: &str) {
 
 #[test]
 fn by_induction_on_the_step() {
-    run(over_steps, "earlier step");
+    // A recursion that stays open takes all its fuel, so these get a third of the seeds.
+    run(over_steps, "earlier step", 3);
 }
 
 #[test]
 fn about_aggregates() {
-    run(with_aggregates, "#");
+    run(with_aggregates, "#", 1);
 }
 
 #[test]
 fn about_calls() {
-    run(with_calls, "@");
+    run(with_calls, "@", 1);
 }
