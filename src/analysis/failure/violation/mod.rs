@@ -17,7 +17,7 @@ use crate::analysis::report::{Finding, Proposal, Report};
 use crate::analysis::side_by_side::{Demand, Extent, Half, SharedInputs};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::logic::{Atom, Clause, Head, Key};
-use crate::program::{Kind, Program, RuleId};
+use crate::program::{Kind, Program, ProgramName, RuleId};
 use crate::prover::search::solve_all;
 use crate::prover::{self, Answer, Problem, Slice, Strictness, Trust, Unknown};
 
@@ -111,7 +111,10 @@ impl Search<'_> {
         let mut outcomes: Vec<Outcome> =
             self.checks.open.iter().map(|_| Outcome::Undecided).collect();
         let mut open: Vec<usize> = (0..outcomes.len()).collect();
-        let has_samples = self.update.programs[1].sources.iter().any(|source| source.sample);
+        // A table says that its files are loaded together, and one sample has no rival.
+        let new = self.update.programs[1];
+        let has_samples = new.context.name == ProgramName::Rest
+            && new.sources.iter().filter(|source| source.sample).count() > 1;
         let attempts = [
             (Extent::Surroundings, Facts::All),
             (Extent::Whole, Facts::All),
