@@ -113,13 +113,11 @@ impl Case {
 #[test]
 fn each_update_is_stopped_or_let_through_as_its_case_says() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/updates");
-    let paths = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
-    let texts = paths.filter(|path| path.is_file()).map(|path| fs::read_to_string(path).unwrap());
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let texts = paths.map(|path| fs::read_to_string(path).unwrap());
     let mut cases: Vec<Case> = texts.flat_map(|text| case::parse(&text)).collect();
-    match env::var("RULEWARDEN_CASE") {
-        Ok(word) => cases.retain(|case| case.name.contains(&word)),
-        Err(_) => cases.retain(|case| !folder.join("pending").join(&case.name).exists()),
-    }
+    let word = env::var("RULEWARDEN_CASE").unwrap_or_default();
+    cases.retain(|case| case.name.contains(&word));
     assert!(!cases.is_empty());
     let fails = |case: &&Case| {
         eprintln!("=== {}", case.name);
