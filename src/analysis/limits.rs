@@ -120,6 +120,8 @@ pub(crate) const STEPS_WITH_VARIABLES: usize = 40_000;
 /// What reading a rule again costs, which bounds the excerpt in which a proposal is tried.
 pub(crate) const STEPS_PER_RULE: usize = 40;
 pub(crate) const MAX_SURROUNDINGS: usize = 20_000;
+/// What putting a rule into a slice costs. Thousands of proposals cannot each afford a large one.
+pub(crate) const STEPS_PER_SLICED_RULE: usize = 8;
 /// A rule takes a call in each program that loads it, so clingo is asked about so many only.
 pub(crate) const MAX_RULES_SOLVED: usize = 64;
 /// A cover of more copies is no longer one that a person can check.

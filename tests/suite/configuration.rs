@@ -76,6 +76,7 @@ fn the_samples_and_the_manuals_example_are_valid() {
     let folder = Sandbox::folder();
     folder.write("common/birds.lp", BIRDS).write("oncology/penguins.lp", PENGUINS);
     folder.write("law/drugs.lp", "prescribe(P,D) :- holds(needs(P,D),0), drug(D), age(P,_).");
+    folder.write("cases/one.lp", "bird(tweety).\n");
     for sample in samples {
         let report = folder.write("rulewarden.toml", sample).report(&["check"]).exits(1);
         assert_eq!(report.diagnostics(), [""; 0]);

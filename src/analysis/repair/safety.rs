@@ -7,7 +7,7 @@ use super::lossless::Loss;
 use super::{RuleConflicts, guess};
 use crate::analysis::change::{Analysis, Effort, Finding, Novelty, Transition};
 use crate::analysis::conflict::{Candidates, Pair, Selection};
-use crate::analysis::limits::MAX_PAIRS_WITH_PROPOSALS;
+use crate::analysis::limits::{MAX_PAIRS_WITH_PROPOSALS, STEPS_PER_SLICED_RULE};
 use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Cone, Judgement};
 use crate::program::logic::{Atom, Clause, Key};
@@ -75,6 +75,8 @@ fn can_fire(
 ) -> Option<bool> {
     let cone =
         Cone::new(program, rules, clauses.iter().flat_map(Clause::reads).map(Atom::key).collect());
+    let size = cone.predicates().flat_map(Key::both_signs).map(|key| program.definers(key).len());
+    (size.sum::<usize>() * STEPS_PER_SLICED_RULE <= ration.steps).then_some(())?;
     let mut slice = cone.with_recipe(|recipe| Recipe { inputs, ..recipe }.slice(clauses));
     let goals = || clauses.iter().map(Goal::of).collect();
     let ask = |slice: &Slice| match ration.solve(slice, goals(), Strictness::Clash) {

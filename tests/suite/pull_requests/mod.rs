@@ -173,7 +173,7 @@ fn refused_lines_send_the_proposals_to_the_summary() {
         request.server.state().files[0].hunks.clear();
         request.run().exits(1).says("refused");
         assert_eq!(request.suggestions(), []);
-        assert_eq!(request.summary().body.matches("```diff").count(), 2);
+        assert_eq!(request.summary().body.matches("```diff\ndiff --git").count(), 2);
     }
 }
 

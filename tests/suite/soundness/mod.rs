@@ -19,10 +19,7 @@ use crate::support::{Outcome, Sandbox, clingo};
 use programs::{Base, Flavour};
 
 fn seeds() -> Range<u64> {
-    let given = std::env::var("RULEWARDEN_SEEDS").ok();
-    let (from, to) =
-        given.as_deref().and_then(|seeds| seeds.split_once("..")).unwrap_or(("0", "24"));
-    from.parse().unwrap()..to.parse().unwrap()
+    crate::support::seeds(0..24)
 }
 
 /// An old and a new version: in two folders, and as the last commit and the work tree of a third.

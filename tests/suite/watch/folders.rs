@@ -45,7 +45,10 @@ fn a_branch_switch_of_thousands_of_files_is_followed() {
     let folder = Sandbox::repo();
     let write_all = |version: &str| {
         for n in 0..2000 {
-            folder.write(&format!("{version}/{}/{n}.lp", n % 40), format!("r{n} :- {version}.\n"));
+            folder.write(
+                &format!("{version}/{}/{n}.lp", n % 40),
+                format!("r{n} :- on({version}).\n"),
+            );
         }
         folder.write(&format!("{version}/9/clash.lp"), unlike(clash, version));
         folder.commit(version);

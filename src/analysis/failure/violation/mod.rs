@@ -47,7 +47,8 @@ enum Facts {
 
 /// Adds the violations to a report that has its conflicts and its other failures.
 pub(super) fn add(report: &mut Report, runner: &Runner<'_>, inquiry: &Inquiry<'_>) {
-    let Some(parent) = inquiry.parents.first() else { return };
+    // No witness can be run on a version that clingo refuses.
+    let Some(parent) = inquiry.parents.first().filter(|_| !report.has_errors()) else { return };
     for new in inquiry.new.programs {
         let update = parent.counterpart(new).and_then(|old| Update::between(old, new));
         let Some(update) = update else { continue };
