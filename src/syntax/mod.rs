@@ -27,7 +27,7 @@ pub(crate) use character::lookalike;
 pub(crate) use dialect::{Dialect, dialect};
 use lexer::Lexer;
 pub(crate) use occurrences::{Occurrence, Purpose, is_name, occurrences};
-pub(crate) use safety::{Safety, safety};
+pub(crate) use safety::{Safety, safety, unbound_variables};
 use token::Kind;
 
 /// A statement that could not be read.

@@ -45,6 +45,11 @@ enum Solving {
     Anything,
 }
 
+/// The variables that some clingo 5 may call unsafe. A proposal has to run on all of them.
+pub(crate) fn unbound_variables<'a>(rule: &Rule<'a>) -> Vec<&'a str> {
+    unbound(rule, Solving::Nothing).unwrap_or_default()
+}
+
 /// `None` where this test cannot tell.
 fn unbound<'a>(rule: &Rule<'a>, solving: Solving) -> Option<Vec<&'a str>> {
     let mut global = Scope { solving, ..Scope::default() };

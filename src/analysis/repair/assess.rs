@@ -19,7 +19,7 @@ use crate::analysis::verdict::{Judgement, Obstacle};
 use crate::program::logic::{Clause, Key};
 use crate::program::{Program, RuleId};
 use crate::prover::{Answer, Fuel, Goal, Problem, Slice, Strictness};
-use crate::syntax::unsafe_variables;
+use crate::syntax::unbound_variables;
 
 /// What the questions about one rule's proposals may take.
 pub(super) struct Ration {
@@ -155,7 +155,7 @@ impl<'d> Assessor<'d> {
         rules.dedup();
         let after = program.rewritten(&rules, *rule, text);
         let is_flawed =
-            |program: &Program, rule: RuleId| !unsafe_variables(&program.tree(rule)).is_empty();
+            |program: &Program, rule: RuleId| !unbound_variables(&program.tree(rule)).is_empty();
         let written = after.sources.len() - 1;
         if !is_flawed(program, *rule)
             && (!after.sources[written].file.errors.is_empty()

@@ -9,7 +9,7 @@ use crate::program::logic::{
     Atom, Literal, Name, Predicate, Printer, Substitution, Term, Variable,
 };
 use crate::syntax::ast::{BodyLiteral, Naf, Relation, Sign, StatementKind};
-use crate::syntax::{self, unsafe_variables};
+use crate::syntax::{self, unbound_variables};
 
 pub(super) struct Definition {
     /// `not <the helper>`
@@ -103,7 +103,7 @@ fn safe_rule(head: &str, mut body: Vec<String>, yielder: &Yielder<'_>) -> Option
         let StatementKind::Rule(tree) = syntax::statements(&rule).next()?.ok()?.kind else {
             return None;
         };
-        let unbound = unsafe_variables(&tree);
+        let unbound = unbound_variables(&tree);
         if unbound.is_empty() {
             return Some(rule.clone());
         }
