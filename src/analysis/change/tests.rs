@@ -122,5 +122,6 @@ fn files_that_move_together_keep_their_rules() {
 #[test]
 fn a_new_clash_touches_the_pairs_under_a_choice_beside_it() {
     let old = "{s} :- a. q :- b. -q :- s. x :- d. -x :- e.";
-    assert_eq!(touched(old, &format!("{old} -q :- c.")).unwrap(), ["-q :- s.", "-q :- c."]);
+    let touched = touched(old, &format!("{old} -q :- c.")).unwrap();
+    assert_eq!(touched, ["{s} :- a.", "-q :- s.", "-q :- c."]);
 }

@@ -6,22 +6,21 @@ pub(super) fn shrink<T: Copy>(
     mut items: Vec<T>,
     mut holds: impl FnMut(&[T]) -> Option<bool>,
 ) -> (Vec<T>, bool) {
-    let mut size = items.len();
     loop {
-        size = size.div_ceil(2).min(items.len().div_ceil(2));
         let (before, mut end) = (items.len(), items.len());
+        let mut size = end.div_ceil(2);
         while end > 0 {
             let start = end.saturating_sub(size);
             let rest = [&items[..start], &items[end..]].concat();
             match holds(&rest) {
-                Some(true) => items = rest,
-                Some(false) => {}
+                Some(true) => (items, end) = (rest, start),
+                Some(false) if end - start > 1 => size = (end - start) / 2,
+                Some(false) => (end, size) = (start, start.div_ceil(2)),
                 None => return (items, false),
             }
-            end = start;
         }
         // The property need not be monotone, so one removal may allow another.
-        if size <= 1 && items.len() == before {
+        if items.len() == before {
             return (items, true);
         }
     }
