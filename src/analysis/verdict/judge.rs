@@ -109,7 +109,7 @@ pub(crate) fn judge(
         groups.entry(slice_key(program, pairs[index].0)).or_default().push(index);
     }
     let groups: Vec<Vec<usize>> = groups.into_values().collect();
-    let rulings = threads::map(&groups, 16, |group| judge_group(program, pairs, group, work));
+    let rulings = threads::map(&groups, 2, |group| judge_group(program, pairs, group, work));
     let of_tables = threads::map(&tables, 2, |table| table.judge(program, pairs, work, solver));
     let mut judgements = vec![Judgement::Possible(Obstacle::Budget); pairs.len()];
     let mut open = Vec::new();
@@ -145,7 +145,7 @@ fn judge_group(
     let fuel = Fuel::new(if has_fact { usual.max(FULL_FUEL) } else { usual });
     let baselines = &Baseline::all(&slice, &fuel);
     work.add(fuel.spent() + STEPS_PER_FACT * slice.size);
-    threads::map(group, 16, |&index| {
+    threads::map(group, 2, |&index| {
         let (pair, overlaps) = &pairs[index];
         let problem = Problem { baselines, ..clash(&slice, overlaps) };
         let outcome = match work.solve(&problem) {

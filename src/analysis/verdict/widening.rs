@@ -48,12 +48,11 @@ enum Outcome {
 pub(crate) fn widenings(
     comparison: &Comparison<'_>,
     pairs: &[Pair],
-
     solver: Option<&dyn Solver>,
 ) -> Vec<Widening> {
     let (mut answers, mut open) = (Vec::new(), Vec::new());
     for (&pair, outcome) in
-        pairs.iter().zip(threads::map(pairs, 8, |pair| comparison.embedded(*pair)))
+        pairs.iter().zip(threads::map(pairs, 2, |pair| comparison.embedded(*pair)))
     {
         answers.push(match outcome {
             Outcome::Decided(answer) => answer,
