@@ -62,7 +62,10 @@ pub(super) fn add(report: &mut Report, runner: &Runner<'_>, inquiry: &Inquiry<'_
             continue;
         }
         let inputs = SharedInputs::new(update.programs);
-        let search = Search { update: &update, checks: &checks, inputs, runner, inquiry };
+        // A constraint can be what refutes a new conflict, so a clash must not excuse a violation
+        // unless the review stops anyway.
+        let demand = if report.blocks() { Demand::AnswerSet } else { Demand::Nothing };
+        let search = Search { update: &update, checks: &checks, inputs, demand, runner, inquiry };
         for (check, outcome) in checks.open.iter().zip(search.outcomes()) {
             match outcome {
                 Outcome::Violation(finding, revert) => inquiry.list(report, *finding, revert),
@@ -103,6 +106,8 @@ struct Search<'s> {
     update: &'s Update<'s>,
     checks: &'s Checks,
     inputs: SharedInputs<'s>,
+    /// Whether the new version has to be free of clashes on a witness.
+    demand: Demand,
     runner: &'s Runner<'s>,
     inquiry: &'s Inquiry<'s>,
 }
@@ -179,7 +184,7 @@ impl Search<'_> {
             });
             Half { program, rules, demand: Demand::AnswerSet }
         };
-        let (before, mut after) = (half(old), half(new));
+        let (before, mut after) = (half(old), Half { demand: self.demand, ..half(new) });
         let intended = |rule: &RuleId| self.checks.intended.contains(rule);
         let demands: Vec<RuleId> = after.rules.iter().copied().filter(intended).collect();
         after.rules.retain(|&rule| new.kind(rule) != Kind::Constraint);
