@@ -82,7 +82,8 @@ impl Daemon {
 
     /// Saves as an editor does, with a conflict under a new name, and waits for its report.
     fn save(&self, number: usize) -> Result<Duration> {
-        let head = format!("edit_{number}(P)");
+        // Another name for the same rules would be a renaming, and no news.
+        let head = format!("edit({number},P)");
         let draft = self.base.path().join("edited.tmp");
         fs::write(&draft, format!("{head} :- asked(P).\n-{head} :- declined(P).\n"))?;
         let saved = Instant::now();
