@@ -1,4 +1,4 @@
-//! A generated knowledge base in a temporary folder, and commands that run in it.
+//! A knowledge base in a temporary folder, and commands that run in it.
 
 use std::ffi::OsStr;
 use std::io::Write;
@@ -18,14 +18,14 @@ pub const SMALL: usize = 200;
 
 pub struct Base {
     folder: TempDir,
-    shape: Shape,
+    shape: Option<Shape>,
 }
 
 impl Base {
     pub fn new(shape: Shape, rules: usize) -> Result<Self> {
         let folder = tempfile::tempdir()?;
         shape.write(rules, folder.path())?;
-        Ok(Self { folder, shape })
+        Ok(Self { folder, shape: Some(shape) })
     }
 
     /// A repository whose one commit holds a `wide` base.
@@ -35,6 +35,14 @@ impl Base {
         output(&mut base.git(&["add", "--all"]))?;
         let author = ["-c", "user.name=Benchmark", "-c", "user.email=benchmark@example.invalid"];
         output(base.git(&author).args(["commit", "--quiet", "--message", "Add the rules"]))?;
+        Ok(base)
+    }
+
+    /// A clone of a repository, with the configuration that `init` drafts for it.
+    pub fn cloned(repository: &Path) -> Result<Self> {
+        let base = Self { folder: tempfile::tempdir()?, shape: None };
+        output(base.git(&["clone", "--quiet"]).arg(repository.canonicalize()?).arg("."))?;
+        output(&mut base.rulewarden(&["init"]))?;
         Ok(base)
     }
 
@@ -94,7 +102,7 @@ impl Base {
         Err(format!(
             "`{}` gives {} conflicts, with {found} of the {PLANTED} planted ones confirmed and \
              with a proposal",
-            self.shape.name(),
+            self.shape.map(Shape::name).unwrap_or_default(),
             conflicts.len()
         )
         .into())

@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::Result;
 use crate::base::{Base, LARGE, SMALL};
-use crate::measure::{side_by_side, time};
+use crate::measure::{median, side_by_side, time};
 use crate::python::Python;
 use crate::table::Target::{AtLeast, AtMost};
 use crate::table::{heading, milliseconds, row};
@@ -19,16 +19,19 @@ const CONFLICTING: &str = "-decision_1(P) :- patient(P), declined(P).";
 pub fn check() -> Result<()> {
     let python = Python::with_clingo()?;
     let load = format!("clingo {} loads", python.clingo_version);
-    heading("`check` on 100,000 rules", &["shape", "rulewarden", &load, "faster", "peak memory"]);
+    heading(
+        "`check --no-cache` on 100,000 rules",
+        &["shape", "rulewarden", &load, "faster", "peak memory"],
+    );
     for shape in Shape::ALL {
         let base = Base::new(shape, LARGE)?;
         base.verify()?;
-        let check = || base.rulewarden(&["check"]);
+        let check = || base.rulewarden(&["check", "--no-cache"]);
         let (ours, theirs) = side_by_side(ROUNDS, || time(check(), 1), || python.load_time(&base))?;
         let target = AtLeast(match shape {
-            Shape::Wide | Shape::Fluents => 15.0,
-            Shape::Table => 8.0,
-            Shape::Helpers => 6.0,
+            Shape::Wide | Shape::Fluents => 20.0,
+            Shape::Table => 15.0,
+            Shape::Helpers => 12.0,
         });
         let faster = target.beside(theirs.div_duration_f64(ours), "x");
         let memory = AtMost(150.0).beside(python.peak_megabytes(&base, &check())?, " MB");
@@ -37,16 +40,19 @@ pub fn check() -> Result<()> {
     Ok(())
 }
 
-pub fn scaling() -> Result<()> {
-    heading("`check` on ten times the rules", &["shape", "10,000", "100,000", "slower"]);
-    for shape in Shape::ALL {
-        let (tenth, whole) = (Base::new(shape, LARGE / 10)?, Base::new(shape, LARGE)?);
-        tenth.verify()?;
-        whole.verify()?;
-        let check = |base: &Base| time(base.rulewarden(&["check"]), 1);
-        let (short, long) = side_by_side(2 * ROUNDS, || check(&tenth), || check(&whole))?;
-        let slower = AtMost(15.0).beside(long.div_duration_f64(short), "x");
-        row(&[shape.name(), &milliseconds(short), &milliseconds(long), &slower]);
+pub fn million() -> Result<()> {
+    heading("A million rules of `wide`", &["command", "time", "peak memory"]);
+    let (python, base) = (Python::with_clingo()?, Base::committed(10 * LARGE)?);
+    base.verify()?;
+    base.stage(HARMLESS)?;
+    for (words, code) in
+        [("check --no-cache", 1), ("review --staged --no-cache", 0), ("review --staged", 0)]
+    {
+        let command = || base.rulewarden(&Vec::from_iter(words.split(' ')));
+        // The first run fills the cache.
+        let times = (0..=ROUNDS).map(|_| time(command(), code)).collect::<Result<Vec<_>>>()?;
+        let memory = format!("{:.0} MB", python.peak_megabytes(&base, &command())?);
+        row(&[&format!("`{words}`"), &milliseconds(median(times[1..].to_vec())), &memory]);
     }
     Ok(())
 }
@@ -55,7 +61,7 @@ pub fn review() -> Result<()> {
     let python = Python::with_clingo()?;
     let load = format!("clingo {} loads", python.clingo_version);
     heading(
-        "`review --staged` with one rule added to 100,000 of `wide`",
+        "`review --staged` with one rule added to 100,000 of `wide`, and a warm cache",
         &["the rule", "rulewarden", &load, "faster", "peak memory"],
     );
     for (name, rule, code) in [("is harmless", HARMLESS, 0), ("conflicts", CONFLICTING, 1)] {
@@ -64,7 +70,7 @@ pub fn review() -> Result<()> {
         let review = || base.rulewarden(&["review", "--staged"]);
         let (ours, theirs) =
             side_by_side(ROUNDS, || time(review(), code), || python.load_time(&base))?;
-        let faster = AtLeast(30.0).beside(theirs.div_duration_f64(ours), "x");
+        let faster = AtLeast(100.0).beside(theirs.div_duration_f64(ours), "x");
         let memory = AtMost(150.0).beside(python.peak_megabytes(&base, &review())?, " MB");
         row(&[name, &milliseconds(ours), &milliseconds(theirs), &faster, &memory]);
     }

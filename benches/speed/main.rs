@@ -9,6 +9,7 @@ mod daemon;
 mod editor;
 mod measure;
 mod python;
+mod repositories;
 mod table;
 mod workload;
 
@@ -18,10 +19,11 @@ use std::{env, fs, thread};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Section = fn() -> Result<()>;
 
-const SECTIONS: [(&str, Section); 7] = [
+const SECTIONS: [(&str, Section); 8] = [
     ("check", batch::check),
-    ("scaling", batch::scaling),
     ("review", batch::review),
+    ("million", batch::million),
+    ("repositories", repositories::check),
     ("hook", batch::hook),
     ("delay", daemon::delay),
     ("editor", editor::delay),

@@ -30,7 +30,8 @@ pub(crate) struct SharedInputs<'a> {
 
 impl<'a> SharedInputs<'a> {
     pub fn new(programs @ [old, _]: [&'a Program; 2]) -> Self {
-        let known = old.rules().flat_map(|rule| old.uses(rule)).map(|used| used.key().unsigned());
+        let known =
+            old.rules_at_hand().flat_map(|rule| old.uses(rule)).map(|used| used.key().unsigned());
         Self { programs, known: known.collect() }
     }
 

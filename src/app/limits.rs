@@ -8,6 +8,19 @@ pub(crate) const DIFF_LINES_SHOWN: usize = 200;
 /// Generated rules can be megabytes long.
 pub(crate) const CHARACTERS_SHOWN: usize = 4_000;
 
+// Loading, and the cache.
+
+/// Less than this is parsed before a pool of threads would have started.
+pub(crate) const PARALLEL_BYTES: usize = 64 << 10;
+/// Fewer rules are parsed in about the time that the process takes to start.
+pub(crate) const RULES_WORTH_DIGESTS: usize = 2_000;
+/// Half of it holds the digests of three million rules, or the answers of hundreds of reviews.
+pub(crate) const CACHE_BYTES: u64 = 128 << 20;
+/// Each is pruned alone, so that a write lists a few hundred files at most.
+pub(crate) const CACHE_SHARDS: usize = 64;
+/// More than any one review of the public programs asks.
+pub(crate) const CACHE_MEMORY_BYTES: usize = 16 << 20;
+
 // Repairs.
 
 /// Up to so many repairs can each have a review of their own.

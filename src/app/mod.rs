@@ -1,6 +1,7 @@
 //! Sources and git, reports, and the callers: commands, the hook, the daemon, the forges and
 //! the language server.
 
+mod cache;
 mod cancel;
 mod clingo;
 pub(crate) mod command;

@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::constants;
 use super::grouping::Company;
-use super::{Feature, Instance, ProgramName, RelPath, Source, Usage};
+use super::horizon::Horizon;
+use super::{Feature, Instance, Memo, ProgramName, RelPath, Source, Usage, Version};
 use crate::program::config::{Binding, Declarations, Located, Signature};
 use crate::program::logic::{Atom, Constants, Key, Name, Term};
 
@@ -28,6 +29,8 @@ pub(crate) struct Context {
     pub runs: Runs,
     /// The predicates that an instance has a fact or a rule for.
     pub given: FxHashSet<Key>,
+    pub memo: Memo,
+    pub(super) horizon: Option<Arc<Horizon>>,
     pub(super) samples: OnceLock<Arc<[Atom]>>,
     pub(super) company: Company,
 }
@@ -58,7 +61,7 @@ impl Context {
         declarations: &[&Declarations],
         runs: Runs,
         company: Company,
-        incomplete: bool,
+        version: &Version,
     ) -> Self {
         let files = || sources.iter().map(|source| &source.file);
         let key = |signature: &Located<Signature>| {
@@ -96,9 +99,11 @@ impl Context {
                 .flat_map(|error| &error.may_derive)
                 .map(Name::from)
                 .collect(),
-            incomplete,
+            incomplete: sources.iter().any(|source| source.lacks_include),
             runs,
             given,
+            memo: version.memo.clone(),
+            horizon: version.horizon.clone(),
             samples: OnceLock::new(),
             company,
         }

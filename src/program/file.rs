@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use super::digest;
+use super::horizon::Dormant;
 use super::marks::Marks;
-use super::outline::{Kind, Outline};
+use super::outline::{Kind, Outline, Usage};
 use crate::program::logic::{Key, Name, Term, constant_value};
 use crate::syntax::ast::{Head, Rule, Span, Statement, StatementKind};
 use crate::syntax::text::Text;
@@ -32,6 +34,8 @@ pub(crate) struct File {
     pub is_incremental: bool,
     /// Every statement but a rule that bears on what rules mean.
     pub directives: Vec<Span>,
+    /// Where this is set, the file was not read, and looks empty.
+    pub dormant: Option<Dormant>,
     /// Each `#program` part, with the offset from which it is in force.
     parts: Vec<(u32, Option<Part>)>,
 }
@@ -63,6 +67,18 @@ impl File {
         self.parts.iter().any(|(_, part)| part.is_some())
     }
 
+    pub fn dormant(dormant: Dormant) -> Self {
+        Self { dormant: Some(dormant), ..Self::parse(Text::decode(Vec::new())) }
+    }
+
+    /// Says that a result needs its content.
+    #[track_caller]
+    pub fn require(&self) {
+        if let Some(Dormant { alarm, .. }) = &self.dormant {
+            alarm.set_off();
+        }
+    }
+
     pub fn parse(text: Text) -> Self {
         let text = Arc::new(text);
         let mut file = Self {
@@ -80,6 +96,7 @@ impl File {
             marks: Marks::read(text.as_str()),
             is_incremental: false,
             directives: Vec::new(),
+            dormant: None,
             parts: Vec::new(),
         };
         for statement in syntax::statements(text.as_str()) {
@@ -175,7 +192,34 @@ impl File {
 
     /// Whether it holds no rule but facts.
     pub fn is_sample(&self) -> bool {
-        self.outline.entries.iter().all(|entry| entry.kind == Kind::Fact)
+        self.dormant.is_none() && self.outline.entries.iter().all(|entry| entry.kind == Kind::Fact)
+    }
+
+    pub fn has_facts(&self) -> bool {
+        self.dormant.as_ref().is_some_and(|own| own.digest.has_facts)
+            || self.outline.entries.iter().any(|entry| entry.kind == Kind::Fact)
+    }
+
+    /// Whether a rule has the predicate for its head, in either sign.
+    pub fn defines(&self, key: Key) -> bool {
+        self.plays(digest::Part::Defines, key)
+    }
+
+    /// Whether a rule has the predicate in its body, in either sign.
+    pub fn reads(&self, key: Key) -> bool {
+        self.plays(digest::Part::Reads, key)
+    }
+
+    fn plays(&self, part: digest::Part, key: Key) -> bool {
+        let mut uses = self.outline.all_uses().iter();
+        let is_head = matches!(part, digest::Part::Defines);
+        uses.any(|used| {
+            used.key().unsigned() == key.unsigned() && (used.usage() == Usage::Head) == is_head
+        }) || self.dormant.as_ref().is_some_and(|own| own.digest.plays(part, key))
+    }
+
+    pub fn rule_texts(&self) -> impl Iterator<Item = &str> {
+        self.outline.entries.iter().map(|rule| self.slice(rule.span))
     }
 
     /// The part in force at an offset, in a file that was included within `inherited`.

@@ -5,6 +5,7 @@ use std::hash::Hash;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::digest::Part;
 use super::filter::Filter;
 use super::{Kind, Program, RuleId, Usage};
 use crate::program::logic::Key;
@@ -38,7 +39,8 @@ pub(crate) fn components<Node: Copy + Eq + Hash, Edges: IntoIterator<Item = Node
 impl Graph {
     pub(super) fn new(program: &Program) -> Self {
         let rules = |key: Key| program.definers(key).iter().copied();
-        let nodes: Vec<Key> = program.defined().collect();
+        let mut nodes: Vec<Key> = program.definers.keys().copied().collect();
+        nodes.retain(|&key| !program.is_beyond_horizon(key));
         let mut graph = Self::default();
         for (number, keys) in
             components(&nodes, |key| rules(key).flat_map(|rule| program.reads(rule)))
@@ -93,11 +95,33 @@ impl Program {
     }
 
     /// The rules and constraints that read one of the unsigned predicates, defined or not.
+    #[track_caller]
     pub fn reading(&self, keys: &FxHashSet<Key>) -> Vec<RuleId> {
+        if self.read_by_dormant(keys).next().is_some() {
+            self.require_whole();
+        }
+        self.reading_at_hand(keys)
+    }
+
+    /// Those of the unsigned predicates that it reads, with a sign or more than once.
+    pub fn read_among(&self, keys: &FxHashSet<Key>) -> Vec<Key> {
+        let read = self.reading_at_hand(keys).into_iter().flat_map(|rule| self.reads(rule));
+        read.filter(|key| keys.contains(&key.unsigned()))
+            .chain(self.read_by_dormant(keys))
+            .collect()
+    }
+
+    fn read_by_dormant(&self, keys: &FxHashSet<Key>) -> impl Iterator<Item = Key> {
+        let filter = Filter::new(keys.len(), keys.iter().copied());
+        let read = self.dormant().flat_map(|own| own.digest.predicates(Part::Reads));
+        read.filter(move |key| filter.may_hold(*key) && keys.contains(key))
+    }
+
+    fn reading_at_hand(&self, keys: &FxHashSet<Key>) -> Vec<RuleId> {
         // Most files hold none of them, which a small filter shows without hashing.
         let filter = Filter::new(keys.len(), keys.iter().copied());
         let wanted = |key: Key| filter.may_hold(key) && keys.contains(&key.unsigned());
-        let worthwhile = if self.rules().len() > 20_000 { 2 } else { usize::MAX };
+        let worthwhile = if self.places.len() > 20_000 { 2 } else { usize::MAX };
         let holding = threads::map(&self.sources, worthwhile, |source| {
             source.file.outline.all_uses().iter().any(|used| wanted(used.key()))
         });

@@ -164,7 +164,7 @@ fn program<'v>(
     } else {
         Company::All
     };
-    let incomplete = sources.iter().any(|source| source.lacks_include);
+
     let instance = |(files, constants): instance::Named<'_>| {
         let mut own = reached(version, &files);
         own.retain(|(index, _)| members.binary_search(index).is_err());
@@ -183,7 +183,7 @@ fn program<'v>(
         is_complete: declarations.iter().any(|table| table.instances.is_some())
             && declarations.iter().flat_map(|table| &table.instances).all(Vec::is_empty),
     };
-    let context = Context::new(name, &sources, &declarations, runs, company, incomplete);
+    let context = Context::new(name, &sources, &declarations, runs, company, version);
     Program::new(Arc::new(context), sources)
 }
 

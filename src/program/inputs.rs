@@ -5,14 +5,14 @@ use crate::program::logic::{Key, Layer, Predicate};
 
 impl Program {
     pub fn is_derived(&self, key: Key) -> bool {
-        self.definers.get(&key).is_some_and(|definers| definers.derived)
+        self.definition(key).is_some_and(|definers| definers.derived)
     }
 
     pub fn is_input(&self, key: Key) -> bool {
         if key.layer() != Layer::Own {
             return true;
         }
-        let own = self.definers.get(&key);
+        let own = self.definition(key);
         let context = &self.context;
         if context.closed.contains(&key) {
             false

@@ -8,6 +8,10 @@ pub(super) const MAX_VALUE_SIZE: usize = 10_000;
 /// How many symbols may be put in for all constants together.
 pub(super) const MAX_COPIED: usize = 2_000_000;
 
+/// Each round of waking dormant files looks at all digests, which takes about a hundredth of the
+/// time that parsing their files would.
+pub(super) const MAX_WAKING_ROUNDS: usize = 32;
+
 // Logic
 
 /// Elimination can square the number of inequalities at each step.

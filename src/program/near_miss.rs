@@ -1,8 +1,11 @@
 //! Body atoms that nothing derives or gives, and that are a slip away from one that something does.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::config::Signature;
+use super::digest::Part;
 use super::logic::Key;
 use super::{Kind, Program, RuleId, Usage};
 use crate::syntax;
@@ -29,11 +32,12 @@ impl Program {
     /// Whether nothing derives, gives or declares the predicate, in either sign.
     pub fn is_undefined(&self, key: Key) -> bool {
         let is_absent = |key: &Key| {
-            self.definers(*key).is_empty()
+            !self.definers.contains_key(key)
                 && !self.context.declared.contains(key)
                 && !self.context.given.contains(key)
         };
-        key.both_signs().iter().all(is_absent)
+        let is_dormant = || self.dormant().any(|own| own.digest.plays(Part::Defines, key));
+        key.both_signs().iter().all(is_absent) && !(self.is_beyond_horizon(key) && is_dormant())
     }
 
     /// The near misses in these rules, in order.
@@ -70,7 +74,7 @@ impl Program {
     }
 
     /// Each predicate that the program or an instance defines, by the [`numbering`] of its name.
-    fn defined_names(&self) -> FxHashMap<String, Vec<Defined<'_>>> {
+    fn defined_names(&self) -> Vec<Defined<'_>> {
         let own = self.definers.iter().filter_map(|(&key, definers)| {
             let rule = *definers.rules.first()?;
             Defined::of(key, self.kind(rule), self.text(rule))
@@ -78,26 +82,20 @@ impl Program {
         let (mut all, mut seen): (Vec<_>, _) = (own.collect(), FxHashSet::default());
         let instances = self.context.runs.declared().iter();
         for file in instances.flat_map(|instance| &instance.sources).map(|source| &source.file) {
-            for (at, entry) in file.outline.entries.iter().enumerate() {
-                let heads = file.outline.uses(at).iter().filter(|used| used.usage() == Usage::Head);
+            for ((kind, uses), text) in file.outline.rules().zip(file.rule_texts()) {
+                let heads = uses.iter().filter(|used| used.usage() == Usage::Head);
                 let keys = heads.map(|used| used.key()).filter(|key| seen.insert(*key));
-                all.extend(
-                    keys.filter_map(|key| Defined::of(key, entry.kind, file.slice(entry.span))),
-                );
+                all.extend(keys.filter_map(|key| Defined::of(key, kind, text)));
             }
         }
-        let mut names: FxHashMap<String, Vec<_>> = FxHashMap::default();
-        all.into_iter().for_each(|own| names.entry(numbering(own.name)).or_default().push(own));
-        names
+        let dormant = self.dormant().flat_map(|own| own.digest.defined_names());
+        all.extend(dormant.map(|name| Defined { numbering: numbering(name), name, source: None }));
+        all.sort_by_key(|own| own.numbering);
+        all
     }
 
     /// The defined predicate that was most likely meant.
-    fn twin(
-        &self,
-        key: Key,
-        written: &Signature,
-        names: &FxHashMap<String, Vec<Defined<'_>>>,
-    ) -> Option<Signature> {
+    fn twin(&self, key: Key, written: &Signature, names: &[Defined<'_>]) -> Option<Signature> {
         if self.context.unreadable.contains(written.name.as_str()) {
             return None;
         }
@@ -106,12 +104,19 @@ impl Program {
             !self.context.given.contains(&twin)
                 && self.definers(twin).iter().all(|&rule| self.reads(rule).any(|read| read == key))
         };
-        let alike = names.get(&numbering(&written.name))?.iter().filter(|twin| {
-            (twin.name == written.name || is_slip(&written.name, twin.name))
-                && !is_made_of_it(twin.key)
-        });
+        let own = numbering(&written.name);
+        let alike = names[names.partition_point(|twin| twin.numbering < own)..].iter();
+        let alike = alike.take_while(|twin| twin.numbering == own);
+        let signature = |twin: &Defined<'_>| {
+            let Some((key, statement)) = twin.source else {
+                self.require_whole();
+                return None;
+            };
+            Some(signature_in(statement, key).filter(|_| !is_made_of_it(key))?.1)
+        };
         alike
-            .filter_map(|twin| signature_in(twin.statement, twin.key).map(|(_, twin)| twin))
+            .filter(|twin| twin.name == written.name || is_slip(&written.name, twin.name))
+            .filter_map(signature)
             .filter(|twin| twin.name == written.name || twin.arity == written.arity)
             .min_by_key(|twin| {
                 let letters = strsim::osa_distance(&twin.name, &written.name);
@@ -121,22 +126,27 @@ impl Program {
     }
 }
 
-/// A predicate, and a statement that derives it.
 struct Defined<'a> {
-    key: Key,
+    numbering: u64,
     name: &'a str,
-    statement: &'a str,
+    /// The predicate and a statement that derives it, unless that is dormant.
+    source: Option<(Key, &'a str)>,
 }
 
 impl<'a> Defined<'a> {
     fn of(key: Key, kind: Kind, statement: &'a str) -> Option<Self> {
-        // Parsing a rule for each predicate would cost as much as reading the files did.
-        let is_part = |letter: char| letter.is_ascii_alphanumeric() || "_'".contains(letter);
-        let name = match kind {
-            Kind::Guess => signature_in(statement, key)?.0,
-            _ => statement.split(|letter| !is_part(letter)).find(|word| !word.is_empty())?,
-        };
-        Some(Self { key, name, statement })
+        let name = defined_name(key, kind, statement)?;
+        Some(Self { numbering: numbering(name), name, source: Some((key, statement)) })
+    }
+}
+
+/// The name of a predicate that the statement derives.
+pub(super) fn defined_name(key: Key, kind: Kind, statement: &str) -> Option<&str> {
+    // Parsing a rule for each predicate would cost as much as reading the files did.
+    let is_part = |letter: char| letter.is_ascii_alphanumeric() || "_'".contains(letter);
+    match kind {
+        Kind::Guess => Some(signature_in(statement, key)?.0),
+        _ => statement.split(|letter| !is_part(letter)).find(|word| !word.is_empty()),
     }
 }
 
@@ -186,13 +196,14 @@ fn atoms<'r, 'a>(rule: &'r ast::Rule<'a>) -> Vec<&'r ast::Atom<'a>> {
     literals.into_iter().filter_map(atom).collect()
 }
 
-/// What sets `step1`, `step2`, `step'`, `_step` and `step_` apart on purpose.
-fn numbering(name: &str) -> String {
+/// A hash of what sets `step1`, `step2`, `step'`, `_step` and `step_` apart on purpose.
+fn numbering(name: &str) -> u64 {
     let inner = name.len() - name.trim_start_matches('_').len()..name.trim_end_matches('_').len();
-    let is_mark = |(at, letter): &(usize, char)| {
-        letter.is_ascii_digit() || *letter == '\'' || !inner.contains(at)
+    let is_mark = |(at, letter): &(usize, u8)| {
+        letter.is_ascii_digit() || *letter == b'\'' || !inner.contains(at)
     };
-    name.char_indices().filter(is_mark).map(|(_, letter)| letter).collect()
+    let marks = name.bytes().enumerate().filter(is_mark);
+    marks.fold(0, |hash, (_, letter)| FxBuildHasher.hash_one((hash, letter)))
 }
 
 /// The words of `has_car` and of `hasCar`.

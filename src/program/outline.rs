@@ -72,6 +72,10 @@ impl Outline {
         &self.uses[start as usize..self.entries[index].uses_end as usize]
     }
 
+    pub fn rules(&self) -> impl Iterator<Item = (Kind, &[Use])> {
+        self.entries.iter().enumerate().map(|(at, entry)| (entry.kind, self.uses(at)))
+    }
+
     pub fn all_uses(&self) -> &[Use] {
         &self.uses
     }

@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::context::Context;
+use super::digest::Part::{Constrains, Defines, Reads};
 use super::file::{File, Part};
 use super::filter::Filter;
 use super::graph::Graph;
@@ -20,7 +21,9 @@ use crate::syntax::text::Position;
 use crate::syntax::{self, ast};
 
 /// A rule's number in its program. Rules are numbered in the order of their places.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub(crate) struct RuleId(u32);
 
 impl RuleId {
@@ -161,7 +164,16 @@ impl Program {
         }
     }
 
+    #[track_caller]
     pub fn rules(&self) -> impl DoubleEndedIterator<Item = RuleId> + ExactSizeIterator + use<> {
+        self.require_whole();
+        self.rules_at_hand()
+    }
+
+    /// Without those of dormant files.
+    pub fn rules_at_hand(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = RuleId> + ExactSizeIterator + use<> {
         (0..self.places.len() as u32).map(RuleId)
     }
 
@@ -291,12 +303,19 @@ impl Program {
     }
 
     /// Every predicate that heads a rule or a fact.
+    #[track_caller]
     pub fn defined(&self) -> impl Iterator<Item = Key> {
+        self.require_whole();
         self.definers.keys().copied()
     }
 
+    pub(super) fn definition(&self, key: Key) -> Option<&Definers> {
+        self.require(Defines, key);
+        self.definers.get(&key)
+    }
+
     pub fn definers(&self, key: Key) -> &[RuleId] {
-        self.definers.get(&key).map_or(&[], |definers| &definers.rules)
+        self.definition(key).map_or(&[], |definers| &definers.rules)
     }
 
     pub fn constraints(&self) -> &[RuleId] {
@@ -307,11 +326,12 @@ impl Program {
     pub fn demands(&self) -> &[RuleId] {
         let demands = |&constraint: &RuleId| {
             let is_guarded = |used: &Use| used.usage() == Usage::Guarded;
-            self.uses(constraint).iter().any(is_guarded)
-                && self.uses(constraint).iter().all(|used| {
-                    !self.is_derived(used.key())
-                        && (is_guarded(used) || !self.definers(used.key()).is_empty())
-                })
+            let is_derived =
+                |used: &Use| self.definers.get(&used.key()).is_some_and(|own| own.derived);
+            let uses = self.uses(constraint);
+            uses.iter().any(is_guarded)
+                && !uses.iter().any(is_derived)
+                && uses.iter().all(|used| !self.definers(used.key()).is_empty() || is_guarded(used))
         };
         self.demands.get_or_init(|| self.constraints.iter().copied().filter(demands).collect())
     }
@@ -323,21 +343,24 @@ impl Program {
 
     /// The constraints that read the predicate, in either sign.
     pub fn constraints_on(&self, key: Key) -> &[RuleId] {
+        self.require(Constrains, key);
         self.touching.get(&key.unsigned()).map_or(&[], |rules| rules)
     }
 
     /// The rules and constraints that read the predicate in either sign, if anything defines it.
     pub fn readers(&self, key: Key) -> &[RuleId] {
+        self.require(Reads, key);
         // Many a conclusion is read by nothing, which is far cheaper to find out than the index.
-        let all_reads =
-            || Filter::new(self.places.len(), self.rules().flat_map(|rule| self.reads(rule)));
+        let all_reads = || {
+            Filter::new(self.places.len(), self.rules_at_hand().flat_map(|rule| self.reads(rule)))
+        };
         if !self.read.get_or_init(all_reads).may_hold(key) {
             return &[];
         }
         let index = self.readers.get_or_init(|| {
             let mut index: FxHashMap<Key, RuleList> =
-                self.defined().map(|key| (key.unsigned(), RuleList::new())).collect();
-            for rule in self.rules() {
+                self.definers.keys().map(|key| (key.unsigned(), RuleList::new())).collect();
+            for rule in self.rules_at_hand() {
                 for key in self.reads(rule) {
                     if let Some(list) = index.get_mut(&key.unsigned()) {
                         note(list, rule);

@@ -47,6 +47,16 @@ pub(crate) fn map<T: Sync, R: Send>(
     items.par_iter().with_max_len(items.len().div_ceil(PIECES)).map(work).collect()
 }
 
+/// The same for items that the work uses up.
+pub(crate) fn map_owned<T: Send, R: Send>(
+    items: Vec<T>,
+    worthwhile: usize,
+    work: impl Fn(T) -> R + Sync + Send,
+) -> Vec<R> {
+    let slots: Vec<Mutex<Option<T>>> = items.into_iter().map(Some).map(Mutex::new).collect();
+    map(&slots, worthwhile, |slot| lock(slot).take().map(&work)).into_iter().flatten().collect()
+}
+
 /// Takes the lock even if a thread panicked while holding it: that panic is passed on anyway.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

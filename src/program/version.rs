@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::File;
+use super::horizon::Horizon;
+use super::{File, Memo};
 use crate::program::RelPath;
 use crate::program::config::Config;
 use crate::program::diagnostic::Diagnostic;
@@ -20,9 +21,19 @@ pub(crate) struct Version {
     /// What loading found: unreadable files, missing includes, encodings that clingo refuses.
     /// Syntax errors stay in their files.
     pub diagnostics: Vec<Diagnostic>,
+    /// Where the answers to questions about it are kept.
+    pub memo: Memo,
+    /// `None` unless some files are dormant.
+    pub horizon: Option<Arc<Horizon>>,
 }
 
 impl Version {
+    /// The number of its rules.
+    pub fn size(&self) -> usize {
+        let dormant = |file: &File| file.dormant.as_ref().map_or(0, |own| own.digest.rules);
+        self.members.iter().map(|own| own.file.outline.entries.len() + dormant(&own.file)).sum()
+    }
+
     pub fn index_of(&self, path: &RelPath) -> Option<usize> {
         self.members.binary_search_by(|member| member.path.cmp(path)).ok()
     }

@@ -1,8 +1,21 @@
-//! Verdicts and ids: what configurations, comments and reports all name.
+//! Verdicts, ids and helpers: what configurations, comments and reports all name.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+
+/// `eligible_exception` keeps `eligible` from following, and `eligible_anyway` keeps `-eligible`.
+pub(crate) const HELPER_ENDINGS: [&str; 2] = ["exception", "anyway"];
+
+/// The words of the text that look like the name of a helper.
+pub(crate) fn helper_names(text: &str) -> impl Iterator<Item = &str> {
+    let is_apart = |letter: char| !letter.is_ascii_alphanumeric() && !"_'".contains(letter);
+    let find = move |end: &'static str| memchr::memmem::find_iter(text.as_bytes(), &end[1..]);
+    HELPER_ENDINGS.into_iter().flat_map(find).filter_map(move |at| {
+        let start = text[..at].trim_end_matches(|letter| !is_apart(letter)).len();
+        text[start..].split(is_apart).next()
+    })
+}
 
 /// Ordered from worst to best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

@@ -4,7 +4,7 @@ use super::Premises;
 use crate::program::RuleId;
 use crate::program::logic::{Atom, Name};
 
-#[derive(Debug)]
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Answer {
     /// The goal holds on no valid input, however the program is loaded.
     Proof(Proof),
@@ -12,14 +12,14 @@ pub(crate) enum Answer {
     Unknown(Unknown),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Proof {
     /// Those that it used, of the first version if there are two.
     pub rules: Vec<RuleId>,
 }
 
 /// An input on which the goal holds. The rules have been evaluated on it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Witness {
     pub input: Vec<Atom>,
     /// The instances of the atoms that the goal shows.
@@ -27,7 +27,7 @@ pub(crate) struct Witness {
     pub premises: Premises,
 }
 
-#[derive(Debug)]
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Unknown {
     /// The goal cannot hold as the program is loaded now, but a proof may not rely on this.
     Doubtful(Doubt),
@@ -39,7 +39,7 @@ pub(crate) enum Unknown {
 }
 
 /// What a refutation would have to take for granted.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Doubt {
     /// A fact or a constraint that is not certainly loaded.
     Elsewhere(RuleId),

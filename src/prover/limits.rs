@@ -10,6 +10,8 @@ pub(crate) const STEPS_WITH_VARIABLES: usize = 120_000;
 pub(crate) const STEPS_PER_CLAUSE: usize = 150;
 /// Copying or comparing so many symbols of a term counts as a step.
 pub(crate) const SYMBOLS_PER_STEP: usize = 16;
+/// A problem that takes fewer steps is solved again about as quickly as its answer is stored.
+pub(crate) const STEPS_WORTH_KEEPING: usize = 2_000;
 /// How often a failed witness may send the search back.
 pub(crate) const MAX_REFINEMENTS: usize = 40;
 /// A proof takes far fewer steps than a witness, so one in so many will do where only a proof is

@@ -8,6 +8,7 @@ pub(crate) mod assume;
 pub(crate) mod embedded;
 mod fuel;
 pub(crate) mod limits;
+mod memo;
 mod print;
 mod problem;
 pub(crate) mod search;

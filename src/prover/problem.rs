@@ -26,7 +26,7 @@ pub(crate) struct Goal {
 }
 
 /// What a counterexample has to show.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Strictness {
     /// That the goal holds in every answer set, of which there may be none.
     Clash,
@@ -57,15 +57,19 @@ impl<'a> Problem<'a> {
     }
 
     pub fn solve(&self) -> Answer {
-        let answer = self.answer();
-        tracing::trace!(steps = self.fuel.spent(), ?answer, "solved\n{self}");
+        let answer = self.memoised(|| self.answer());
+        let (steps, clauses) = (self.fuel.spent(), self.slice.size);
+        tracing::debug!(steps, clauses, strictness = ?self.strictness, ?answer, "solved");
+        tracing::trace!("{self}");
         answer
     }
 
     /// Seeks only a proof, which takes fewer steps.
     pub fn prove(&self) -> Option<Proof> {
-        let parts = self.questions().map(|question| Some(question.proof(&self.fuel)?.rules));
-        Some(Proof { rules: parts.collect::<Option<Vec<_>>>()?.concat() })
+        self.memoised(|| {
+            let parts = self.questions().map(|question| Some(question.proof(&self.fuel)?.rules));
+            Some(Proof { rules: parts.collect::<Option<Vec<_>>>()?.concat() })
+        })
     }
 
     /// A counterexample to a doubtful proof: one that holds if only what is certain is loaded.

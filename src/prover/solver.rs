@@ -64,7 +64,7 @@ pub(crate) enum Manner {
     Free,
 }
 
-#[derive(Debug)]
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Models {
     pub shown: Vec<Vec<String>>,
     /// Whether there are no further ones.

@@ -172,7 +172,9 @@ pub(crate) struct TheoryAtom<'a> {
 }
 
 /// Strong negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub(crate) enum Sign {
     Positive,
     Negative,

@@ -3,6 +3,7 @@
 
 mod support;
 
+mod cache;
 mod cases;
 mod command_line;
 mod configuration;

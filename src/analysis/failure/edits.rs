@@ -57,12 +57,10 @@ fn home<'a>(source: &Source, old: &Load<'a>, new: &Load<'a>) -> Option<&'a Sourc
     if let ([only], 1) = (&*came, only_in(old, new).len()) {
         return Some(*only);
     }
-    fn texts(source: &Source) -> impl Iterator<Item = &str> {
-        source.file.outline.entries.iter().map(|rule| source.file.slice(rule.span))
-    }
-    let had: FxHashSet<&str> = texts(source).collect();
-    let shared =
-        came.into_iter().map(|own| (texts(own).filter(|text| had.contains(text)).count(), own));
+    let had: FxHashSet<&str> = source.file.rule_texts().collect();
+    let shared = came
+        .into_iter()
+        .map(|own| (own.file.rule_texts().filter(|text| had.contains(text)).count(), own));
     shared.filter(|(count, _)| *count > 0).max_by_key(|(count, _)| *count).map(|(_, own)| own)
 }
 

@@ -72,6 +72,14 @@ impl<'a> Load<'a> {
         self.rules.iter().chain(&self.data).copied()
     }
 
+    /// Says that a result needs all its files.
+    #[track_caller]
+    pub(super) fn require_whole(&self) {
+        for source in self.sources() {
+            source.file.require();
+        }
+    }
+
     pub(super) fn has_parts(&self) -> bool {
         self.sources().any(|source| source.file.has_parts())
     }

@@ -230,6 +230,7 @@ impl<'s> Runner<'s> {
         expectations: &[&Expectation],
         clock: &Clock,
     ) -> Outcome<'a> {
+        load.require_whole();
         let split = Split::new(statements);
         match Plan::new(load, &split, &split.all(), expectations) {
             Ok(plan) => self.follow(&plan, expectations, clock),

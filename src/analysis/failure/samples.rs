@@ -11,7 +11,7 @@ use super::load::Load;
 use super::trial::{Bench, Earlier, Extent, Subject, Trial, Tried};
 use crate::analysis::report::Status;
 use crate::program::diagnostic::{Diagnostic, Level};
-use crate::program::{Kind, Program, Source, Version};
+use crate::program::{Program, Source, Version};
 use crate::syntax::text::Position;
 
 /// A file of facts, and then what it includes beyond the rules.
@@ -167,11 +167,13 @@ impl<'a> Guess<'a> {
 
     /// Whether it reads inputs, and has no fact.
     fn waits_for_data(&self, load: &Load<'_>) -> bool {
-        let mut entries = load.sources().flat_map(|source| &source.file.outline.entries);
-        let mut reads = self.program.rules().flat_map(|rule| self.program.reads(rule));
-        !entries.any(|entry| entry.kind == Kind::Fact)
+        let program = self.program;
+        let reads_input = |rule| {
+            program.reads(rule).any(|key| !program.is_beyond_horizon(key) && program.is_input(key))
+        };
+        !load.sources().any(|source| source.file.has_facts())
             && load.expectations().is_empty()
-            && reads.any(|key| self.program.is_input(key))
+            && (program.rules_at_hand().any(reads_input) || program.rules().any(reads_input))
     }
 
     fn together(&self, is_wanted: impl Fn(&Sample<'a>) -> bool) -> Trial<'a> {

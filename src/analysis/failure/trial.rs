@@ -142,13 +142,22 @@ impl<'s> Bench<'s> {
         let (load, clock) = (&trial.load, self.runner.clock());
         let expectations = load.expectations();
         let outcome = match Plan::new(load, &split, &focus, &expectations) {
-            Ok(plan) => self.runner.follow(&plan, &expectations, &clock),
+            Ok(plan) => {
+                let mut keys = split.keys(&plan.part).into_iter();
+                if keys.any(|key| trial.subject.program.is_beyond_horizon(key)) {
+                    load.require_whole();
+                }
+                self.runner.follow(&plan, &expectations, &clock)
+            }
             Err(gap) => Outcome::Unknown(gap),
         };
         if let Outcome::Unknown(gap) = outcome {
             return Tried { gap: Some(gap), ..tried };
         }
         let faults = outcome.faults(load);
+        if !faults.is_empty() {
+            load.require_whole();
+        }
         tried.run = (!faults.is_empty()).then(|| (split, focus, clock.spent()));
         tried.faults = faults.iter().map(|fault| (fault.clone(), Status::New)).collect();
         trial
@@ -192,6 +201,7 @@ impl<'s> Bench<'s> {
         Some(match first {
             Some(reached) if extent == Extent::Reached => reached,
             _ => {
+                trial.load.require_whole();
                 let split = first.map_or_else(|| Split::new(trial.load.statements()), |own| own.0);
                 let all = split.all();
                 (split, all)

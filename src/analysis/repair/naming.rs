@@ -2,18 +2,15 @@
 
 use std::sync::OnceLock;
 
-use memchr::memmem;
 use rustc_hash::FxHashSet;
 
 use super::RuleConflicts;
 use crate::analysis::report::{Edit, Proposal};
 use crate::program::logic::{Atom, Literal, Term};
-use crate::program::{Kind, Program, RuleId, Version};
+use crate::program::vocabulary::HELPER_ENDINGS;
+use crate::program::{Kind, Program, RuleId, Version, helper_names};
 use crate::syntax;
 use crate::syntax::ast::{Naf, Sign, Span};
-
-/// `eligible_exception` keeps `eligible` from following, and `eligible_anyway` keeps `-eligible`.
-const ENDINGS: [&str; 2] = ["exception", "anyway"];
 
 pub(crate) struct Namer<'v> {
     version: &'v Version,
@@ -36,15 +33,10 @@ impl<'v> Namer<'v> {
     }
 
     fn taken(&self) -> FxHashSet<&'v str> {
-        let is_apart = |letter: char| !letter.is_ascii_alphanumeric() && !"_'".contains(letter);
-        let mut words = FxHashSet::default();
-        for text in self.version.members.iter().map(|member| member.file.text.as_str()) {
-            for at in ENDINGS.iter().flat_map(|end| memmem::find_iter(text.as_bytes(), &end[1..])) {
-                let start = text[..at].trim_end_matches(|letter| !is_apart(letter)).len();
-                words.extend(text[start..].split(is_apart).next());
-            }
-        }
-        words
+        let files = self.version.members.iter().map(|member| &member.file);
+        let dormant = files.clone().flat_map(|file| &file.dormant).map(|own| &own.digest);
+        let read = files.flat_map(|file| helper_names(file.text.as_str()));
+        read.chain(dormant.flat_map(|digest| digest.helper_names())).collect()
     }
 
     /// The head's name and constants. Where other rules have those too, it adds a predicate that
@@ -77,7 +69,7 @@ impl<'v> Namer<'v> {
             is_own.then_some(atom.predicate.name.as_str())
         });
         words.extend(telling.filter(|_| !others.is_empty()));
-        words.push(ENDINGS[usize::from(head.key().sign() == Sign::Negative)]);
+        words.push(HELPER_ENDINGS[usize::from(head.key().sign() == Sign::Negative)]);
         let mut stem = joined(&words);
         if telling.is_none() && !others.is_empty() {
             let earlier =

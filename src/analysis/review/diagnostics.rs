@@ -111,6 +111,7 @@ fn not_compared(program: &Program) -> Vec<Remark<'_>> {
         .flat_map(|&guess| program.heads(guess).map(move |key| (key, Some(guess))));
     let mut sources: Vec<(Key, Option<RuleId>)> =
         guesses.chain(program.context.declared.iter().map(|&key| (key, None))).collect();
+    sources.retain(|(key, _)| !program.is_beyond_horizon(*key));
     sources.sort();
     sources.dedup_by_key(|(key, guess)| (*key, guess.is_some()));
     let note = |(key, guess): (Key, Option<RuleId>)| {

@@ -103,7 +103,7 @@ pub(crate) fn review_following(
         parents.iter().zip(&renamed).map(|(old, own)| own.as_ref().map_or(old, |own| &own.0));
     let versions: Vec<&Version> = [new].into_iter().chain(parents).collect();
     let old_names = [None].into_iter().chain(renamed.iter().map(|own| Some(&own.as_ref()?.1)));
-    let rules: usize = new.members.iter().map(|member| member.file.outline.entries.len()).sum();
+    let rules = if new.horizon.is_some() { 0 } else { new.size() };
     let prepare = |version: &&Version| (programs(version, options.grouping), allowed(version));
     let prepared: Vec<(Vec<Program>, _)> =
         threads::map(&versions, if rules > 5_000 { 2 } else { usize::MAX }, prepare);

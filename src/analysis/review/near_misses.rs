@@ -22,8 +22,7 @@ pub(super) fn warnings(new: &Side<'_>, parents: &[Side<'_>]) -> Vec<Diagnostic> 
         keys.retain(|&key| program.is_undefined(key));
         let earlier = parents.iter().flat_map(|parent| &parent.analyses).map(|old| old.program);
         for old in earlier.filter(|old| old.context.name == program.context.name) {
-            let readers = if keys.is_empty() { Vec::new() } else { old.reading(&keys) };
-            for key in readers.into_iter().flat_map(|rule| old.reads(rule)) {
+            for key in if keys.is_empty() { Vec::new() } else { old.read_among(&keys) } {
                 if old.is_undefined(key) {
                     keys.remove(&key.unsigned());
                 }

@@ -95,7 +95,7 @@ impl Comparison<'_> {
                 old.grounds_of(&own.copied().collect::<Vec<_>>())
             });
         // Rules that share only inputs with the pair may have broken an input already.
-        let small = (old_rules.len() + 1..=MAX_OLD_RULES).contains(&old.rules().len());
+        let small = (old_rules.len() + 1..=MAX_OLD_RULES).contains(&old.size());
         let whole: Option<Vec<RuleId>> = small.then(|| old.rules().collect());
         let found = match (self.against(pair, &old_rules), &whole) {
             (Found::Decided(Widening::Yes(clash)), Some(whole))

@@ -1,6 +1,7 @@
 //! The user's clingo, as a child process under caps on time, memory and output.
 
 mod command_line;
+mod memo;
 mod output;
 mod process;
 mod strings;
@@ -22,6 +23,7 @@ use version::Version;
 
 use crate::app::cancel::Cancel;
 use crate::app::limits::CLINGO_CORE_CONFLICTS;
+use crate::program::Memo;
 use crate::program::diagnostic::Diagnostic;
 use crate::program::threads::lock;
 use crate::prover::{Manner, Models, Query, RunError, Solver, SolverFailure};
@@ -30,13 +32,15 @@ use crate::prover::{Manner, Models, Query, RunError, Solver, SolverFailure};
 pub(crate) struct Clingo {
     /// Once it is set, all time counts as spent.
     pub cancel: Cancel,
+    /// Holds its answers, but no failure and no time-out.
+    pub memo: Memo,
     choice: Choice,
     total_time: Duration,
     command: OnceLock<Result<CommandLine, SolverFailure>>,
     /// Python is there, but has turned out to lack the module.
     lacks_module: AtomicBool,
-    /// Known from its first answer.
-    version: OnceLock<Version>,
+    /// Known from the first answer of each review, since a daemon can outlast an upgrade.
+    version: Mutex<Option<Version>>,
     first_call: Mutex<Option<Instant>>,
     /// The hashes of the programs that ran into the cap. A review often asks both versions the same.
     capped: Mutex<FxHashSet<(u128, Manner)>>,
@@ -47,11 +51,12 @@ impl Clingo {
     pub fn new(choice: Choice, total_time: Duration) -> Self {
         Self {
             cancel: Cancel::default(),
+            memo: Memo::default(),
             choice,
             total_time,
             command: OnceLock::new(),
             lacks_module: AtomicBool::new(false),
-            version: OnceLock::new(),
+            version: Mutex::default(),
             first_call: Mutex::default(),
             capped: Mutex::default(),
         }
@@ -65,7 +70,7 @@ impl Clingo {
 
     /// Says so if a version that was not tested has answered.
     pub fn warning(&self) -> Option<Diagnostic> {
-        self.version.get()?.warning()
+        lock(&self.version).take()?.warning()
     }
 
     /// The words that run it, where it is Python's module and so `clingo` would not.
@@ -96,7 +101,7 @@ impl Clingo {
         if let Ending::Exited(exit) = &ending
             && let Some(version) = Version::in_answer(&exit.output)
         {
-            _ = self.version.set(version);
+            *lock(&self.version) = Some(version);
         }
         match ending {
             Ending::Exited(exit) if self.choice == Choice::Default && exit.lacks_module() => {
@@ -133,7 +138,7 @@ impl Solver for Clingo {
             vec!["--outf=2", "--project", "--enum-mode=record", "--warn=none", &models];
         options.extend((manner != Manner::Free).then_some("--heuristic=Domain"));
         options.extend((manner == Manner::Brief).then_some("--solve-limit=4000"));
-        match self.call(program, &options, share.min(left))? {
+        let ask = || match self.call(program, &options, share.min(left))? {
             Ending::Exited(exit) if manner == Manner::Brief && exit.gave_up() => {
                 Ok(Models { shown: Vec::new(), exhausted: false })
             }
@@ -145,7 +150,8 @@ impl Solver for Clingo {
                 lock(&self.capped).insert(hash);
                 Err(SolverFailure::Capped)
             }
-        }
+        };
+        self.memoised(program, &options, ask)
     }
 
     fn refusal(&self) -> Option<SolverFailure> {
@@ -172,22 +178,25 @@ impl Solver for Clingo {
                 (limit, &["--enum-mode=domRec", "--heuristic=Domain", CLINGO_CORE_CONFLICTS])
             }
         };
-        let (models, started) = (format!("--models={models}"), Instant::now());
-        let ending =
-            self.call(program, &[&["--outf=2", "--warn=none", &models], mode].concat(), time);
-        // The searches for inputs keep the time that they had left.
-        if let Some(first) = &mut *lock(&self.first_call) {
-            *first = (*first + started.elapsed()).min(Instant::now());
-        }
-        let Ending::Exited(exit) = ending.map_err(RunError::Solver)? else {
-            return Err(RunError::Solver(SolverFailure::Capped));
-        };
-        if matches!(query, Query::Minimal(_)) && exit.gave_up() {
-            return Ok(Models { shown: Vec::new(), exhausted: false });
-        }
-        exit.models(command).map_err(|failure| match exit.refusals() {
-            refusals if refusals.is_empty() => RunError::Solver(failure),
-            refusals => RunError::Refused(refusals),
+        let models = format!("--models={models}");
+        let options = [&["--outf=2", "--warn=none", &models], mode].concat();
+        self.memoised(program, &options, || {
+            let started = Instant::now();
+            let ending = self.call(program, &options, time);
+            // The searches for inputs keep the time that they had left.
+            if let Some(first) = &mut *lock(&self.first_call) {
+                *first = (*first + started.elapsed()).min(Instant::now());
+            }
+            let Ending::Exited(exit) = ending.map_err(RunError::Solver)? else {
+                return Err(RunError::Solver(SolverFailure::Capped));
+            };
+            if matches!(query, Query::Minimal(_)) && exit.gave_up() {
+                return Ok(Models { shown: Vec::new(), exhausted: false });
+            }
+            exit.models(command).map_err(|failure| match exit.refusals() {
+                refusals if refusals.is_empty() => RunError::Solver(failure),
+                refusals => RunError::Refused(refusals),
+            })
         })
     }
 

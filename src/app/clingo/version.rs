@@ -7,15 +7,19 @@ use crate::program::diagnostic::{Diagnostic, Level};
 /// The tests run with the first and the last.
 const TESTED: RangeInclusive<(u32, u32)> = (5, 4)..=(5, 8);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(super) struct Version([u32; 3]);
 
 impl Version {
     /// From the line `"Solver": "clingo version 5.4.1"` of its answer.
     pub fn in_answer(output: &[u8]) -> Option<Self> {
         let rest = output.get(memchr::memmem::find(output, b"\"Solver\"")?..)?;
-        let name = str::from_utf8(rest.split(|&byte| byte == b'"').nth(3)?).ok()?;
-        let digits = name.split_once("clingo version ")?.1.split(|c: char| !c.is_ascii_digit());
+        Self::named(str::from_utf8(rest.split(|&byte| byte == b'"').nth(3)?).ok()?)
+    }
+
+    /// From text such as `clingo version 5.4.1`, which `--version` prints too.
+    pub fn named(text: &str) -> Option<Self> {
+        let digits = text.split_once("clingo version ")?.1.split(|c: char| !c.is_ascii_digit());
         let mut numbers = digits.map_while(|number| number.parse().ok());
         Some(Self([numbers.next()?, numbers.next()?, numbers.next().unwrap_or(0)]))
     }

@@ -39,7 +39,7 @@ enum Format {
 impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
         let mut host = Host::start(&self.analysis)?;
-        let change = self.versions.load(&mut host)?;
+        let change = self.versions.load(&host.workspace, &mut host.loader)?;
         let mut diff = host.diff(&change);
         let is_different = matches!(diff.equivalence, Equivalence::Refuted);
         let mut report = Report::empty(Scope::Answers);

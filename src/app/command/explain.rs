@@ -91,7 +91,7 @@ impl Args {
     fn find(&self, host: &mut Host) -> Result<Report, Fatal> {
         let selection = Selection::of(&host.workspace, &self.paths)?;
         let change = match self.versions.are_given() {
-            true => self.versions.load(host)?,
+            true => self.versions.load(&host.workspace, &mut host.loader)?,
             false => Change::check(host.loader.version(&host.workspace.work_tree(), &selection)?),
         };
         let checked = self.look(host, &change)?;

@@ -28,6 +28,7 @@ impl Args {
             constants: Vec::new(),
             each: false,
             syntactic: false,
+            no_cache: true,
             solver: self.solver,
         };
         let mut host = Host::start(&analysis)?;

@@ -20,7 +20,8 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
-        Ok(match lsp::serve(self.analysis)? {
+        // Half-typed rules would crowd the answers about real ones out of the cache.
+        Ok(match lsp::serve(Analysis { no_cache: true, ..self.analysis })? {
             Ending::ShutDown => Exit::Clear,
             // The protocol asks for exit code 1.
             Ending::Abrupt => Exit::Blocked,

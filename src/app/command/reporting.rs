@@ -20,11 +20,25 @@ pub(super) enum Subject<'a> {
 }
 
 impl Reporting {
+    fn detail(&self, subject: Subject<'_>) -> Detail {
+        if matches!(subject, Subject::Request) { Detail::Everywhere } else { self.output.detail() }
+    }
+
     /// Reviews the change, says what the policy would hold back, and writes the patches.
     pub fn report(&self, host: &mut Host, change: Change, subject: Subject<'_>) -> Report {
-        let is_request = matches!(subject, Subject::Request);
-        let detail = if is_request { Detail::Everywhere } else { self.output.detail() };
-        let mut report = host.last_review(change.clone(), &self.contents, detail);
+        let detail = self.detail(subject);
+        let report = host.last_review(change.clone(), &self.contents, detail);
+        self.complete(host, (change, report), subject)
+    }
+
+    /// The same for a change that has been reviewed.
+    pub fn complete(
+        &self,
+        host: &mut Host,
+        reviewed: (Change, Report),
+        subject: Subject<'_>,
+    ) -> Report {
+        let ((change, mut report), detail) = (reviewed, self.detail(subject));
         // Readers ask who gets a different answer. With an error, rules are missing from that.
         let can_compare = !self.analysis.syntactic && !report.has_errors();
         if detail == Detail::Everywhere && !change.parents.is_empty() && can_compare {

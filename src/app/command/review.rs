@@ -7,9 +7,9 @@ use super::{Exit, flags, output};
 use crate::analysis::report::Scope;
 use crate::app::fatal::Fatal;
 use crate::app::host::Host;
-use crate::app::load::{Change, Selection};
+use crate::app::load::{Change, Loader, Selection};
 use crate::app::report::{Elsewhere, Hints};
-use crate::app::source::GitError;
+use crate::app::source::{GitError, Workspace};
 use crate::program::config;
 
 /// Report the conflicts that a change brings
@@ -51,12 +51,13 @@ pub(super) struct Versions {
 
 impl Args {
     pub fn run(self) -> Result<Exit, Fatal> {
-        let flags::Reporting { output, analysis, .. } = &self.flags;
+        let flags::Reporting { output, analysis, contents } = &self.flags;
         output::reporting(output.format, Scope::Change, || {
             let mut host = Host::start(analysis)?;
-            let change = self.versions.load(&mut host)?;
+            let load = |workspace: &_, loader: &mut _| self.versions.load(workspace, loader);
+            let reviewed = host.load_and_review(load, contents, output.detail())?;
             let subject = if self.versions.staged { Subject::Index } else { Subject::Update };
-            let report = self.flags.report(&mut host, change, subject);
+            let report = self.flags.complete(&mut host, reviewed, subject);
             output::print_report(&report, output.format, &self.versions.hints(&host))
         })
     }
@@ -92,7 +93,7 @@ impl Versions {
         Hints { review, ..host.hints(self.new.as_slice()) }
     }
 
-    pub fn load(&self, Host { workspace, loader, .. }: &mut Host) -> Result<Change, Fatal> {
+    pub fn load(&self, workspace: &Workspace, loader: &mut Loader) -> Result<Change, Fatal> {
         if let (Some(old), Some(new)) = (&self.old, &self.new) {
             return loader.copies(workspace, old, new);
         }

@@ -38,6 +38,7 @@ impl Fork {
     pub fn review(&self, contents: &Contents, detail: Detail) -> Option<Report> {
         let workspace = Workspace::containing(&self.root).ok().filter(|_| !self.cancel.is_set())?;
         let mut host = Host::unconfigured(workspace, &self.analysis);
+        host.clingo.memo = self.change.new.memo.clone();
         (host.clingo.cancel, host.depth) = (self.cancel.clone(), self.depth);
         Some(host.review(&self.change, contents, detail)).filter(|_| !self.cancel.is_set())
     }

@@ -7,15 +7,18 @@ mod fork;
 mod options;
 pub(crate) mod patches;
 mod progress;
+mod reachable;
 pub(crate) mod repairs;
 pub(crate) mod state;
 
 use std::mem;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::analysis::diff;
 use crate::analysis::report::{Diff, ProposalKind, Report, Rule, Status, Successor};
 use crate::analysis::review::{self, Depth, Detail, Followed, Listing, Options};
+use crate::app::cache::Cache;
 use crate::app::clingo::{Choice, Clingo};
 use crate::app::fatal::Fatal;
 use crate::app::load::{self, Change, Loader, Selection};
@@ -24,7 +27,7 @@ use crate::app::source::{Snapshot, Workspace};
 use crate::app::survey;
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Id;
-use crate::program::{Grouping, RelPath, Version};
+use crate::program::{Grouping, Memo, RelPath, Version};
 pub(crate) use fork::Fork;
 pub(crate) use options::{Analysis, Contents, Limit, Solver};
 use progress::WithProgress;
@@ -58,8 +61,12 @@ impl Host {
     /// For a caller that reads the configuration itself, `--config` included.
     pub fn unconfigured(workspace: Workspace, analysis: &Analysis) -> Self {
         let Solver { clingo, time_limit } = analysis.solver.clone();
-        let clingo = Clingo::new(clingo.unwrap_or_default(), time_limit);
+        let mut clingo = Clingo::new(clingo.unwrap_or_default(), time_limit);
         let (mut loader, here) = (Loader::default(), RelPath::default());
+        if let (false, Ok(repo)) = (analysis.no_cache, workspace.repo()) {
+            loader.cache = Arc::new(Cache::in_git_dir(repo.git_dir()));
+        }
+        clingo.memo = Memo::new(loader.cache.clone());
         loader.overrides.clone_from(&analysis.constants);
         Self { workspace, loader, here, analysis: analysis.clone(), clingo, depth: Depth::Verdicts }
     }
@@ -183,7 +190,7 @@ impl Host {
 
     /// `paths` are those that the command line named.
     pub fn hints(&self, paths: &[PathBuf]) -> Hints {
-        let Analysis { config, constants, each, syntactic, solver } = &self.analysis;
+        let Analysis { config, constants, each, syntactic, solver, .. } = &self.analysis;
         let mut arguments: Vec<_> = paths.iter().map(|path| as_argument(path)).collect();
         arguments.extend(config.iter().flat_map(|file| ["--config".into(), as_argument(file)]));
         arguments.extend(constants.iter().flat_map(|own| ["-c".into(), own.to_string()]));

@@ -22,6 +22,10 @@ pub(crate) struct Analysis {
     /// Seek no verdicts: report every pair of rules that conflicts by its form alone
     #[arg(long)]
     pub syntactic: bool,
+    /// Neither read nor write the cache, which is rulewarden/cache in the git directory
+    #[arg(long)]
+    pub no_cache: bool,
+
     #[command(flatten)]
     pub solver: Solver,
 }

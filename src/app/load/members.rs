@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::includes::{Found, Includer};
-use super::{Cache, Selection, overlooked_config, slips, unreadable};
+use super::{Parsed, Selection, overlooked_config, slips, unreadable};
 use crate::app::source::{Entry, Miss, Snapshot};
 use crate::program::config::{Config, Located, ProgramTable};
 use crate::program::diagnostic::{Diagnostic, Level};
@@ -19,7 +19,7 @@ pub(super) fn load(
     snapshot: &Snapshot<'_>,
     config: Arc<Config>,
     selection: &Selection,
-    cache: &mut Cache,
+    parsed: &mut Parsed,
 ) -> Version {
     let mut search = Search {
         snapshot,
@@ -43,7 +43,7 @@ pub(super) fn load(
     search.add_protected_links();
     let in_scope = search.unread.iter().flat_map(|(path, entry)| [path, &entry.path]);
     let in_scope: Vec<_> = in_scope.cloned().collect();
-    let mut version = search.read(cache);
+    let mut version = search.read(parsed);
     if selection.covers_root() {
         version.diagnostics.extend(slips::warnings(&version, &in_scope));
         version.diagnostics.extend(unmatched_instances(&version.config, &in_scope));
@@ -182,12 +182,12 @@ impl Search<'_> {
     }
 
     /// Reads in rounds, each of which may bring further includes.
-    fn read(mut self, cache: &mut Cache) -> Version {
+    fn read(mut self, parsed: &mut Parsed) -> Version {
         let mut loaded = BTreeMap::new();
         while !self.unread.is_empty() {
             let (paths, entries): (Vec<_>, Vec<_>) =
                 mem::take(&mut self.unread).into_iter().unzip();
-            let files = cache.files(self.snapshot, &entries);
+            let files = parsed.files(self.snapshot, &entries);
             let filtered = self.snapshot.filtered(&entries);
             for ((path, file), entry) in paths.into_iter().zip(files).zip(&entries) {
                 match file {
@@ -219,6 +219,7 @@ impl Search<'_> {
             links: self.links,
             gaps: self.gaps,
             diagnostics: self.diagnostics,
+            ..Version::default()
         }
     }
 

@@ -1,9 +1,10 @@
 //! Snapshots to versions: which files count, what they include, and under which configuration.
 
-mod cache;
 mod change;
+mod dormant;
 mod includes;
 mod members;
+mod parsed;
 mod selection;
 mod slips;
 #[cfg(test)]
@@ -12,17 +13,18 @@ mod tests;
 use std::path::Path;
 use std::sync::Arc;
 
-use cache::Cache;
 pub(crate) use change::Change;
 pub(crate) use includes::include_folders;
+use parsed::Parsed;
 pub(crate) use selection::Selection;
 pub(crate) use slips::protected_heads_in;
 
+use crate::app::cache::Cache;
 use crate::app::fatal::Fatal;
 use crate::app::source::{self, Miss, Snapshot, Workspace};
 use crate::program::config::{self, Binding, Config};
 use crate::program::diagnostic::{Diagnostic, Level};
-use crate::program::{File, Member, RelPath, Version};
+use crate::program::{File, Member, Memo, RelPath, Version};
 use crate::syntax::text::Position;
 
 /// Loads versions. Content that a version still holds is not parsed again: the next version
@@ -33,7 +35,8 @@ pub(crate) struct Loader {
     config: Option<Arc<Config>>,
     /// From `-c`.
     pub overrides: Vec<Binding>,
-    cache: Cache,
+    pub cache: Arc<Cache>,
+    parsed: Parsed,
 }
 
 impl Loader {
@@ -74,8 +77,10 @@ impl Loader {
         snapshot: &Snapshot<'_>,
         selection: &Selection,
     ) -> Version {
-        self.cache.evict();
-        let version = members::load(snapshot, self.overridden(config), selection, &mut self.cache);
+        self.parsed.evict();
+        let mut version =
+            members::load(snapshot, self.overridden(config), selection, &mut self.parsed);
+        version.memo = Memo::new(self.cache.clone());
         tracing::info!("loaded {} files", version.members.len());
         version
     }
@@ -96,18 +101,18 @@ impl Loader {
         selection: &Selection,
         unchanged: impl Iterator<Item = &'a Member>,
     ) -> Version {
-        self.cache
+        self.parsed
             .unchanged
             .extend(unchanged.map(|known| (known.path.clone(), known.file.clone())));
         let version = self.version_under(config, snapshot, selection);
-        self.cache.unchanged.clear();
+        self.parsed.unchanged.clear();
         version
     }
 
     /// One file for each of these contents.
     pub fn files(&mut self, contents: Vec<Vec<u8>>) -> Vec<Arc<File>> {
-        self.cache.evict();
-        contents.into_iter().map(|bytes| self.cache.file(bytes)).collect()
+        self.parsed.evict();
+        contents.into_iter().map(|bytes| self.parsed.file(bytes)).collect()
     }
 }
 

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use crate::program::config::{Config, Located, Policy, Signature, Wording};
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::logic::Key;
-use crate::program::{File, Member, RelPath, Usage, Version};
+use crate::program::{File, Member, RelPath, Version};
 use crate::syntax::{self, ast::Sign};
 
 /// For a version of the whole root. `in_scope` are the names of its rule files.
@@ -81,7 +81,8 @@ fn declared(version: &Version) -> impl Iterator<Item = Located<String>> {
     let is_used = |name: &str, arity| {
         let key = Key::new(Sign::Positive, name, arity as usize);
         version.members.iter().any(|Member { file, .. }| {
-            usages(file, name, arity).next().is_some()
+            file.defines(key)
+                || file.reads(key)
                 || file.declared.iter().any(|(own, _)| own.unsigned() == key)
         })
     };
@@ -124,6 +125,7 @@ fn suggestion(
     written: &Signature,
     fits: impl Fn(&str, u32) -> bool,
 ) -> Option<String> {
+    version.members.iter().for_each(|member| member.file.require());
     let all = version.members.iter().flat_map(|member| signatures(member.file.text.as_str()));
     let known: BTreeSet<(String, u32)> = all.map(|known| (known.name, known.arity)).collect();
     let near = known.into_iter().filter_map(|(name, arity)| {
@@ -136,12 +138,5 @@ fn suggestion(
 }
 
 fn has_head(file: &File, name: &str, arity: u32) -> bool {
-    usages(file, name, arity).any(|usage| usage == Usage::Head)
-}
-
-/// In either sign.
-fn usages(file: &File, name: &str, arity: u32) -> impl Iterator<Item = Usage> {
-    let key = Key::new(Sign::Positive, name, arity as usize);
-    let uses = file.outline.all_uses().iter();
-    uses.filter(move |used| used.key().unsigned() == key).map(|used| used.usage())
+    file.defines(Key::new(Sign::Positive, name, arity as usize))
 }

@@ -290,6 +290,19 @@ impl<'a> Snapshot<'a> {
         filtered.cloned().collect()
     }
 
+    /// The blob in the repository itself that is the entry's content. For a file on disk, that
+    /// holds if the blob has the size that comes with it.
+    pub fn own_blob<'e>(&'e self, entry: &'e Entry) -> Option<(&'e ObjectId, Option<u64>)> {
+        match &entry.content {
+            Content::Blob { tree: 0, .. } => Some((entry.blob()?, None)),
+            Content::Disk => {
+                let tracked = self.trees.first()?.entry(&entry.path)?;
+                Some((&tracked.id, Some(tracked.untouched_size(&self.root)?)))
+            }
+            Content::Blob { .. } | Content::Supplied => None,
+        }
+    }
+
     pub fn read(&self, entry: &Entry) -> Result<Vec<u8>, ReadError> {
         self.reader(&[])(entry)
     }
@@ -297,8 +310,8 @@ impl<'a> Snapshot<'a> {
     /// Reads this snapshot's entries, of which these are `expected`. Threads can share it.
     pub fn reader<'r>(
         &'r self,
-        expected: &'r [Entry],
-    ) -> impl Fn(&Entry) -> Result<Vec<u8>, ReadError> + Sync + 'r {
+        expected: &[&'r Entry],
+    ) -> impl Fn(&Entry) -> Result<Vec<u8>, ReadError> + Sync + use<'r> {
         let mut ids = vec![Vec::new(); self.trees.len()];
         for file in expected {
             if let Content::Blob { tree, entry } = &file.content {

@@ -5,7 +5,9 @@ use std::fmt;
 use super::{Constants, Key, Layer, Name, Predicate, Term, Variable};
 use crate::syntax::ast::{Naf, Relation};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub(crate) struct Atom {
     pub predicate: Predicate,
     pub arguments: Box<[Term]>,
@@ -32,7 +34,7 @@ pub(crate) struct Absent {
     pub literals: Vec<Literal>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Head {
     Derived(Atom),
     /// An element of a choice or a disjunction, whose condition is in the body. A disjunction
@@ -45,7 +47,7 @@ pub(crate) enum Head {
     False,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Clause {
     pub head: Head,
     pub body: Vec<Literal>,

@@ -9,7 +9,9 @@ use crate::syntax::ast::Sign;
 ///
 /// Hashing takes the place of a shared table of names, so that files are parsed on their own.
 /// The three highest bits are zero, and free for a caller's use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub(crate) struct Key(u64);
 
 /// Predicates that the analysis invents live beside the program's own.
@@ -24,7 +26,9 @@ pub(crate) enum Layer {
     Other,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub(crate) struct Predicate {
     pub name: Name,
     pub key: Key,

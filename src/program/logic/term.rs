@@ -7,10 +7,14 @@ use crate::syntax::ast::{BinaryOperator, Relation, Sign, UnaryOperator};
 
 pub(crate) type Name = compact_str::CompactString;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub(crate) struct Variable(pub u32);
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub(crate) enum Term {
     Infimum,
     Number(i32),
@@ -21,9 +25,12 @@ pub(crate) enum Term {
     Variable(Variable),
     /// A constant whose value is left open.
     Setting(Name),
+    #[serde(skip)]
     Unary(UnaryOperator, Box<Term>),
+    #[serde(skip)]
     Binary(BinaryOperator, Box<[Term; 2]>),
     /// An aggregate's value: some function of its global variables.
+    #[serde(skip)]
     Aggregate(Arc<Aggregate>, Box<[Term]>),
 }
 

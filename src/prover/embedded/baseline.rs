@@ -61,6 +61,11 @@ impl<'s> Baseline<'s> {
         [loaded].into_iter().chain(whole.flatten()).collect()
     }
 
+    /// What sets it apart from the other baselines of its slice.
+    pub fn identity(&self) -> impl std::hash::Hash {
+        (self.model.premises, self.validity, self.cost)
+    }
+
     fn saves_steps(&self) -> bool {
         self.cost.is_some() && self.validity == Truth::Sure && self.model.is_total()
     }

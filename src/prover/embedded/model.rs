@@ -18,7 +18,7 @@ use crate::prover::table::Table;
 use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Truth {
     Never,
     Perhaps,

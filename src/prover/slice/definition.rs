@@ -19,7 +19,7 @@ pub(crate) enum Trust {
 }
 
 /// Which clauses count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Premises {
     /// All of them, which gives the most natural witness.
     Whole,

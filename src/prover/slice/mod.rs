@@ -1,6 +1,7 @@
 //! The clauses that a question turns on, relaxed: `p` and `-p` are two predicates.
 
 mod definition;
+mod fingerprint;
 mod invariants;
 
 use std::sync::{Arc, OnceLock};
@@ -13,7 +14,7 @@ use super::Goal;
 use super::sorts::Sorts;
 use super::table::Table;
 use crate::program::logic::{Atom, Clause, Head, Key, Layer, Literal, Name, Predicate, Term};
-use crate::program::{Kind, Program, RuleId, components};
+use crate::program::{Fingerprint, Kind, Memo, Program, RuleId, components};
 use crate::syntax::ast::Relation;
 
 #[derive(Debug, Default)]
@@ -37,8 +38,16 @@ pub(crate) struct Slice {
     /// Facts of the instances. They are no part of it, and only lend witnesses their values.
     pub samples: Arc<[Atom]>,
     arities: FxHashMap<Key, usize>,
+    pub(super) memo: Memo,
+    derived: Derived,
+}
+
+/// What is worked out from a slice when it is first needed, and again after each change.
+#[derive(Debug, Default)]
+struct Derived {
     sorts: OnceLock<Sorts>,
     strata: OnceLock<Strata>,
+    fingerprint: OnceLock<Fingerprint>,
 }
 
 /// The predicates that rules derive, by component, each after those that it reads.
@@ -131,6 +140,7 @@ impl Slice {
             defaults: context.defaults.clone(),
             incomplete: context.incomplete,
             samples: Arc::clone(program.samples()),
+            memo: context.memo.clone(),
             ..Self::default()
         };
         let mut atoms: FxHashMap<Key, (Predicate, usize)> = FxHashMap::default();
@@ -185,7 +195,7 @@ impl Slice {
     }
 
     pub fn add(&mut self, rule: Rule) {
-        self.strata.take();
+        self.derived = Derived::default();
         self.size += 1;
         self.has_variables |= rule.origin.is_some() && rule.clause().width() > 0;
         match rule.clause().head_atom() {
@@ -196,7 +206,7 @@ impl Slice {
 
     /// Replaces each rule for which `rewrite` gives another clause. Facts and constraints stay.
     pub fn rewrite_rules(&mut self, mut rewrite: impl FnMut(&Rule) -> Option<Clause>) {
-        self.strata.take();
+        self.derived = Derived::default();
         for definition in self.definitions.values_mut() {
             let rules: Vec<Rule> = definition.rules().cloned().collect();
             (definition.ground, definition.general) = Default::default();
@@ -215,6 +225,7 @@ impl Slice {
 
     /// Lets the input give a predicate that no rule derives.
     pub fn admit(&mut self, predicate: &Predicate) {
+        self.derived = Derived::default();
         let definition = self.definitions.entry(predicate.key).or_default();
         (definition.name, definition.input) = (predicate.name.clone(), true);
     }
@@ -294,6 +305,7 @@ impl Slice {
 
     /// Adds a second version, whose predicates go to [`Layer::Other`] where they may differ.
     pub fn set_beside(&mut self, other: &Self, differs: &dyn Fn(Key) -> bool) {
+        self.derived = Derived::default();
         let map = |key: Key| to_second(key, differs);
         let mut keys: Vec<Key> = other.definitions.keys().copied().collect();
         keys.sort();
@@ -369,11 +381,11 @@ impl Slice {
     }
 
     pub(super) fn sorts_with(&self, goals: &[Goal]) -> Sorts {
-        self.sorts.get_or_init(|| Sorts::of(self)).clone().with(goals)
+        self.derived.sorts.get_or_init(|| Sorts::of(self)).clone().with(goals)
     }
 
     pub fn strata(&self) -> &Strata {
-        self.strata.get_or_init(|| {
+        self.derived.strata.get_or_init(|| {
             let mut derived = self.keys();
             derived.retain(|&key| self.definition(key).rules().next().is_some());
             let reads = |key: Key| {

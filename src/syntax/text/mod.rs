@@ -71,6 +71,11 @@ impl Text {
         self.encoding
     }
 
+    /// Whether it is stored as UTF-8, with no byte-order mark.
+    pub fn is_plain(&self) -> bool {
+        self.stored.is_none()
+    }
+
     /// Whether some of its bytes were read as Windows-1252.
     pub fn has_legacy_bytes(&self) -> bool {
         let is_legacy = |stored: &Vec<u8>| str::from_utf8(stored).is_err();

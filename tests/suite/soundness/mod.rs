@@ -3,6 +3,7 @@
 //! `RULEWARDEN_SEEDS=FROM..TO` runs other seeds.
 
 mod answers;
+mod caching;
 mod meaning;
 mod oracle;
 mod programs;

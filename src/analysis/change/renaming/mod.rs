@@ -64,7 +64,7 @@ impl Renaming {
         let edited = edited_members(versions);
         let rules = differing_rules([0, 1].map(|side| {
             let files = edited[side].iter().map(move |&index| &*versions[side].members[index].file);
-            files.flat_map(|file| file.outline.entries.iter().map(|rule| file.slice(rule.span)))
+            files.flat_map(File::rule_texts)
         }));
         if rules.iter().any(Vec::is_empty) {
             return Self::default();
@@ -83,6 +83,9 @@ impl Renaming {
         }
         let neighbours = unedited_neighbours(new, &edited[1], grouping);
         own.iter_mut().for_each(|symbols| drop_used(symbols, neighbours.iter().copied()));
+        if own.iter().all(|symbols| !symbols.is_empty()) {
+            neighbours.iter().for_each(|member| member.file.require());
+        }
         let [members, _] = edited;
         Self { names: matching::pair_up(&rules, &own), members }
     }

@@ -8,8 +8,9 @@ use crate::analysis::report::Scope;
 use crate::app::command::{Exit, check, flags, output, show};
 use crate::app::fatal::Fatal;
 use crate::app::host::{Host, patches, repairs};
-use crate::app::load::Change;
+use crate::app::load::{Change, Loader};
 use crate::app::report::Format;
+use crate::app::source::Workspace;
 use crate::program::config;
 
 /// Review what git is about to record, and write patches to .rulewarden/patches
@@ -36,8 +37,8 @@ impl Args {
     fn review(&self) -> Result<Exit, Fatal> {
         let flags::Reporting { output, contents, analysis } = &self.flags;
         let mut host = Host::start(analysis)?;
-        let change = host.loader.staged(host.workspace.repo()?)?;
-        let mut report = host.last_review(change.clone(), contents, output.detail());
+        let staged = |workspace: &Workspace, loader: &mut Loader| loader.staged(workspace.repo()?);
+        let (change, mut report) = host.load_and_review(staged, contents, output.detail())?;
         let is_asked = repairs::are_called_for(&change.new, &report);
         let draft = is_asked.then(|| repair::apply(&host, &change, &mut report));
         let draft = draft.flatten();

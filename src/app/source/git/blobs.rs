@@ -7,7 +7,7 @@ use std::sync::Once;
 
 use git2::{IndexEntry, IndexTime, Odb};
 
-use super::{Entries, Kind, ObjectId, Program, Repo, find, library};
+use super::{Entries, Kind, ObjectId, Program, Repo, Tracked, find, library};
 use crate::app::source::disk::check_size;
 use crate::app::source::{ReadError, read_file};
 use crate::program::RelPath;
@@ -53,7 +53,25 @@ pub(in crate::app::source) struct Blobs<'a> {
     prefetch: Once,
 }
 
+impl Tracked {
+    /// The size of its file in the work tree, if that is untouched since git made the blob of it.
+    pub fn untouched_size(&self, top: &Path) -> Option<u64> {
+        let stamp = self.stamp.filter(|_| self.kind == Kind::File)?;
+        let now = fs::symlink_metadata(top.join(self.path.as_path())).ok()?;
+        (Stamp::of(&now) == stamp).then_some(stamp.size)
+    }
+}
+
 impl Repo {
+    /// Reads blobs, of which these are `expected`. Threads can share it.
+    pub fn reader<'a>(
+        &'a self,
+        expected: Vec<&'a ObjectId>,
+    ) -> impl Fn(&ObjectId, &RelPath) -> Result<Vec<u8>, ReadError> + Sync + 'a {
+        let blobs = self.blobs(expected);
+        move |id, path| blobs.read(id, path)
+    }
+
     pub(in crate::app::source) fn blobs<'a>(&'a self, expected: Vec<&'a ObjectId>) -> Blobs<'a> {
         Blobs {
             top: &self.top,
@@ -96,12 +114,7 @@ impl Blobs<'_> {
     /// ends or encodings changes the size, so an equal size rules those out.
     fn twin(&self, id: &ObjectId, path: &RelPath, size: usize) -> Option<Vec<u8>> {
         let entry = find(self.index.as_ref().filter(|_| size >= TWIN_SIZE)?, path)?;
-        let stamp = entry.stamp.filter(|stamp| stamp.size == size as u64)?;
-        let file = self.top.join(path.as_path());
-        let untouched = || fs::symlink_metadata(&file).is_ok_and(|now| Stamp::of(&now) == stamp);
-        if entry.id != *id || entry.kind != Kind::File || !untouched() {
-            return None;
-        }
-        read_file(&file).ok().filter(|_| untouched())
+        let is_twin = || entry.id == *id && entry.untouched_size(self.top) == Some(size as u64);
+        is_twin().then(|| read_file(&self.top.join(path.as_path())).ok())?.filter(|_| is_twin())
     }
 }

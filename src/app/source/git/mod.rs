@@ -152,6 +152,11 @@ impl Repo {
         &self.top
     }
 
+    /// That of the main work tree, which linked ones share.
+    pub fn git_dir(&self) -> &Path {
+        self.library.as_ref().map_or(&self.git_dir, |library| library.commondir())
+    }
+
     /// Where git looks for hooks, `core.hooksPath` included.
     pub fn hooks_folder(&self) -> Result<PathBuf, GitError> {
         self.program.path(&["--git-path", "hooks"])
