@@ -111,8 +111,10 @@ pub(crate) const MAX_ID_SLIPS: usize = 2;
 pub(crate) const MAX_RULES_WITH_PROPOSALS: usize = 2_000;
 pub(crate) const MAX_PAIRS_WITH_PROPOSALS: usize = 12_000;
 /// The steps of one question about a proposal are these, divided by the number of rules: at some
-/// six questions a rule, a few seconds in all. As many again may go to questions that end undecided.
+/// six questions a rule, a few seconds in all.
 pub(crate) const STEPS_FOR_PROPOSALS: usize = 6_000_000;
+/// The steps for questions that end undecided, divided likewise: about a third of a second.
+pub(crate) const PATIENCE: usize = 600_000;
 /// No question gets fewer, so that the easy ones are answered in the largest report.
 pub(crate) const MIN_STEPS: usize = 2_000;
 /// With variables a question may never end, and one that does takes few steps beyond the reading.

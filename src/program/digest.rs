@@ -70,11 +70,6 @@ impl Digest {
     }
 
     /// Unsigned.
-    pub fn mentions(&self) -> impl Iterator<Item = Key> {
-        self.predicates.iter().map(|bits| Key::from_bits(bits & !PARTS))
-    }
-
-    /// Unsigned.
     pub fn predicates(&self, part: Part) -> impl Iterator<Item = Key> {
         let playing = self.predicates.iter().filter(move |bits| *bits & part as u64 != 0);
         playing.map(|bits| Key::from_bits(bits & !PARTS))

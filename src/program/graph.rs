@@ -97,27 +97,30 @@ impl Program {
     /// The rules and constraints that read one of the unsigned predicates, defined or not.
     #[track_caller]
     pub fn reading(&self, keys: &FxHashSet<Key>) -> Vec<RuleId> {
-        if self.read_by_dormant(keys).next().is_some() {
+        if keys.iter().any(|&key| self.is_read_by_dormant(key)) {
             self.require_whole();
         }
         self.reading_at_hand(keys)
     }
 
-    /// Those of the unsigned predicates that it reads, with a sign or more than once.
+    /// Those of the unsigned predicates that it reads.
     pub fn read_among(&self, keys: &FxHashSet<Key>) -> Vec<Key> {
         let read = self.reading_at_hand(keys).into_iter().flat_map(|rule| self.reads(rule));
-        read.filter(|key| keys.contains(&key.unsigned()))
-            .chain(self.read_by_dormant(keys))
+        let read: FxHashSet<Key> = read.map(Key::unsigned).collect();
+        keys.iter()
+            .copied()
+            .filter(|&key| read.contains(&key) || self.is_read_by_dormant(key))
             .collect()
     }
 
-    fn read_by_dormant(&self, keys: &FxHashSet<Key>) -> impl Iterator<Item = Key> {
-        let filter = Filter::new(keys.len(), keys.iter().copied());
-        let read = self.dormant().flat_map(|own| own.digest.predicates(Part::Reads));
-        read.filter(move |key| filter.may_hold(*key) && keys.contains(key))
+    fn is_read_by_dormant(&self, key: Key) -> bool {
+        self.dormant().any(|own| own.digest.plays(Part::Reads, key))
     }
 
     fn reading_at_hand(&self, keys: &FxHashSet<Key>) -> Vec<RuleId> {
+        if keys.is_empty() {
+            return Vec::new();
+        }
         // Most files hold none of them, which a small filter shows without hashing.
         let filter = Filter::new(keys.len(), keys.iter().copied());
         let wanted = |key: Key| filter.may_hold(key) && keys.contains(&key.unsigned());

@@ -18,6 +18,9 @@ use crate::syntax::text::Text;
 
 type Keys = FxHashSet<Key>;
 
+/// Reads dormant files, unless that fails.
+type Wake<'w> = dyn FnMut(&[&Arc<File>]) -> Option<Vec<Arc<File>>> + 'w;
+
 /// Its clones share it. Once it is set off, it stays so.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Alarm(Arc<AtomicBool>);
@@ -73,16 +76,11 @@ impl Demand {
         Filter::new(self.defined.len() + self.read.len(), keys)
     }
 
-    fn concerns(&self, filter: &Filter, digest: &Digest) -> bool {
-        let wanted = [
-            (Part::Defines, &self.defined),
-            (Part::Constrains, &self.defined),
-            (Part::Reads, &self.read),
-        ];
-        let mut near = digest.mentions().filter(|&key| filter.may_hold(key));
-        near.any(|key| {
-            wanted.iter().any(|(part, keys)| keys.contains(&key) && digest.plays(*part, key))
-        })
+    fn concerns(&self, digest: &Digest) -> bool {
+        let bears =
+            |&key: &Key| digest.plays(Part::Defines, key) || digest.plays(Part::Constrains, key);
+        self.defined.iter().any(bears)
+            || self.read.iter().any(|&key| digest.plays(Part::Reads, key))
     }
 
     fn takes(&self, kind: Kind, uses: &[Use]) -> bool {
@@ -94,12 +92,12 @@ impl Demand {
     }
 }
 
-/// Wakes the files that the change can reach, in the new version and its parents. `wake` reads
-/// them. `None` where the whole versions are needed.
+/// Wakes the files that the change can reach, in the new version and its parents. `None`
+/// where the whole versions are needed.
 pub(crate) fn wake_reachable(
     versions: &mut [&mut Version],
     alarm: &Alarm,
-    wake: &mut dyn FnMut(&[&Arc<File>]) -> Option<Vec<Arc<File>>>,
+    wake: &mut Wake<'_>,
 ) -> Option<()> {
     let kept: FxHashSet<RelPath> = may_stay_dormant(versions).cloned().collect();
     wake_where(versions, wake, |path, _| !kept.contains(path))?;
@@ -113,7 +111,7 @@ pub(crate) fn wake_reachable(
         fresh.defined.retain(|&key| all.defined.insert(key));
         fresh.read.retain(|&key| all.read.insert(key));
         let filter = fresh.filter();
-        wake_where(versions, wake, |_, digest| fresh.concerns(&filter, digest))?;
+        wake_where(versions, wake, |_, digest| fresh.concerns(digest))?;
         let files = files(versions);
         if files.iter().all(|file| file.dormant.is_none()) {
             return Some(());
@@ -162,7 +160,7 @@ fn may_stay_dormant<'v>(versions: &'v [&mut Version]) -> impl Iterator<Item = &'
 
 fn wake_where(
     versions: &mut [&mut Version],
-    wake: &mut dyn FnMut(&[&Arc<File>]) -> Option<Vec<Arc<File>>>,
+    wake: &mut Wake<'_>,
     is_due: impl Fn(&RelPath, &Digest) -> bool,
 ) -> Option<()> {
     let (mut due, mut seen) = (Vec::new(), FxHashSet::default());

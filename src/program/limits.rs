@@ -12,6 +12,11 @@ pub(super) const MAX_COPIED: usize = 2_000_000;
 /// time that parsing their files would.
 pub(super) const MAX_WAKING_ROUNDS: usize = 32;
 
+/// So many names are worth handing to all cores.
+pub(super) const MANY_NAMES: usize = 2_000;
+/// Trying each word of a rule with up to so many arguments is quicker than parsing it.
+pub(super) const USUAL_ARITY: usize = 3;
+
 // Logic
 
 /// Elimination can square the number of inequalities at each step.

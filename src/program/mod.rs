@@ -25,6 +25,7 @@ mod outline;
 mod path;
 mod rules;
 mod samples;
+mod slip;
 pub(crate) mod threads;
 mod version;
 pub(crate) mod vocabulary;

@@ -2,7 +2,29 @@
 
 use std::cell::Cell;
 
-use super::limits::FULL_FUEL;
+use super::limits::{FULL_FUEL, QUICK_STEPS, QUICK_STEPS_PER_CLAUSE};
+use super::{Slice, Solver};
+
+/// How long the embedded engine follows a recursion, which may have no end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pace {
+    Quick,
+    Thorough,
+}
+
+impl Pace {
+    /// That of an attempt before the solver is asked. With none, only a quick answer is wanted.
+    pub fn before(solver: Option<&dyn Solver>) -> Self {
+        if solver.is_some_and(|own| own.refusal().is_some()) { Self::Thorough } else { Self::Quick }
+    }
+
+    pub fn steps(self, slice: &Slice) -> usize {
+        match self {
+            Self::Quick if slice.is_endless() => QUICK_STEPS + QUICK_STEPS_PER_CLAUSE * slice.size,
+            Self::Quick | Self::Thorough => FULL_FUEL,
+        }
+    }
+}
 
 /// The steps that one problem may take. Problems share none, so no answer turns on another's cost.
 #[derive(Debug)]

@@ -8,6 +8,10 @@ pub(crate) const FULL_FUEL: usize = 6_000_000;
 /// so many steps, and so many more for each clause of its slice.
 pub(crate) const STEPS_WITH_VARIABLES: usize = 120_000;
 pub(crate) const STEPS_PER_CLAUSE: usize = 150;
+/// In a recursion, a first attempt gets so many steps, and so many more for each clause. On public
+/// programs it gives 49 of 50 proofs, and clingo finds the witnesses in a fraction of the time.
+pub(crate) const QUICK_STEPS: usize = 8_000;
+pub(crate) const QUICK_STEPS_PER_CLAUSE: usize = 4;
 /// Copying or comparing so many symbols of a term counts as a step.
 pub(crate) const SYMBOLS_PER_STEP: usize = 16;
 /// A problem that takes fewer steps is solved again about as quickly as its answer is stored.

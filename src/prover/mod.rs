@@ -21,7 +21,7 @@ mod tests;
 
 pub(crate) use answer::{Answer, Doubt, Proof, Unknown, Witness};
 pub(crate) use embedded::{Baseline, Model};
-pub(crate) use fuel::{Fuel, OutOfFuel};
+pub(crate) use fuel::{Fuel, OutOfFuel, Pace};
 pub(crate) use problem::{Goal, Problem, Strictness};
 pub(crate) use slice::{Inputs, Premises, Recipe, Rule, Slice, Trust};
 pub(crate) use solver::{Manner, Models, Query, Refusal, RunError, Solver, SolverFailure};

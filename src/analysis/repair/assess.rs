@@ -4,11 +4,11 @@ use std::cell::OnceCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::RuleConflicts;
 use super::loops::Loop;
 use super::lossless::{Loss, exception};
 use super::safety::{self, Hazard, Safety};
 use super::yielder::resolved;
+use super::{Liveness, RuleConflicts};
 use crate::analysis::change::{Analysis, Effort, Finding};
 use crate::analysis::conflict::{Overlap, Pair, overlaps, overlaps_of};
 use crate::analysis::limits::{
@@ -18,7 +18,7 @@ use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Judgement, Obstacle};
 use crate::program::logic::{Clause, Key};
 use crate::program::{Program, RuleId};
-use crate::prover::{Answer, Fuel, Goal, Problem, Slice, Strictness};
+use crate::prover::{Answer, Fuel, Goal, Pace, Problem, Slice, Strictness};
 use crate::syntax::unbound_variables;
 
 /// What the questions about one rule's proposals may take.
@@ -77,6 +77,7 @@ impl Ration {
     pub fn solve(&self, slice: &Slice, goals: Vec<Goal>, strictness: Strictness) -> Answer {
         let enough = STEPS_WITH_VARIABLES + STEPS_PER_RULE * slice.size;
         let has_variables = slice.has_variables || goals.iter().any(|goal| !goal.names.is_empty());
+        let enough = enough.min(Pace::Quick.steps(slice).max(self.patience.left()));
         let fuel = Fuel::new(if has_variables { self.steps.min(enough) } else { self.steps });
         let problem = Problem { strictness, fuel, ..Problem::new(slice, goals) };
         let answer = problem.solve();
@@ -243,9 +244,11 @@ impl<'d> Assessor<'d> {
         let is_ideal = is_exact && closed == Loop::None;
         let is_first =
             is_ideal && !draft.exact.contains(&false) && self.ideal_firing.get().is_none();
-        let solver = self.dispute.solver.filter(|_| is_first);
+        let solver =
+            self.dispute.solver.filter(|_| is_first && self.dispute.liveness == Liveness::Unsought);
         let asked = || safety::firing(self.dispute, draft, trial.as_ref(), self.ration, solver);
         let firing = || match (draft.kind, &trial) {
+            _ if is_ideal && self.dispute.liveness == Liveness::Fires => Safety::Safe,
             (ProposalKind::Defer, _) | (ProposalKind::Helper, None) => asked(),
             _ if is_ideal => *self.ideal_firing.get_or_init(asked),
             _ => asked(),

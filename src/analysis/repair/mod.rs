@@ -12,6 +12,7 @@ mod effect;
 mod extension;
 mod guess;
 mod helper;
+mod liveness;
 mod loops;
 mod lossless;
 mod naming;
@@ -27,6 +28,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use barrier::barriers;
 pub(crate) use conclusions::conclusions;
 pub(crate) use effect::affected_rules;
+pub(crate) use liveness::{Liveness, liveness};
 pub(crate) use lossless::Loss;
 pub(crate) use naming::Namer;
 pub(crate) use safety::{Hazard, Safety};
@@ -40,7 +42,7 @@ use yielder::Yielder;
 use crate::analysis::change::Analysis;
 use crate::analysis::conflict::Pair;
 use crate::analysis::limits::{
-    MAX_LITERALS, MAX_MEETINGS, MAX_POOLED_LITERALS, MIN_STEPS, STEPS_FOR_PROPOSALS,
+    MAX_LITERALS, MAX_MEETINGS, MAX_POOLED_LITERALS, MIN_STEPS, PATIENCE, STEPS_FOR_PROPOSALS,
 };
 use crate::analysis::report::{Edit, Proposal, ProposalKind, Rule};
 use crate::program::logic::{Atom, Clause, Key};
@@ -64,6 +66,7 @@ pub(crate) struct RuleConflicts<'p> {
     /// For a violation, the [`barriers`] and the statements that they are made of.
     pub barriers: Vec<Clause>,
     pub core: Vec<RuleId>,
+    pub liveness: Liveness,
     pub solver: Option<&'p dyn Solver>,
 }
 
@@ -131,7 +134,7 @@ pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request<'_>) -> R
     }
     // Each proposal is assessed once in every program that loads the rule.
     let steps = share_of_steps(request.rules * disputes.len());
-    let ration = Ration { steps, patience: Fuel::new(share_of_steps(request.rules)) };
+    let ration = Ration { steps, patience: Fuel::new(PATIENCE.div_ceil(request.rules.max(1))) };
     let mut yielder = Yielder::spread(program, rule);
     let adversaries = Adversaries::of(disputes, &mut yielder);
     let affected = Affected::of(&yielder, &ration.shared());

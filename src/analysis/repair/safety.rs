@@ -12,7 +12,7 @@ use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Cone, Judgement};
 use crate::program::logic::{Atom, Clause, Key};
 use crate::program::{Program, RuleId};
-use crate::prover::search::{Search, holds_somewhere};
+use crate::prover::search::{Search, hold_somewhere};
 use crate::prover::{Answer, Doubt, Goal, Problem, Recipe, Slice, Solver, Strictness, Unknown};
 
 /// Ordered from best to worst.
@@ -75,8 +75,7 @@ fn can_fire(
 ) -> Option<bool> {
     let cone =
         Cone::new(program, rules, clauses.iter().flat_map(Clause::reads).map(Atom::key).collect());
-    let size = cone.predicates().flat_map(Key::both_signs).map(|key| program.definers(key).len());
-    (size.sum::<usize>() * STEPS_PER_SLICED_RULE <= ration.steps).then_some(())?;
+    (cone.size() * STEPS_PER_SLICED_RULE <= ration.steps).then_some(())?;
     let mut slice = cone.with_recipe(|recipe| Recipe { inputs, ..recipe }.slice(clauses));
     let goals = || clauses.iter().map(Goal::of).collect();
     let ask = |slice: &Slice| match ration.solve(slice, goals(), Strictness::Clash) {
@@ -91,7 +90,7 @@ fn can_fire(
         Err(close) => close,
     };
     let search = Search::of(&Problem::new(&slice, goals()), &close);
-    let found = solver.and_then(|solver| holds_somewhere(search, solver));
+    let found = solver.and_then(|solver| hold_somewhere(&[search], solver).pop()?);
     found.or_else(|| guess::settle_everything(&mut slice, program).and_then(|()| ask(&slice).ok()))
 }
 

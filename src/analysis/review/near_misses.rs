@@ -11,34 +11,37 @@ use crate::program::{Member, NearMiss, Program, Version};
 
 /// One warning for each predicate, where it is first read.
 pub(super) fn warnings(new: &Side<'_>, parents: &[Side<'_>]) -> Vec<Diagnostic> {
-    // Only an edit of a file that reads the predicate, or that gave it, can bring a near miss.
-    let mut edited: Vec<&Member> = unshared(new.version, parents.first()).collect();
-    edited.extend(parents.iter().flat_map(|parent| unshared(parent.version, Some(new))));
-    let mut seen = FxHashSet::default();
-    let mut warnings = Vec::new();
+    let (mut seen, mut warnings) = (FxHashSet::default(), Vec::new());
     for program in new.analyses.iter().map(|analysis| analysis.program) {
-        let uses = edited.iter().flat_map(|member| member.file.outline.all_uses());
-        let mut keys: FxHashSet<Key> = uses.map(|used| used.key().unsigned()).collect();
-        keys.retain(|&key| program.is_undefined(key));
-        let earlier = parents.iter().flat_map(|parent| &parent.analyses).map(|old| old.program);
-        for old in earlier.filter(|old| old.context.name == program.context.name) {
-            for key in if keys.is_empty() { Vec::new() } else { old.read_among(&keys) } {
-                if old.is_undefined(key) {
-                    keys.remove(&key.unsigned());
-                }
-            }
-        }
-        if keys.is_empty() {
-            continue;
-        }
-        let is_brought = |miss: &NearMiss| {
-            keys.contains(&miss.key().unsigned()) && is_missed_everywhere(new, program, miss)
+        let misses = if parents.is_empty() {
+            program.near_misses(program.rules())
+        } else {
+            brought(program, new, parents)
         };
-        let misses = program.near_misses(program.reading(&keys)).into_iter().filter(is_brought);
-        let first = misses.filter(|miss| seen.insert(miss.key().unsigned()));
+        let first = misses.into_iter().filter(|miss| {
+            is_missed_everywhere(new, program, miss) && seen.insert(miss.key().unsigned())
+        });
         warnings.extend(first.map(|miss| warning(program, &miss)));
     }
     warnings
+}
+
+/// Only an edit of a file that reads the predicate, or that gave it, can bring a near miss.
+fn brought(program: &Program, new: &Side<'_>, parents: &[Side<'_>]) -> Vec<NearMiss> {
+    let gone = parents.iter().flat_map(|parent| unshared(parent.version, Some(new)));
+    let edited = unshared(new.version, parents.first()).chain(gone);
+    let uses = edited.flat_map(|member| member.file.outline.all_uses());
+    let mut keys: FxHashSet<Key> = uses.map(|used| used.key().unsigned()).collect();
+    keys.retain(|&key| program.is_undefined(key));
+    let earlier = parents.iter().flat_map(|parent| &parent.analyses).map(|old| old.program);
+    for old in earlier.filter(|old| old.context.name == program.context.name) {
+        for key in old.read_among(&keys).into_iter().filter(|&key| old.is_undefined(key)) {
+            keys.remove(&key);
+        }
+    }
+    let mut misses = program.near_misses(program.reading(&keys));
+    misses.retain(|miss| keys.contains(&miss.key().unsigned()));
+    misses
 }
 
 /// What another program with the same file gives was not misspelt for this one.

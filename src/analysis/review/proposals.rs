@@ -12,7 +12,8 @@ use crate::analysis::limits::{
     MAX_CONCLUSIONS, MAX_PAIRS_WITH_PROPOSALS, MAX_RULES_SOLVED, MAX_RULES_WITH_PROPOSALS,
 };
 use crate::analysis::repair::{
-    Breadth, Namer, Repairs, Request, RuleConflicts, conclusions, repairs, share_of_steps,
+    Breadth, Liveness, Namer, Repairs, Request, RuleConflicts, conclusions, liveness, repairs,
+    share_of_steps,
 };
 use crate::analysis::report::{Bar, Proposal, Report, Rule, Status};
 use crate::analysis::verdict::Judgement;
@@ -84,7 +85,9 @@ pub(super) fn add<'a>(
         let has_some = |yielder: &Yielder<'a>| {
             let request = request(rule_id(yielder.0, yielder.1));
             let cases = cases(&mut vec![*yielder], new);
-            cases.first().is_none_or(|cases| repairs_in(cases, request, None).more)
+            cases
+                .first()
+                .is_none_or(|cases| repairs_in(cases, request, &Lively::default(), None).more)
         };
         if yielders.iter().any(has_some) {
             report.left_out.push("No proposals are listed; `--proposals N` lists some.".to_owned());
@@ -101,6 +104,11 @@ pub(super) fn add<'a>(
         report.left_out.push(sentence);
     }
 
+    let lively = if breadth == Breadth::Paper {
+        Lively::default()
+    } else {
+        lively(&cases, new, options.solver)
+    };
     let jobs: Vec<(Request<'_>, Cases<'a>)> =
         rule_ids(&yielders).into_iter().map(request).zip(cases).collect();
     let solvers = jobs.iter().scan(0, |asked, (_, cases)| {
@@ -108,8 +116,9 @@ pub(super) fn add<'a>(
         Some((*asked <= MAX_RULES_SOLVED).then_some(options.solver))
     });
     let asked: Vec<_> = jobs.iter().zip(solvers).collect();
-    let found: Vec<Repairs> =
-        threads::map(&asked, 8, |((request, cases), solver)| repairs_in(cases, *request, *solver));
+    let found: Vec<Repairs> = threads::map(&asked, 8, |((request, cases), solver)| {
+        repairs_in(cases, *request, &lively, *solver)
+    });
     let cut = found.iter().filter(|repairs| repairs.more).count();
     if cut > 0 && only.is_none() {
         let rules = if cut == 1 { "One rule has".to_owned() } else { format!("{cut} rules have") };
@@ -142,15 +151,40 @@ pub(super) fn add<'a>(
     }
 }
 
+type Lively = FxHashMap<Place, Liveness>;
+
+fn lively(cases: &[Cases<'_>], new: &Side<'_>, solver: &dyn Solver) -> Lively {
+    let of_program = |analysis: &Analysis<'_>| {
+        let own = cases.iter().flatten().filter(|(own, _, findings)| {
+            std::ptr::eq(own.program, analysis.program)
+                && findings.iter().all(|finding| finding.pair.constraint.is_none())
+        });
+        let found = liveness(analysis.program, own.map(|(_, rule, _)| *rule), solver).into_iter();
+        found.map(|(rule, own)| (place(analysis, rule), own)).collect::<Vec<_>>()
+    };
+    threads::map(&new.analyses, 4, of_program).into_iter().flatten().collect()
+}
+
 fn repairs_in<'a>(
     cases: &Cases<'a>,
     request: Request<'_>,
+    lively: &Lively,
     solver: Option<&'a dyn Solver>,
 ) -> Repairs {
     let dispute = |&(analysis, rule, ref findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| {
         let pairs = findings.iter().map(|finding| finding.pair).collect();
         let (barriers, core) = Default::default();
-        RuleConflicts { analysis, program: analysis.program, rule, pairs, barriers, core, solver }
+        let liveness = lively.get(&place(analysis, rule)).copied().unwrap_or_default();
+        RuleConflicts {
+            analysis,
+            program: analysis.program,
+            rule,
+            pairs,
+            barriers,
+            core,
+            liveness,
+            solver,
+        }
     };
     repairs(&cases.iter().map(dispute).collect::<Vec<_>>(), request)
 }

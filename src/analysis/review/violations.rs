@@ -5,7 +5,9 @@ use super::proposals::rule_id;
 use super::{Detail, Listing, Options, Side};
 use crate::analysis::failure::{Load, Outcome, Runner};
 use crate::analysis::limits::MAX_RULES_SOLVED;
-use crate::analysis::repair::{Breadth, Namer, Request, RuleConflicts, barriers, repairs};
+use crate::analysis::repair::{
+    Breadth, Liveness, Namer, Request, RuleConflicts, barriers, repairs,
+};
 use crate::analysis::report::{Age, FailureKind, Finding, Proposal, Report};
 use crate::program::{Program, RuleId, programs};
 
@@ -44,6 +46,7 @@ pub(super) fn add(report: &mut Report, new: &Side<'_>, options: Options<'_>) {
                     pairs: Vec::new(),
                     barriers,
                     core,
+                    liveness: Liveness::Unsought,
                     solver,
                 })
             };

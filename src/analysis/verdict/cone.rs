@@ -112,6 +112,14 @@ impl<'p> Cone<'p> {
         self.predicates.iter().copied()
     }
 
+    /// The number of rules for those.
+    pub fn size(&self) -> usize {
+        self.predicates()
+            .flat_map(Key::both_signs)
+            .map(|key| self.program.definers(key).len())
+            .sum()
+    }
+
     pub fn stands_for_conflicts(&self, rule: RuleId, clause: &Clause) -> bool {
         self.program.kind(rule) == Kind::Constraint
             && !opposed_literals(self.program, clause).is_empty()

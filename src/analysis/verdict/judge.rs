@@ -1,6 +1,6 @@
 //! Takes each pair through the tiers until it has a verdict.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -13,9 +13,10 @@ use super::{inlining, tables};
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
 use crate::analysis::limits::{MAX_WORK, STEPS_PER_FACT};
 use crate::program::logic::Key;
+use crate::program::vocabulary::Verdict;
 use crate::program::{Kind, Program, RuleId, threads};
 use crate::prover::limits::FULL_FUEL;
-use crate::prover::{Baseline, Fuel, Problem, Slice, Solver};
+use crate::prover::{Baseline, Fuel, Pace, Problem, Slice, Solver};
 
 /// The steps that a program's pairs have taken. No pair gets fewer for that: past the limit the
 /// rest are not judged at all, and the report has to say so.
@@ -67,16 +68,31 @@ pub(crate) fn triage(program: &Program, pair: Pair) -> Triage {
     }
 }
 
-/// Pairs that agree on this have the same slice.
-fn slice_key(program: &Program, pair: Pair) -> impl Ord + use<> {
-    let mut reads: Vec<Key> = pair.rules.iter().flat_map(|&rule| program.reads(rule)).collect();
-    reads.sort();
-    reads.dedup();
-    let heads: Vec<Key> = pair.rules.iter().flat_map(|&rule| program.heads(rule)).collect();
-    let places = pair
-        .rules
-        .map(|rule| (program.source(rule).path.clone(), program.kind(rule) == Kind::Fact));
-    (pair.constraint, heads, reads, places)
+/// The numbers of the pairs, in groups that have the same slice.
+pub(super) fn by_slice(
+    program: &Program,
+    pairs: impl Iterator<Item = (usize, Pair)>,
+) -> Vec<Vec<usize>> {
+    let mut by_reads: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    for (number, pair) in pairs {
+        let reads: BTreeSet<Key> =
+            pair.rules.iter().flat_map(|&rule| program.reads(rule)).collect();
+        let heads: BTreeSet<Key> =
+            pair.rules.iter().flat_map(|&rule| program.heads(rule)).collect();
+        let mut places =
+            pair.rules.map(|rule| (program.source_index(rule), program.kind(rule) == Kind::Fact));
+        places.sort();
+        by_reads.entry((pair.constraint, heads, places, reads)).or_default().push(number);
+    }
+    let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    for ((constraint, heads, places, reads), numbers) in by_reads {
+        // Where the heads depend on themselves, so does every pair for them on the same rules.
+        let below = program.below(reads.iter().copied());
+        let is_recursive = heads.iter().all(|head| below.contains(&head.unsigned()));
+        let reads = Some(reads).filter(|_| !is_recursive);
+        groups.entry((constraint, heads, places, reads)).or_default().extend(numbers);
+    }
+    groups.into_values().collect()
 }
 
 /// What the embedded tier made of the pair with this number. Only an open one keeps its slice alive.
@@ -96,33 +112,58 @@ impl Ruling {
     }
 }
 
-/// One judgement for each pair, in order. Without a solver, only the embedded tier runs.
+/// One judgement for each pair, in order. Without a solver, only a quick attempt is made.
+///
+/// A recursion gets a quick attempt, then clingo's search, and only then all its steps.
 pub(crate) fn judge(
     program: &Program,
     pairs: &[(Pair, Vec<Overlap>)],
     work: &Work,
     solver: Option<&dyn Solver>,
 ) -> Vec<Judgement> {
-    let (tables, others) = tables::gather(program, pairs);
-    let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-    for index in others {
-        groups.entry(slice_key(program, pairs[index].0)).or_default().push(index);
-    }
-    let groups: Vec<Vec<usize>> = groups.into_values().collect();
-    let rulings = threads::map(&groups, 2, |group| judge_group(program, pairs, group, work));
-    let of_tables = threads::map(&tables, 2, |table| table.judge(program, pairs, work, solver));
     let mut judgements = vec![Judgement::Possible(Obstacle::Budget); pairs.len()];
+    if pairs.is_empty() {
+        return judgements;
+    }
+    let attempt = |indices: Vec<usize>, pace| {
+        let groups = by_slice(program, indices.into_iter().map(|index| (index, pairs[index].0)));
+        let rulings =
+            threads::map(&groups, 2, |group| judge_group(program, pairs, group, work, pace));
+        rulings.into_iter().flatten()
+    };
+    let ((tables, others), pace) = (tables::gather(program, pairs), Pace::before(solver));
+    let mut open = enter(attempt(others, pace), &mut judgements);
+    let cut_short = open.iter().filter(|own| pace == Pace::Quick && own.slice.is_endless());
+    let mut cut_short: Vec<usize> = cut_short.map(|own| own.index).collect();
+    let of_tables = threads::map(&tables, 2, |table| table.judge(program, pairs, work, solver));
+    open.extend(enter(of_tables.into_iter().flatten(), &mut judgements));
+    for (index, judgement) in refer(program, open, solver) {
+        judgements[index] = judgement;
+    }
+
+    let is_settled =
+        |own: &Judgement| matches!(own, Judgement::Confirmed(_) | Judgement::Refuted(_));
+    cut_short.retain(|&index| solver.is_some() && !is_settled(&judgements[index]));
+    let mut open = enter(attempt(cut_short, Pace::Thorough), &mut judgements);
+    open.retain(|own| !own.close.is_empty());
+    for (index, judgement) in refer(program, open, solver) {
+        if judgement.verdict() != Verdict::Possible {
+            judgements[index] = judgement;
+        }
+    }
+    judgements
+}
+
+/// Enters the judgements among the rulings, and gives the rest.
+fn enter(rulings: impl Iterator<Item = Ruling>, judgements: &mut [Judgement]) -> Vec<Open> {
     let mut open = Vec::new();
-    for ruling in rulings.into_iter().chain(of_tables).flatten() {
+    for ruling in rulings {
         match ruling {
             Ruling::Judged(index, judgement) => judgements[index] = judgement,
             Ruling::Open(pair) => open.push(pair),
         }
     }
-    for (index, judgement) in refer(program, open, solver) {
-        judgements[index] = judgement;
-    }
-    judgements
+    open
 }
 
 fn judge_group(
@@ -130,6 +171,7 @@ fn judge_group(
     pairs: &[(Pair, Vec<Overlap>)],
     group: &[usize],
     work: &Work,
+    pace: Pace,
 ) -> Vec<Ruling> {
     if work.is_too_much() {
         return Vec::new();
@@ -147,7 +189,8 @@ fn judge_group(
     work.add(fuel.spent() + STEPS_PER_FACT * slice.size);
     threads::map(group, 2, |&index| {
         let (pair, overlaps) = &pairs[index];
-        let problem = Problem { baselines, ..clash(&slice, overlaps) };
+        let fuel = Fuel::new(pace.steps(&slice));
+        let problem = Problem { baselines, fuel, ..clash(&slice, overlaps) };
         let outcome = match work.solve(&problem) {
             refuted @ Outcome::Judged(Judgement::Refuted(_)) => refuted,
             live if work.is_too_much() => live,

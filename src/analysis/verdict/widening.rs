@@ -1,9 +1,10 @@
 //! Whether an edit lets an old conflict break an input that used to have an answer set.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::clash::clash;
 use super::cone::Cone;
+use super::judge::by_slice;
 use super::judgement::{Clash, Obstacle};
 use super::refer::{Open, search_clashes};
 use crate::analysis::conflict::{Pair, overlaps};
@@ -12,8 +13,8 @@ use crate::program::logic::{Atom, Clause, Key, Layer, Literal, Spelling};
 use crate::program::{Program, RuleId, threads};
 use crate::prover::embedded::Objection;
 use crate::prover::{
-    Answer, Fuel, Model, Premises, Problem, Recipe, Slice, Solver, Strictness, Trust, Unknown,
-    search,
+    Answer, Fuel, Model, Pace, Premises, Problem, Recipe, Slice, Solver, Strictness, Trust,
+    Unknown, search,
 };
 use crate::syntax::ast::Naf;
 
@@ -38,35 +39,32 @@ enum Found {
     Close(Vec<Atom>),
 }
 
-enum Outcome {
-    Decided(Widening),
-    /// Both versions side by side, and an input that comes close.
-    Open(Arc<Slice>, Vec<Atom>),
-}
-
 /// One answer for each pair of the new version.
 pub(crate) fn widenings(
     comparison: &Comparison<'_>,
     pairs: &[Pair],
     solver: Option<&dyn Solver>,
 ) -> Vec<Widening> {
-    let (mut answers, mut open) = (Vec::new(), Vec::new());
-    for (&pair, outcome) in
-        pairs.iter().zip(threads::map(pairs, 2, |pair| comparison.embedded(*pair)))
-    {
-        answers.push(match outcome {
-            Outcome::Decided(answer) => answer,
-            Outcome::Open(slice, close) => {
-                open.push(Open {
-                    index: answers.len(),
-                    pair,
+    let mut answers: Vec<Widening> = pairs.iter().map(|_| Widening::Undecided).collect();
+    let (groups, mut open) =
+        (by_slice(comparison.new, pairs.iter().copied().enumerate()), Vec::new());
+    let of_group = |group: &Vec<usize>| {
+        let own: Vec<Pair> = group.iter().map(|&index| pairs[index]).collect();
+        comparison.embedded(&own, solver)
+    };
+    for (group, (slice, found)) in groups.iter().zip(threads::map(&groups, 2, of_group)) {
+        for (&index, found) in group.iter().zip(found) {
+            match found {
+                Found::Decided(answer) => answers[index] = answer,
+                Found::Close(close) => open.extend(slice.clone().map(|slice| Open {
+                    index,
+                    pair: pairs[index],
                     slice,
                     close,
                     obstacle: Obstacle::NothingFound,
-                });
-                Widening::Undecided
+                })),
             }
-        });
+        }
     }
     let found = solver.map(|it| search_clashes(comparison.new, &open, Strictness::AnswerSet, it));
     for (open, found) in open.iter().zip(found.unwrap_or_default()) {
@@ -84,10 +82,15 @@ pub(crate) fn widenings(
 }
 
 impl Comparison<'_> {
-    fn embedded(&self, pair: Pair) -> Outcome {
-        let (new, old) = (self.new, self.old);
-        let cone = Cone::of_pair(new, pair);
-        let heads = || pair.rules.iter().flat_map(|&rule| new.heads(rule));
+    /// For pairs with the same slice. Where one is undecided, the slice that clingo is to search.
+    fn embedded(
+        &self,
+        pairs: &[Pair],
+        solver: Option<&dyn Solver>,
+    ) -> (Option<Arc<Slice>>, Vec<Found>) {
+        let (new, old, pace) = (self.new, self.old, Pace::before(solver));
+        let cone = Cone::of_pair(new, pairs[0]);
+        let heads = || pairs[0].rules.into_iter().flat_map(|rule| new.heads(rule));
         let old_rules =
             old.around(heads().chain(cone.predicates()), MAX_OLD_RULES).unwrap_or_else(|| {
                 let own =
@@ -97,24 +100,27 @@ impl Comparison<'_> {
         // Rules that share only inputs with the pair may have broken an input already.
         let small = (old_rules.len() + 1..=MAX_OLD_RULES).contains(&old.size());
         let whole: Option<Vec<RuleId>> = small.then(|| old.rules().collect());
-        let found = match (self.against(pair, &old_rules), &whole) {
-            (Found::Decided(Widening::Yes(clash)), Some(whole))
-                if self.was_broken(whole, &clash) =>
-            {
-                match self.against(pair, whole) {
-                    Found::Close(input) => Found::Close([clash.input, input].concat()),
-                    decided => decided,
+        let (near, wide) = (Arc::new(self.beside(pairs, &old_rules)), OnceLock::new());
+        let wide = |whole| wide.get_or_init(|| Arc::new(self.beside(pairs, whole)));
+        let found =
+            threads::map(pairs, 2, |&pair| match (self.against(pair, &near, pace), &whole) {
+                (Found::Decided(Widening::Yes(clash)), Some(whole))
+                    if self.was_broken(whole, &clash) =>
+                {
+                    match self.against(pair, wide(whole), pace) {
+                        Found::Close(input) => Found::Close([clash.input, input].concat()),
+                        decided => decided,
+                    }
                 }
-            }
-            (found, _) => found,
-        };
-        let close = match found {
-            Found::Decided(widening) => return Outcome::Decided(widening),
-            Found::Close(input) => input,
-        };
+                (found, _) => found,
+            });
         let is_printable = |rule: &RuleId| old.written(*rule).print(Spelling::Exact).is_some();
-        let old_rules = whole.filter(|rules| rules.iter().all(is_printable)).unwrap_or(old_rules);
-        Outcome::Open(Arc::new(self.beside(pair, &old_rules)), close)
+        let searched = || {
+            let whole = whole.as_deref().filter(|rules| rules.iter().all(is_printable));
+            Arc::clone(whole.map_or(&near, wide))
+        };
+        let is_open = solver.is_some() && found.iter().any(|own| matches!(own, Found::Close(_)));
+        (is_open.then(searched), found)
     }
 
     /// A witness may hold what only the old rules read, and has to be valid all the same.
@@ -132,9 +138,9 @@ impl Comparison<'_> {
         clash.premises != Premises::Alone && matches!(objection, Ok(Some(Objection::Violation(_))))
     }
 
-    /// The pair's slice, with these old rules beside it.
-    fn beside(&self, pair: Pair, old_rules: &[RuleId]) -> Slice {
-        let (new, old) = (self.new, self.old);
+    /// The slice of the pairs, with these old rules beside it.
+    fn beside(&self, pairs: &[Pair], old_rules: &[RuleId]) -> Slice {
+        let (new, old, pair) = (self.new, self.old, pairs[0]);
         let above = old.above(pair.rules.iter().flat_map(|&rule| new.heads(rule)));
         let differs = |key: Key| above.contains(&key) || (self.differs)(key);
         let homes =
@@ -146,26 +152,25 @@ impl Comparison<'_> {
             Some(if is_loaded { Trust::Certain } else { Trust::Elsewhere })
         };
         let before = Recipe { trust: &trust, inputs: new, ..Recipe::new(old, old_rules.to_vec()) };
-        let goals = pair.members().flat_map(|rule| new.clauses(rule).iter());
+        let goals = pairs.iter().flat_map(Pair::members).flat_map(|rule| new.clauses(rule).iter());
         self.cone(pair, old_rules).with_recipe(|now| now.beside(&before, &differs, goals))
     }
 
-    /// Is there a valid input on which the pair clashes and these old rules have an answer set?
-    fn against(&self, pair: Pair, old_rules: &[RuleId]) -> Found {
-        let (new, slice) = (self.new, self.beside(pair, old_rules));
-        let mut problem =
-            Problem { strictness: Strictness::AnswerSet, ..clash(&slice, &overlaps(new, pair)) };
+    /// Is there a valid input on which the pair clashes and the old rules have an answer set?
+    fn against(&self, pair: Pair, slice: &Slice, pace: Pace) -> Found {
+        let (strictness, fuel) = (Strictness::AnswerSet, Fuel::new(pace.steps(slice)));
+        let mut problem = Problem { strictness, fuel, ..clash(slice, &overlaps(self.new, pair)) };
         for goal in &mut problem.goals {
             goal.literals.extend(goal.shown.iter().map(old_truism));
         }
-        let widened = |witness| Widening::Yes(Clash::of(&slice, witness));
+        let widened = |witness| Widening::Yes(Clash::of(slice, witness));
         Found::Decided(match problem.solve() {
             Answer::Counterexample(witness) => widened(witness),
             // A version that has no answer set on any input loses none.
             Answer::Proof(_) | Answer::Unknown(Unknown::Broken(_)) => Widening::No,
-            Answer::Unknown(Unknown::Doubtful(_)) => {
-                problem.counterexample_alone().map_or(Widening::Undecided, widened)
-            }
+            Answer::Unknown(Unknown::Doubtful(_)) => Problem { fuel: Fuel::full(), ..problem }
+                .counterexample_alone()
+                .map_or(Widening::Undecided, widened),
             Answer::Unknown(Unknown::Open(close)) => return Found::Close(close),
             Answer::Unknown(Unknown::OutOfFuel) => return Found::Close(Vec::new()),
         })

@@ -1,5 +1,6 @@
 //! The user's clingo, as a child process under caps on time, memory and output.
 
+mod clock;
 mod command_line;
 mod memo;
 mod output;
@@ -11,11 +12,12 @@ mod version;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_128;
 
+use clock::Clock;
 pub(crate) use command_line::Choice;
 use command_line::CommandLine;
 use process::Ending;
@@ -41,13 +43,13 @@ pub(crate) struct Clingo {
     lacks_module: AtomicBool,
     /// Known from the first answer of each review, since a daemon can outlast an upgrade.
     version: Mutex<Option<Version>>,
-    first_call: Mutex<Option<Instant>>,
+    clock: Mutex<Clock>,
     /// The hashes of the programs that ran into the cap. A review often asks both versions the same.
     capped: Mutex<FxHashSet<(u128, Manner)>>,
 }
 
 impl Clingo {
-    /// `total_time` is for all calls together, and runs from the first.
+    /// `total_time` is for all searches together.
     pub fn new(choice: Choice, total_time: Duration) -> Self {
         Self {
             cancel: Cancel::default(),
@@ -57,14 +59,14 @@ impl Clingo {
             command: OnceLock::new(),
             lacks_module: AtomicBool::new(false),
             version: Mutex::default(),
-            first_call: Mutex::default(),
+            clock: Mutex::default(),
             capped: Mutex::default(),
         }
     }
 
     /// Gives the next review its whole time again.
     pub fn restart(&self) {
-        *lock(&self.first_call) = None;
+        *lock(&self.clock) = Clock::default();
         lock(&self.capped).clear();
     }
 
@@ -81,8 +83,7 @@ impl Clingo {
     }
 
     fn time_left(&self) -> Duration {
-        let first_call = *lock(&self.first_call).get_or_insert_with(Instant::now);
-        self.total_time.saturating_sub(first_call.elapsed())
+        self.total_time.saturating_sub(lock(&self.clock).spent())
     }
 
     fn call(
@@ -138,7 +139,13 @@ impl Solver for Clingo {
             vec!["--outf=2", "--project", "--enum-mode=record", "--warn=none", &models];
         options.extend((manner != Manner::Free).then_some("--heuristic=Domain"));
         options.extend((manner == Manner::Brief).then_some("--solve-limit=4000"));
-        let ask = || match self.call(program, &options, share.min(left))? {
+        let timed = || {
+            lock(&self.clock).start();
+            let ending = self.call(program, &options, share.min(left));
+            lock(&self.clock).stop();
+            ending
+        };
+        let ask = || match timed()? {
             Ending::Exited(exit) if manner == Manner::Brief && exit.gave_up() => {
                 Ok(Models { shown: Vec::new(), exhausted: false })
             }
@@ -155,8 +162,7 @@ impl Solver for Clingo {
     }
 
     fn refusal(&self) -> Option<SolverFailure> {
-        let is_spent =
-            lock(&self.first_call).is_some_and(|first| first.elapsed() >= self.total_time);
+        let is_spent = self.time_left().is_zero();
         self.command()
             .err()
             .or((is_spent || self.cancel.is_set()).then_some(SolverFailure::OutOfTime))
@@ -181,12 +187,7 @@ impl Solver for Clingo {
         let models = format!("--models={models}");
         let options = [&["--outf=2", "--warn=none", &models], mode].concat();
         self.memoised(program, &options, || {
-            let started = Instant::now();
             let ending = self.call(program, &options, time);
-            // The searches for inputs keep the time that they had left.
-            if let Some(first) = &mut *lock(&self.first_call) {
-                *first = (*first + started.elapsed()).min(Instant::now());
-            }
             let Ending::Exited(exit) = ending.map_err(RunError::Solver)? else {
                 return Err(RunError::Solver(SolverFailure::Capped));
             };

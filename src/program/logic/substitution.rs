@@ -23,10 +23,6 @@ impl Substitution {
         self.bound.len()
     }
 
-    pub fn values(&self) -> Vec<Term> {
-        self.bound.values().map(|term| self.term(term)).collect()
-    }
-
     /// Whether a binding was refused for its size.
     pub fn has_overflowed(&self) -> bool {
         self.has_overflowed
@@ -129,10 +125,22 @@ impl Substitution {
         free: &impl Fn(Variable) -> bool,
         rest: &mut Vec<[Term; 2]>,
     ) -> bool {
-        let (left, right) = (self.walk(left).clone(), self.walk(right).clone());
-        if left == right {
+        let (one, other) = (self.walk(left), self.walk(right));
+        if one == other {
             return true;
         }
+        // Most attempts end here, and most that go on need no copy.
+        if one.is_rigid() && other.is_rigid() && !one.same_symbol(other) {
+            return false;
+        }
+        if left.is_rigid() && right.is_rigid() {
+            return left
+                .children()
+                .iter()
+                .zip(right.children())
+                .all(|(a, b)| self.unify(a, b, free, rest));
+        }
+        let (left, right) = (one.clone(), other.clone());
         for (one, other) in [(&right, &left), (&left, &right)] {
             if let Term::Variable(variable) = one
                 && free(*variable)
@@ -143,7 +151,7 @@ impl Substitution {
         }
         if left.is_rigid() && right.is_rigid() {
             let mut pairs = left.children().iter().zip(right.children());
-            return left.same_symbol(&right) && pairs.all(|(a, b)| self.unify(a, b, free, rest));
+            return pairs.all(|(a, b)| self.unify(a, b, free, rest));
         }
         rest.push([left, right]);
         true

@@ -1,6 +1,6 @@
 //! Terms without pools and intervals, and clingo's arithmetic and order on them.
 
-use std::{cmp::Ordering, fmt, sync::Arc};
+use std::{borrow::Cow, cmp::Ordering, fmt, sync::Arc};
 
 use super::Aggregate;
 use crate::syntax::ast::{BinaryOperator, Relation, Sign, UnaryOperator};
@@ -159,6 +159,10 @@ impl Term {
         }
         let mut all = |terms: &[Self]| terms.iter().map(|term| term.rewrite(replace)).collect();
         match self {
+            Self::Variable(variable) => Self::Variable(*variable),
+            Self::Function(sign, name, arguments) if arguments.is_empty() => {
+                Self::Function(*sign, name.clone(), Box::default())
+            }
             Self::Function(sign, name, arguments) => {
                 Self::Function(*sign, name.clone(), all(arguments))
             }
@@ -168,6 +172,16 @@ impl Term {
                 Self::binary(*operator, operands[0].rewrite(replace), operands[1].rewrite(replace))
             }
             _ => self.clone(),
+        }
+    }
+
+    /// The same for replacements that are at hand. It copies nothing unless it has to.
+    pub fn replaced<'t>(&'t self, find: impl Fn(&Self) -> Option<&'t Self>) -> Cow<'t, Self> {
+        match find(self) {
+            None if self.children().iter().any(|own| own.any(&mut |term| find(term).is_some())) => {
+                Cow::Owned(self.rewrite(&mut |term| find(term).cloned()))
+            }
+            found => Cow::Borrowed(found.unwrap_or(self)),
         }
     }
 

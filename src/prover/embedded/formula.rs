@@ -11,7 +11,7 @@ use crate::program::logic::{
     Absent, Atom, Key, Literal, Name, Substitution, Term, TheoryLiteral, Variable, is_possible,
 };
 use crate::prover::limits::{STEPS_PER_CONFLICT, SYMBOLS_PER_STEP};
-use crate::prover::slice::{Premises, Rule, Trust};
+use crate::prover::slice::{Premises, Trust};
 use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::Naf;
 
@@ -155,8 +155,8 @@ impl Formula {
         literal
     }
 
-    pub fn rule(&mut self, rule: &Rule) -> Lit {
-        self.assume(Assumption::Rule(rule.origin, rule.trust))
+    pub fn rule(&mut self, origin: Option<RuleId>, trust: Trust) -> Lit {
+        self.assume(Assumption::Rule(origin, trust))
     }
 
     pub fn has_unknowns(&self) -> bool {

@@ -3,40 +3,47 @@
 //! Any instance is true, so the matching only chooses which are worth adding.
 
 use batsat::Lit;
+use smallvec::SmallVec;
 
 use super::formula::{Formula, is_pattern};
+use super::trail::Trail;
 use super::view::View;
-use crate::program::logic::{Atom, Head, Literal, Substitution, Term};
-use crate::prover::limits::{MAX_INSTANCES, MAX_INSTANTIATED};
+use crate::program::logic::{Atom, Head, Literal, Term};
+use crate::prover::limits::MAX_INSTANTIATED;
 use crate::prover::slice::{Premises, Rule, Slice};
 use crate::prover::{Fuel, OutOfFuel};
 use crate::syntax::ast::{Naf, Relation};
 
 /// What an instance is of.
 #[derive(Clone, Copy)]
-pub(super) enum Schema<'s> {
-    Rule(&'s Rule),
+pub(super) enum Schema<'m> {
+    Rule(&'m Rule),
     Absence(Lit),
 }
 
 /// What a pattern was matched with.
 #[derive(Clone, Copy)]
-pub(super) enum Partner<'s> {
+pub(super) enum Partner<'m> {
     Node(usize),
-    Fact(&'s [Term], &'s Rule),
+    Fact(&'m [Term], &'m Rule),
 }
 
-#[derive(Clone)]
-pub(super) struct Instance<'s> {
-    pub schema: Schema<'s>,
-    pub bindings: Substitution,
+/// A body, as far as it has been matched.
+pub(super) struct Instance<'m> {
+    pub schema: Schema<'m>,
+    pub trail: Trail,
     /// The atom that does not hold yet, and that the rule may derive.
-    pub head: Option<(Atom, usize)>,
-    pub matched: Vec<(Atom, Partner<'s>)>,
-    pub rest: Vec<Literal>,
+    pub head: Option<(&'m Atom, usize)>,
+    pub matched: SmallVec<[(&'m Atom, Partner<'m>); 8]>,
+    pub rest: SmallVec<[&'m Literal; 16]>,
 }
 
-impl Instance<'_> {
+impl<'m> Instance<'m> {
+    fn new(schema: Schema<'m>, body: &'m [Literal]) -> Self {
+        let (trail, matched) = Default::default();
+        Self { schema, trail, head: None, matched, rest: body.iter().collect() }
+    }
+
     /// That of the atoms that it brings.
     pub fn generation(&self, formula: &Formula) -> usize {
         let matched = self.matched.iter().filter_map(|(_, partner)| {
@@ -47,195 +54,124 @@ impl Instance<'_> {
     }
 }
 
-pub(super) fn matches<'s>(
-    formula: &Formula,
-    slice: &'s Slice,
-    premises: Premises,
-    view: &View,
-    fuel: &Fuel,
-) -> Result<Vec<Instance<'s>>, OutOfFuel> {
-    let mut matcher = Matcher { formula, slice, premises, view, fuel, found: Vec::new() };
-    matcher.constraints()?;
-    matcher.absences()?;
-    matcher.rules()?;
-    Ok(matcher.found)
+/// Why a search for instances ends early.
+pub(super) enum Stop {
+    Enough,
+    OutOfFuel,
 }
 
-struct Matcher<'m, 's> {
-    formula: &'m Formula,
-    slice: &'s Slice,
-    premises: Premises,
-    view: &'m View,
-    fuel: &'m Fuel,
-    found: Vec<Instance<'s>>,
+impl From<OutOfFuel> for Stop {
+    fn from(_: OutOfFuel) -> Self {
+        Self::OutOfFuel
+    }
 }
 
-fn has_patterns(term: &Term) -> bool {
-    term.any(&mut |term| matches!(term, Term::Variable(variable) if is_pattern(*variable)))
+pub(super) struct Matcher<'m> {
+    pub formula: &'m Formula,
+    pub slice: &'m Slice,
+    pub premises: Premises,
+    pub view: &'m View,
+    pub fuel: &'m Fuel,
+    pub found: &'m mut dyn FnMut(&Instance<'m>) -> Result<(), Stop>,
 }
 
-impl<'s> Matcher<'_, 's> {
-    fn start(schema: Schema<'s>, body: &[Literal]) -> Instance<'s> {
-        Instance {
-            schema,
-            bindings: Substitution::default(),
-            head: None,
-            matched: Vec::new(),
-            rest: body.to_vec(),
-        }
+impl<'m> Matcher<'m> {
+    pub fn run(&mut self) -> Result<(), Stop> {
+        self.constraints()?;
+        self.absences()?;
+        self.rules()
     }
 
-    fn constraints(&mut self) -> Result<(), OutOfFuel> {
+    fn constraints(&mut self) -> Result<(), Stop> {
         let (slice, premises) = (self.slice, self.premises);
         self.fuel.spend(slice.constraints.len() / 4)?;
-        for rule in slice.constraints.iter().filter(|rule| premises.admits(rule.trust)) {
+        // The closed ones were added at the start.
+        let is_open = |rule: &&Rule| premises.admits(rule.trust) && !rule.clause().is_closed();
+        for rule in slice.constraints.iter().filter(is_open) {
             let body = &rule.clause().body;
-            // Those were added at the start.
-            if rule.clause().is_closed() {
-                continue;
-            }
-            let atoms: Vec<(usize, &Atom)> = (body.iter().enumerate())
-                .filter_map(|(at, literal)| {
-                    if let Literal::Atom(Naf::Plain, atom) = literal {
-                        Some((at, atom))
-                    } else {
-                        None
-                    }
-                })
-                .collect();
-            if atoms.is_empty() {
-                self.complete(Self::start(Schema::Rule(rule), body))?;
+            let mut instance = Instance::new(Schema::Rule(rule), body);
+            if !body.iter().any(|literal| matches!(literal, Literal::Atom(Naf::Plain, _))) {
+                self.complete(&mut instance)?;
             }
             // Starting from an atom at hand leaves out what only the facts bring about.
-            for (at, atom) in atoms
-                .into_iter()
-                .filter(|(_, atom)| self.formula.by_key.contains_key(&atom.key()))
-                .collect::<Vec<_>>()
-            {
-                self.join(&Self::start(Schema::Rule(rule), body), at, atom, false)?;
+            for (at, literal) in body.iter().enumerate() {
+                if let Literal::Atom(Naf::Plain, atom) = literal {
+                    self.join(&mut instance, at, atom, self.nodes(atom))?;
+                }
             }
         }
         Ok(())
     }
 
-    fn absences(&mut self) -> Result<(), OutOfFuel> {
+    fn absences(&mut self) -> Result<(), Stop> {
         let formula = self.formula;
         let mut holding = formula.absences.iter().filter(|(_, literal)| formula.is_true(*literal));
         holding.try_for_each(|(absent, literal)| {
-            self.complete(Self::start(Schema::Absence(*literal), &absent.literals))
+            self.complete(&mut Instance::new(Schema::Absence(*literal), &absent.literals))
         })
     }
 
-    fn rules(&mut self) -> Result<(), OutOfFuel> {
+    fn rules(&mut self) -> Result<(), Stop> {
         let (formula, premises) = (self.formula, self.premises);
-        for (number, node) in
-            formula.nodes.iter().enumerate().filter(|(_, node)| !formula.is_true(node.holds))
-        {
-            let ground = node.atom.is_ground();
-            for rule in self
-                .slice
-                .definition(node.atom.key())
-                .rules_for(&self.view.atom(&node.atom).arguments)
-            {
+        let failing = formula.nodes.iter().enumerate().filter(|(_, it)| !formula.is_true(it.holds));
+        for (number, node) in failing {
+            let (definition, ground) =
+                (self.slice.definition(node.atom.key()), node.atom.is_ground());
+            if definition.is_empty() {
+                continue;
+            }
+            for rule in definition.rules_for(&self.view.atom(&node.atom).arguments) {
                 self.fuel.spend(1)?;
                 let Head::Derived(head) = &rule.clause().head else { continue };
-                // Those were added when the atom was.
-                if !premises.admits(rule.trust)
-                    || ground && rule.clause().is_closed() && head.is_ground()
-                {
+                // The closed ones were added when the atom was.
+                if !premises.admits(rule.trust) || ground && rule.clause().is_closed() {
                     continue;
                 }
-                let mut bindings = Substitution::default();
-                if self.fit_all(&head.arguments, &node.atom.arguments, &mut bindings) {
-                    let start = Self::start(Schema::Rule(rule), &rule.clause().body);
-                    self.complete(Instance {
-                        bindings,
-                        head: Some((head.clone(), number)),
-                        ..start
-                    })?;
+                let mut trail = Trail::default();
+                if trail.fit_all(&head.arguments, &node.atom.arguments, self.view) {
+                    let start = Instance::new(Schema::Rule(rule), &rule.clause().body);
+                    self.complete(&mut Instance { trail, head: Some((head, number)), ..start })?;
                 }
             }
         }
         Ok(())
     }
 
-    fn fit_all(&self, patterns: &[Term], terms: &[Term], bindings: &mut Substitution) -> bool {
-        patterns
+    /// The atoms of its predicate that hold.
+    fn nodes(&self, atom: &Atom) -> impl Iterator<Item = (&'m [Term], Partner<'m>)> + use<'m> {
+        let nodes = &self.formula.nodes;
+        self.view
+            .holding(atom.key())
             .iter()
-            .zip(terms)
-            .all(|(pattern, term)| self.fit(&bindings.term(pattern), term, bindings))
+            .map(|&at| (&*nodes[at].atom.arguments, Partner::Node(at)))
     }
 
-    fn fit(&self, pattern: &Term, term: &Term, bindings: &mut Substitution) -> bool {
-        let shape = self.view.shapes.walk(term);
-        match (pattern, pattern.as_offset()) {
-            _ if !has_patterns(pattern) => self.view.same(pattern, term),
-            (Term::Variable(variable), _) => bindings.bind(*variable, term.clone()),
-            (Term::Function(..), _) => {
-                pattern.same_symbol(shape)
-                    && self.fit_all(pattern.children(), shape.children(), bindings)
-            }
-            (_, Some((Term::Variable(variable), offset))) => {
-                matches!(shape, Term::Number(_)) | !shape.is_rigid()
-                    && bindings.bind(*variable, term.clone().plus(offset.wrapping_neg()))
-            }
-            _ => true,
-        }
-    }
-
-    /// Matches the atom at `at` with each atom that holds.
+    /// Matches the atom at `at` with each of the rows.
     fn join(
         &mut self,
-        instance: &Instance<'s>,
+        instance: &mut Instance<'m>,
         at: usize,
-        atom: &Atom,
-        with_facts: bool,
-    ) -> Result<(), OutOfFuel> {
-        let (formula, premises) = (self.formula, self.premises);
-        let nodes = formula
-            .by_key
-            .get(&atom.key())
-            .into_iter()
-            .flatten()
-            .filter(|&&node| formula.is_true(formula.nodes[node].holds));
-        let shape = self.view.atom(&instance.bindings.atom(atom));
-        let facts = self
-            .slice
-            .definition(atom.key())
-            .facts
-            .candidates(&shape.arguments, 0)
-            .take(if with_facts { usize::MAX } else { 0 });
-        let partners =
-            (nodes.map(|&node| (&*formula.nodes[node].atom.arguments, Partner::Node(node)))).chain(
-                facts
-                    .filter(|(_, fact)| premises.admits(fact.trust))
-                    .map(|(row, fact)| (&**row, Partner::Fact(row, fact))),
-            );
+        atom: &'m Atom,
+        partners: impl Iterator<Item = (&'m [Term], Partner<'m>)>,
+    ) -> Result<(), Stop> {
+        let (literal, mark) = (instance.rest.remove(at), instance.trail.len());
         for (row, partner) in partners {
             self.fuel.spend(1)?;
-            let mut bindings = instance.bindings.clone();
-            if self.found.len() < 2 * MAX_INSTANCES
-                && self.fit_all(&atom.arguments, row, &mut bindings)
-            {
-                let mut next = Instance { bindings, ..instance.clone() };
-                next.rest.remove(at);
-                next.matched.push((atom.clone(), partner));
-                self.complete(next)?;
+            if instance.trail.fit_all(&atom.arguments, row, self.view) {
+                instance.matched.push((atom, partner));
+                self.complete(instance)?;
+                instance.matched.pop();
             }
+            instance.trail.undo(mark);
         }
+        instance.rest.insert(at, literal);
         Ok(())
     }
 
-    fn holds(&self, atom: &Atom) -> Result<bool, OutOfFuel> {
-        let nodes = self.formula.by_key.get(&atom.key()).map_or(&[][..], Vec::as_slice);
-        self.fuel.spend(nodes.len() / 2)?;
-        let mut nodes = nodes
-            .iter()
-            .map(|&node| &self.formula.nodes[node])
-            .filter(|node| self.formula.is_true(node.holds));
-        Ok(nodes.any(|node| {
-            node.atom.arguments.iter().zip(&atom.arguments).all(|(a, b)| self.view.same(a, b))
-        }))
+    fn holds(&self, atom: &Atom, trail: &Trail) -> Result<bool, OutOfFuel> {
+        self.fuel.spend(self.view.holding(atom.key()).len() / 2)?;
+        let same = |(own, pattern)| self.view.same(own, &trail.term(pattern));
+        Ok(self.nodes(atom).any(|(row, _)| row.iter().zip(&atom.arguments).all(same)))
     }
 
     /// Not if the model satisfies it for a reason that more unfolding cannot take away. An atom
@@ -246,100 +182,102 @@ impl<'s> Matcher<'_, 's> {
             let Literal::Atom(naf, atom) = literal else { continue };
             let decisive = *naf == Naf::Not
                 || remote && self.slice.strata().recursive.contains_key(&atom.key());
-            if decisive && self.holds(&instance.bindings.atom(atom))? == (*naf == Naf::Not) {
+            if decisive && self.holds(atom, &instance.trail)? == (*naf == Naf::Not) {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// Binds the remaining variables in every way that the model suggests.
-    fn complete(&mut self, instance: Instance<'s>) -> Result<(), OutOfFuel> {
+    /// Whether the model lets a comparison with no free variable hold.
+    fn may_hold(&self, literal: &Literal, relation: Relation, trail: &Trail) -> bool {
+        let [left, right] = [0, 1].map(|side| trail.term(&literal.terms()[side]));
+        let (left, right) = (self.view.value(&left), self.view.value(&right));
+        let decided = left == right && !left.calculates() || left.is_value() && right.is_value();
+        !(decided && !left.satisfies(relation, &right)
+            || relation == Relation::Equal
+                && !self.view.same(&left, &right)
+                && !literal.is_opaque())
+    }
+
+    /// Binds the remaining variables in every way that the model suggests. The caller undoes that.
+    fn complete(&mut self, instance: &mut Instance<'m>) -> Result<(), Stop> {
         self.fuel.spend(4 + 2 * instance.rest.len())?;
-        let open = |term: &Term| has_patterns(&instance.bindings.term(term));
-        let is_open = |literal: &Literal| {
-            literal.any_variable(&mut |variable| open(&Term::Variable(variable)))
-        };
-        let mut atoms: Vec<(bool, usize, &Atom)> = Vec::new();
-        for (at, literal) in instance.rest.iter().enumerate() {
+        let (mut next, mut is_bound) = (None::<(_, usize, &Atom)>, true);
+        for (at, &literal) in instance.rest.iter().enumerate() {
+            let trail = &mut instance.trail;
+            let open = literal.any_variable(&mut |variable| trail.is_free(variable));
+            is_bound &= !open;
             match literal {
                 Literal::Unreadable => return Ok(()),
-                Literal::Compare(relation, sides) if !is_open(literal) => {
-                    let [left, right] =
-                        sides.each_ref().map(|side| self.view.value(&instance.bindings.term(side)));
-                    let decided =
-                        left == right && !left.calculates() || left.is_value() && right.is_value();
-                    if decided && !left.satisfies(*relation, &right)
-                        || *relation == Relation::Equal
-                            && !self.view.same(&left, &right)
-                            && !literal.is_opaque()
-                    {
-                        return Ok(());
-                    }
+                Literal::Compare(relation, _)
+                    if !open && !self.may_hold(literal, *relation, trail) =>
+                {
+                    return Ok(());
                 }
-                Literal::Compare(Relation::Equal, sides) if open(&sides[0]) != open(&sides[1]) => {
-                    let known = usize::from(open(&sides[0]));
-                    let (mut bindings, size) = (instance.bindings.clone(), instance.bindings.len());
-                    if !self.fit(
-                        &bindings.term(&sides[1 - known]),
-                        &bindings.term(&sides[known]),
-                        &mut bindings,
-                    ) {
+                Literal::Compare(Relation::Equal, sides)
+                    if open && trail.is_open(&sides[0]) != trail.is_open(&sides[1]) =>
+                {
+                    let (known, size) = (usize::from(trail.is_open(&sides[0])), trail.len());
+                    let value = trail.term(&sides[known]).into_owned();
+                    if !trail.fit(&sides[1 - known], &value, self.view) {
                         return Ok(());
                     }
-                    if bindings.len() > size {
-                        return self.complete(Instance { bindings, ..instance });
+                    if trail.len() > size {
+                        return self.complete(instance);
                     }
                 }
                 Literal::Atom(Naf::Plain | Naf::NotNot, atom) | Literal::Call(atom) => {
-                    atoms.push((is_open(literal), at, atom))
+                    let definition = self.slice.definition(atom.key());
+                    let rank = (open, definition.is_derived());
+                    // An input holds only if it is at hand. Any other atom is put there, once bound.
+                    if (open || atom.is_call() || definition.input && !definition.is_derived())
+                        && next.is_none_or(|(best, ..)| rank < best)
+                    {
+                        next = Some((rank, at, atom));
+                    }
                 }
                 _ => {}
             }
         }
-        // An input holds only if it is at hand. Any other atom is put there, once it is bound.
-        atoms.retain(|(open, _, atom)| {
-            *open
-                || atom.is_call()
-                || self.slice.definition(atom.key()).rules().next().is_none()
-                    && self.slice.definition(atom.key()).input
-        });
-        let is_derived = |atom: &Atom| self.slice.definition(atom.key()).rules().next().is_some();
-        if let Some(&(_, at, atom)) =
-            atoms.iter().min_by_key(|(open, _, atom)| (*open, is_derived(atom)))
-        {
-            return self.join(&instance, at, atom, true);
-        }
-        let interval =
-            instance.rest.iter().find_map(|literal| match &instance.bindings.literal(literal) {
-                Literal::Within(terms) => match **terms {
-                    [Term::Variable(variable), Term::Number(low), Term::Number(high)]
-                        if is_pattern(variable) =>
-                    {
-                        Some((variable, low, high))
-                    }
-                    _ => None,
-                },
-                _ => None,
+        if let Some((_, at, atom)) = next {
+            let (table, premises) = (&self.slice.definition(atom.key()).facts, self.premises);
+            let value = |term| self.view.value(&instance.trail.term(term)).into_owned();
+            let facts = (!table.rows.is_empty()).then(|| {
+                table.candidates(
+                    &SmallVec::<[Term; 4]>::from_iter(atom.arguments.iter().map(value)),
+                    0,
+                )
             });
+            let facts = facts.into_iter().flatten().filter(|(_, fact)| premises.admits(fact.trust));
+            let facts = facts.map(|(row, fact)| (&**row, Partner::Fact(row, fact)));
+            return self.join(instance, at, atom, self.nodes(atom).chain(facts));
+        }
+        let interval = instance.rest.iter().find_map(|literal| {
+            let Literal::Within(terms) = literal else { return None };
+            match terms.each_ref().map(|term| instance.trail.term(term).into_owned()) {
+                [Term::Variable(own), Term::Number(low), Term::Number(high)] if is_pattern(own) => {
+                    Some((own, low, high))
+                }
+                _ => None,
+            }
+        });
         if let Some((variable, low, high)) = interval {
+            let mark = instance.trail.len();
             for value in low..=high.min(low.saturating_add(MAX_INSTANTIATED)) {
-                let mut next = instance.clone();
-                next.bindings.bind(variable, Term::Number(value));
-                self.complete(next)?;
+                instance.trail.bind(variable, Term::Number(value));
+                self.complete(instance)?;
+                instance.trail.undo(mark);
             }
             return Ok(());
         }
-        let patterns = instance
-            .head
-            .iter()
-            .map(|(atom, _)| atom)
-            .chain(instance.matched.iter().map(|(atom, _)| atom));
-        if !instance.rest.iter().any(is_open)
-            && !patterns.flat_map(|atom| &atom.arguments).any(open)
-            && self.is_worth_adding(&instance)?
+        let head = instance.head.iter().map(|(atom, _)| atom);
+        let patterns = head.chain(instance.matched.iter().map(|(atom, _)| atom));
+        if is_bound
+            && !patterns.flat_map(|atom| &atom.arguments).any(|term| instance.trail.is_open(term))
+            && self.is_worth_adding(instance)?
         {
-            self.found.push(instance);
+            (self.found)(instance)?;
         }
         Ok(())
     }

@@ -13,6 +13,7 @@ mod names;
 mod query;
 #[cfg(test)]
 mod tests;
+mod trail;
 mod unfold;
 mod values;
 mod view;

@@ -83,7 +83,8 @@ impl<'s> Unfolding<'s> {
     /// Adds a clause without variables as it is.
     fn enforce(&mut self, rule: &Rule, head: Option<Lit>) {
         if self.premises.admits(rule.trust) {
-            let mut clause: Vec<Lit> = head.into_iter().chain([!self.formula.rule(rule)]).collect();
+            let mut clause: Vec<Lit> =
+                head.into_iter().chain([!self.formula.rule(rule.origin, rule.trust)]).collect();
             rule.clause()
                 .body
                 .iter()

@@ -1,11 +1,13 @@
 //! One SAT model, read as claims about terms.
 
+use std::borrow::Cow;
+
 use batsat::Lit;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::{Assumption, Formula, calculated};
 use crate::program::logic::{
-    Atom, Name, Spacing, Substitution, Term, TheoryLiteral, Variable, is_possible, suggest,
+    Atom, Key, Name, Spacing, Substitution, Term, TheoryLiteral, Variable, is_possible, suggest,
 };
 use crate::prover::slice::Slice;
 use crate::prover::{Fuel, OutOfFuel};
@@ -20,6 +22,8 @@ pub(super) struct View {
     numeric: FxHashSet<Variable>,
     values: FxHashMap<Variable, Term>,
     settings: FxHashMap<Name, Term>,
+    /// The nodes that hold, by their predicates.
+    holding: FxHashMap<Key, Vec<usize>>,
 }
 
 impl View {
@@ -51,7 +55,13 @@ impl View {
             }
         }
         let (shapes, numeric, values) = Default::default();
-        let mut view = Self { claims, shapes, numeric, values, settings };
+        let mut holding: FxHashMap<Key, Vec<usize>> = FxHashMap::default();
+        for (number, node) in formula.nodes.iter().enumerate() {
+            if formula.is_true(node.holds) {
+                holding.entry(node.atom.key()).or_default().push(number);
+            }
+        }
+        let mut view = Self { claims, shapes, numeric, values, settings, holding };
         view.find_shapes();
         // An atom that holds differs from each that does not, and from the opposite of each that does.
         let mut apart = Vec::new();
@@ -112,17 +122,21 @@ impl View {
         }
     }
 
+    pub fn holding(&self, key: Key) -> &[usize] {
+        self.holding.get(&key).map_or(&[], Vec::as_slice)
+    }
+
     /// The term with the numbers of one solution of the claims.
-    pub fn value(&self, term: &Term) -> Term {
-        term.rewrite(&mut |term| match term {
-            Term::Variable(variable) => self.values.get(variable).cloned(),
-            Term::Setting(name) => self.settings.get(name).cloned(),
+    pub fn value<'t>(&'t self, term: &'t Term) -> Cow<'t, Term> {
+        term.replaced(|term| match term {
+            Term::Variable(variable) => self.values.get(variable),
+            Term::Setting(name) => self.settings.get(name),
             _ => None,
         })
     }
 
     pub fn atom(&self, atom: &Atom) -> Atom {
-        atom.rewrite(&mut |term| Some(self.value(term)))
+        atom.rewrite(&mut |term| Some(self.value(term).into_owned()))
     }
 
     /// Whether the terms are equal in that solution, or it does not tell.

@@ -110,15 +110,18 @@ pub(crate) fn search(searches: &[Search<'_>], solver: &dyn Solver) -> Vec<Found>
     threads::map(&chunks, 2, search_chunk).concat()
 }
 
-/// Whether a goal holds in some answer set of some input, if that can be told.
-pub(crate) fn holds_somewhere(search: Search<'_>, solver: &dyn Solver) -> Option<bool> {
-    let searches = [solver.refusal().is_none().then_some(search)?];
-    let (mut cases, _) = first_hits(&searches, solver);
-    match cases.pop()?.found {
+/// For each search, whether a goal holds in some answer set of some input, if that can be told.
+pub(crate) fn hold_somewhere(searches: &[Search<'_>], solver: &dyn Solver) -> Vec<Option<bool>> {
+    let holds = |case: &Case<'_>| match case.found {
         Found::Counterexample(_) | Found::Escapable { .. } => Some(true),
         Found::Proof(_) => Some(false),
         _ => None,
-    }
+    };
+    let of_chunk = |chunk| match solver.refusal() {
+        Some(_) => vec![None; <[_]>::len(chunk)],
+        None => first_hits(chunk, solver).0.iter().map(holds).collect(),
+    };
+    searches.chunks(PROBLEMS_PER_CALL).flat_map(of_chunk).collect()
 }
 
 /// What keeps clingo from reading the whole slice.
@@ -210,10 +213,11 @@ fn first_hits<'a>(searches: &'a [Search<'a>], solver: &dyn Solver) -> (Vec<Case<
     let rounds = [Reach::Familiar, Reach::Any].into_iter().flat_map(|it| [(it, false), (it, true)]);
     for (reach, is_retry) in rounds {
         let is_due = |case: &Case<'_>| !is_retry || !case.narrows && !case.universe.far.is_empty();
-        let mut open: Vec<&mut Case<'_>> = cases.iter_mut().collect();
-        open.retain_mut(|case| {
-            matches!(case.found, Found::Nothing) && is_due(case) && case.widen(reach)
-        });
+        let due =
+            cases.iter_mut().filter(|case| matches!(case.found, Found::Nothing) && is_due(case));
+        let widened =
+            threads::map_owned(due.collect(), 4, |case| case.widen(reach).then_some(case));
+        let open: Vec<&mut Case<'_>> = widened.into_iter().flatten().collect();
         let questions: Vec<_> = open.iter().map(|case| case.first_questions()).collect();
         let outcomes = script::ask(&worlds.library, &questions, solver);
         for (case, outcome) in open.into_iter().zip(outcomes) {

@@ -46,6 +46,7 @@ struct Demands<'a> {
     reach: Reach,
     sorts: Sorts,
     seen: FxHashSet<Atom>,
+    followed: FxHashSet<Atom>,
     open: VecDeque<Atom>,
     atoms: IndexSet<Atom, FxBuildHasher>,
     heavy: Vec<Atom>,
@@ -59,13 +60,14 @@ struct Demands<'a> {
 impl Universe {
     pub fn new(slice: &Slice, goals: &[Goal], close: &[Atom], reach: Reach, narrows: bool) -> Self {
         let sorts = slice.sorts_with(goals);
-        let (seen, open, atoms, heavy, used) = Default::default();
+        let (seen, followed, open, atoms, heavy, used) = Default::default();
         let (width, bodies, is_complete) = (MAX_PER_PATTERN, 0, true);
         let mut demands = Demands {
             slice,
             reach,
             sorts,
             seen,
+            followed,
             open,
             atoms,
             heavy,
@@ -109,15 +111,22 @@ fn pattern(atom: &Atom) -> Atom {
 }
 
 impl Demands<'_> {
+    fn is_done(&self) -> bool {
+        self.bodies >= MAX_DEMANDS || self.atoms.len() >= MAX_UNIVERSE
+    }
+
     fn follow(&mut self) {
         while let Some(demand) = self.open.pop_front() {
+            if self.is_done() {
+                return self.is_complete = false;
+            }
             let definition = self.slice.definition(demand.key());
             let ground = definition.ground.candidates(&demand.arguments, 0).map(|(_, rule)| rule);
             for clause in ground.chain(&definition.general).map(|rule| rule.clause()) {
                 let (mut bindings, mut rest) = (Substitution::default(), Vec::new());
                 // A value that is computed from a known one would be counted down for ever.
-                let fits = |head| bindings.unify_arguments(&demand, head, &|_| true, &mut rest);
-                if self.bodies <= MAX_DEMANDS && clause.head_atom().is_some_and(fits) {
+                let mut fits = |head| bindings.unify_arguments(&demand, head, &|_| true, &mut rest);
+                if clause.head_atom().is_some_and(|head| head.may_meet(&demand) && fits(head)) {
                     self.body(&clause.body, bindings);
                 }
             }
@@ -126,7 +135,7 @@ impl Demands<'_> {
 
     fn body(&mut self, literals: &[Literal], mut bindings: Substitution) {
         self.bodies += 1;
-        if self.bodies >= MAX_DEMANDS {
+        if self.is_done() {
             return self.is_complete = false;
         }
         let mut rest = Vec::new();
@@ -201,12 +210,13 @@ impl Demands<'_> {
     }
 
     fn atom(&mut self, atom: &Atom, body: &[Literal], calculates: bool) {
-        let atom = atom.with_defaults(&self.slice.defaults);
+        let definition = self.slice.definition(atom.key());
         if atom.key().layer() == Layer::Given {
             return;
         }
-        let demand = pattern(&atom);
-        if !self.seen.insert(demand.clone()) {
+        let atom = &atom.with_defaults(&self.slice.defaults);
+        let demand = pattern(atom);
+        if self.seen.contains(&demand) {
             return;
         }
         if self.is_input(atom.key()) {
@@ -216,7 +226,9 @@ impl Demands<'_> {
         let mut unknown = |term: &Term| {
             (calculates && matches!(term, Term::Number(_))).then_some(Term::Variable(Variable(0)))
         };
-        self.open.push_back(pattern(&demand.rewrite(&mut unknown)));
+        let wider = definition.is_derived().then(|| pattern(&demand.rewrite(&mut unknown)));
+        self.open.extend(wider.filter(|own| self.followed.insert(own.clone())));
+        self.seen.insert(demand);
     }
 
     fn fill(&mut self, atom: &Atom, body: &[Literal]) {

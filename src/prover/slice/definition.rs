@@ -115,7 +115,11 @@ impl Definition {
         ground.map(|(_, rule)| rule).chain(&self.general)
     }
 
+    pub fn is_derived(&self) -> bool {
+        !self.general.is_empty() || !self.ground.rows.is_empty()
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.facts.rows.is_empty() && self.rules().next().is_none()
+        self.facts.rows.is_empty() && !self.is_derived()
     }
 }

@@ -33,38 +33,65 @@ pub(super) fn lower_bounds(slice: &Slice) -> LowerBounds {
     }
     for component in &slice.strata().components {
         let rules = || component.iter().flat_map(|&key| slice.definition(key).rules());
-        while rules().filter(|rule| weaken(rule, &mut bounds)).count() > 0 {}
+        let is_recursive = component.iter().any(|key| slice.strata().recursive.contains_key(key));
+        let mut is_due = true;
+        while is_due {
+            is_due = rules().filter(|rule| weaken(rule, &mut bounds)).count() > 0 && is_recursive;
+        }
     }
     bounds
 }
 
-/// Drops the strongest bound of each argument in which the rule may derive less. Answers whether
+/// Drops the bounds of each argument below which the rule may derive something. Answers whether
 /// there was one.
 fn weaken(rule: &Rule, bounds: &mut LowerBounds) -> bool {
-    let compared = |term: &Term, relation, starts: &[i32]| {
-        Some(TheoryLiteral::Compare(relation, [term.clone(), Term::Number(*starts.first()?)]))
-    };
-    let mut known = Vec::new();
-    for literal in &rule.clause().body {
-        known.extend(TheoryLiteral::of(literal));
-        if let Literal::Atom(Naf::Plain, atom) = literal {
-            let arguments =
-                atom.arguments.iter().zip(bounds.get(&atom.key()).into_iter().flatten());
-            known.extend(
-                arguments
-                    .filter_map(|(term, starts)| compared(term, Relation::GreaterEqual, starts)),
-            );
-        }
-    }
-    let Some(head) = rule.clause().head_atom() else { return false };
-    let mut weakened = false;
-    for (term, starts) in
-        head.arguments.iter().zip(bounds.get_mut(&head.key()).into_iter().flatten())
-    {
-        let below = compared(term, Relation::Less, starts);
-        if below.is_some_and(|below| is_possible(known.iter().chain([&below]))) {
-            (*starts, weakened) = (&starts[1..], true);
+    let (clause, mut weakened) = (rule.clause(), false);
+    let Some(head) = clause.head_atom() else { return false };
+    for (position, term) in head.arguments.iter().enumerate() {
+        while let Some(&start) = bounds.get(&head.key()).and_then(|own| own.get(position)?.first())
+            && may_be_below(term, start, &clause.body, bounds)
+        {
+            bounds.entry(head.key()).and_modify(|own| own[position] = &own[position][1..]);
+            weakened = true;
         }
     }
     weakened
+}
+
+fn may_be_below(term: &Term, start: i32, body: &[Literal], bounds: &LowerBounds) -> bool {
+    if term.is_rigid() {
+        return term.satisfies(Relation::Less, &Term::Number(start));
+    }
+    let bounded = || {
+        let atoms = body.iter().filter_map(|literal| match literal {
+            Literal::Atom(Naf::Plain, atom) => {
+                Some(atom.arguments.iter().zip(bounds.get(&atom.key())?))
+            }
+            _ => None,
+        });
+        atoms.flatten().filter_map(|(term, starts)| Some((term, *starts.first()?)))
+    };
+    if bounded().any(|(own, least)| own == term && least >= start) {
+        return false;
+    }
+    // Most arguments are variables that the rule only passes on, which takes no theory to see.
+    let is_calculated = |variable| {
+        body.iter().any(|literal| {
+            let is_compared = matches!(literal, Literal::Compare(..) | Literal::Within(_));
+            literal
+                .terms()
+                .iter()
+                .any(|own| own.mentions(variable) && (is_compared || own.is_operation()))
+        })
+    };
+    if matches!(term, Term::Variable(variable) if !is_calculated(*variable)) {
+        return true;
+    }
+    let compared = |term: &Term, relation, bound| {
+        TheoryLiteral::Compare(relation, [term.clone(), Term::Number(bound)])
+    };
+    let known = bounded().filter(|(own, _)| !own.is_rigid());
+    let known = known.map(|(own, least)| compared(own, Relation::GreaterEqual, least));
+    let claims = body.iter().flat_map(TheoryLiteral::of).chain(known);
+    is_possible(&Vec::from_iter(claims.chain([compared(term, Relation::Less, start)])))
 }

@@ -384,6 +384,11 @@ impl Slice {
         self.derived.sorts.get_or_init(|| Sorts::of(self)).clone().with(goals)
     }
 
+    /// Whether an unfolding can go on for ever, through a recursion with variables.
+    pub fn is_endless(&self) -> bool {
+        self.has_variables && !self.strata().recursive.is_empty()
+    }
+
     pub fn strata(&self) -> &Strata {
         self.derived.strata.get_or_init(|| {
             let mut derived = self.keys();

@@ -62,12 +62,14 @@ fn of_component(
         open.extend(walks.filter(|walk| walk.is_odd));
     }
     let mut loops: Vec<Walk> = Vec::new();
-    for _ in 0..MAX_LOOP_WALKS {
+    for left in (0..MAX_LOOP_WALKS).rev() {
         let Some(walk) = open.pop_front().filter(|_| loops.len() < MAX_LOOP_GOALS) else { break };
         let closes = walk.is_odd && walk.end.key() == walk.start.key();
         let closed = closes.then(|| walk.clone().joined(&walk.end, &walk.start)).flatten();
         loops.extend(closed.filter(|own| !contradictory(&own.goal.literals, |_| false)));
-        open.extend(walk.continued(new, inside));
+        if open.len() < left {
+            open.extend(walk.continued(new, inside));
+        }
     }
     let mut rules: Vec<RuleId> = loops.iter().flat_map(|walk| &walk.rules).copied().collect();
     let rule = *rules.iter().find(|&&rule| update.is_added(rule)).or(rules.first())?;
@@ -113,7 +115,7 @@ impl Walk {
         let steps = rules.flat_map(|&rule| {
             program.clauses(rule).iter().flat_map(move |clause| Self::through(rule, clause, inside))
         });
-        steps.filter_map(extended).collect()
+        steps.filter(|step| step.start.may_meet(&self.end)).filter_map(extended).collect()
     }
 
     /// The walk on which the two atoms are one, if they can be.
