@@ -80,9 +80,9 @@ pub(crate) const MAX_CAUSES: usize = 5;
 
 // Violations
 
-/// How many walks through one component are tried in search of odd loops. They multiply with each
-/// rule, and short ones come first.
-pub(crate) const MAX_LOOP_WALKS: usize = 2_000;
+/// The literals of all the walks that are tried in search of odd loops in one component. Walks
+/// multiply with each rule, and short ones come first.
+pub(crate) const MAX_LOOP_LITERALS: usize = 20_000;
 /// How often a walk takes one rule. Three is the shortest odd cycle of distinct things.
 pub(crate) const MAX_LOOP_TURNS: usize = 3;
 /// How many of those loops become goals. Longer ones mostly go round a short one again.
@@ -165,11 +165,11 @@ pub(crate) const RUN_FUEL: usize = 30_000_000;
 /// Recovery from a syntax error knows only names, so each is taken in so many arities.
 pub(crate) const UNREADABLE_ARITIES: usize = 32;
 
-/// The search for a core may take so many times what the run took, but at least `CORE_LEAST`. The
-/// edit to blame is known by then, and nobody should wait long for the rest.
-pub(crate) const CORE_FACTOR: u32 = 8;
-pub(crate) const CORE_LEAST: Duration = Duration::from_secs(3);
-
+/// One call for a core may take so many times what the run took, but at least `CORE_LEAST`, and
+/// all of them `CORE_CALLS` times that. The edit to blame is known by then.
+pub(crate) const CORE_FACTOR: u32 = 3;
+pub(crate) const CORE_LEAST: Duration = Duration::from_secs(1);
+pub(crate) const CORE_CALLS: u32 = 3;
 /// The statements that a failure lists where they are no core, and the instances that a warning
 /// names.
 pub(crate) const MAX_NAMED: usize = 8;

@@ -117,3 +117,6 @@ pub(crate) const CLINGO_ERROR_LINE: usize = 300;
 /// The conflicts for one step of a core, about a second's worth. Unlike a time-out, this leaves
 /// clingo to print what it has.
 pub(crate) const CLINGO_CORE_CONFLICTS: &str = "--solve-limit=20000";
+/// The conflicts for a search for inputs. Those that exist are mostly found within a few hundred,
+/// and showing that there is none can take millions.
+pub(crate) const CLINGO_SEARCH_CONFLICTS: &str = "--solve-limit=2000";

@@ -62,6 +62,8 @@ pub(crate) enum Manner {
     Brief,
     /// By the solver's own heuristic, which is far better at showing that there is no answer set.
     Free,
+    /// The same, and it stops early as `Brief` does.
+    Hasty,
 }
 
 #[derive(Debug, serde::Serialize, serde::Deserialize)]

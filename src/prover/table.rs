@@ -1,4 +1,4 @@
-//! Rows of values, found by the whole row or by one column.
+//! Rows of values, found by the whole row, by one column, or by part of a compound value.
 
 use std::hash::BuildHasher;
 
@@ -10,7 +10,7 @@ use crate::program::logic::Term;
 #[derive(Clone, Debug)]
 pub(crate) struct Table<Note> {
     pub rows: Vec<(Box<[Term]>, Note)>,
-    /// By the hash of a whole row, or of a column with its value.
+    /// By the hash of a whole row, and by each of its [`clues`].
     index: FxHashMap<u64, SmallVec<[u32; 2]>>,
 }
 
@@ -20,16 +20,29 @@ impl<Note> Default for Table<Note> {
     }
 }
 
+/// Hashes of what a row that fits the pattern must have: a value in a column, or the name of a
+/// function there, alone and with a value for an argument. A fluent is found by those.
+fn clues(pattern: &[Term], note: &mut impl FnMut(u64)) {
+    for (column, term) in pattern.iter().enumerate() {
+        if pattern.len() > 1 && term.is_value() {
+            note(FxBuildHasher.hash_one((column, term)));
+        }
+        if let Term::Function(_, name, arguments) = term
+            && !arguments.is_empty()
+        {
+            let function = FxBuildHasher.hash_one((name, arguments.len(), column));
+            note(function);
+            let known = arguments.iter().enumerate().filter(|(_, own)| own.is_value());
+            known.for_each(|argument| note(FxBuildHasher.hash_one((function, argument))));
+        }
+    }
+}
+
 impl<Note> Table<Note> {
     pub fn push(&mut self, row: Box<[Term]>, note: Note) {
-        let columns = row
-            .iter()
-            .enumerate()
-            .filter(|_| row.len() > 1)
-            .map(|column| FxBuildHasher.hash_one(column));
-        for hash in columns.chain([FxBuildHasher.hash_one(&*row)]) {
-            self.index.entry(hash).or_default().push(self.rows.len() as u32);
-        }
+        let mut list = |hash| self.index.entry(hash).or_default().push(self.rows.len() as u32);
+        clues(&row, &mut list);
+        list(FxBuildHasher.hash_one(&*row));
         self.rows.push((row, note));
     }
 
@@ -49,14 +62,17 @@ impl<Note> Table<Note> {
         pattern: &[Term],
         from: usize,
     ) -> impl Iterator<Item = &'t (Box<[Term]>, Note)> + use<'t, Note> {
-        let listed = if pattern.iter().all(Term::is_value) {
-            Some(self.listed(FxBuildHasher.hash_one(pattern)))
+        let mut listed: Option<&[u32]> = None;
+        if self.rows.is_empty() {
+            // Most predicates have facts or derived rows, and not both.
+        } else if pattern.iter().all(Term::is_value) {
+            listed = Some(self.listed(FxBuildHasher.hash_one(pattern)));
         } else {
-            let known = pattern.iter().enumerate().filter(|(_, term)| term.is_value());
-            known
-                .map(|column| self.listed(FxBuildHasher.hash_one(column)))
-                .min_by_key(|rows| rows.len())
-        };
+            clues(pattern, &mut |hash| {
+                listed =
+                    listed.into_iter().chain([self.listed(hash)]).min_by_key(|rows| rows.len());
+            });
+        }
         let all = self.rows.get(from..).filter(|_| listed.is_none()).unwrap_or_default();
         let listed = listed.unwrap_or_default();
         listed[listed.partition_point(|&at| (at as usize) < from)..]

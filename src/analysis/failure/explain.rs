@@ -9,7 +9,7 @@ use super::run::{Clock, Fault, Plan, Runner};
 use super::split::{Part, Split};
 use super::trial::{Subject, Tried};
 use super::{Side, edits, print, reach};
-use crate::analysis::limits::{CORE_FACTOR, CORE_LEAST, MAX_NAMED};
+use crate::analysis::limits::{CORE_CALLS, CORE_FACTOR, CORE_LEAST, MAX_NAMED};
 use crate::analysis::report::{
     Age, Cause, Change, Failure, FailureKind, Finding, Kind, Proposal, Rule, Status, Unmet,
 };
@@ -72,7 +72,7 @@ impl<'a> Explainer<'_, 'a> {
             if let Some(conflict) = self.conflict_among(split, plan.part.iter(), is_fatal) {
                 return Explained::Conflict(conflict, causes);
             }
-            let clock = self.clock.at_most((time * CORE_FACTOR).max(CORE_LEAST));
+            let clock = self.clock.in_calls(CORE_CALLS, (time * CORE_FACTOR).max(CORE_LEAST));
             let core = core(self.runner, &plan, &reach::edited(split, &blame.edits), &clock);
             if let Some(conflict) = self.conflict_among(split, core.statements.iter(), |_| true) {
                 return Explained::Conflict(conflict, causes);

@@ -55,6 +55,8 @@ pub(crate) struct Runner<'s> {
 /// The time that a series of calls may take, counted from the first.
 pub(super) struct Clock {
     limit: Duration,
+    /// For any one of them.
+    share: Duration,
     start: std::sync::OnceLock<Instant>,
 }
 
@@ -64,12 +66,17 @@ impl Clock {
     }
 
     pub fn left(&self) -> Duration {
-        self.limit.saturating_sub(self.spent())
+        self.limit.saturating_sub(self.spent()).min(self.share)
     }
 
     /// A share of what is left.
     pub fn at_most(&self, limit: Duration) -> Self {
-        Self { limit: limit.min(self.left()), start: std::sync::OnceLock::new() }
+        self.in_calls(1, limit)
+    }
+
+    /// The same for so many calls that each take all of their `share`.
+    pub fn in_calls(&self, calls: u32, share: Duration) -> Self {
+        Self { limit: (share * calls).min(self.left()), share, start: std::sync::OnceLock::new() }
     }
 }
 
@@ -209,7 +216,8 @@ impl<'s> Runner<'s> {
 
     /// The whole time limit, for one run or for one series.
     pub(super) fn clock(&self) -> Clock {
-        Clock { limit: self.solver.time_limit(), start: std::sync::OnceLock::new() }
+        let limit = self.solver.time_limit();
+        Clock { limit, share: limit, start: std::sync::OnceLock::new() }
     }
 
     /// Runs the load, and checks its `expect` comments.

@@ -3,7 +3,7 @@
 //! A repair that stands back only where an adversary fires keeps such an answer set, and so can
 //! still fire. The embedded engine seldom finds one in a recursion, and never under a guess.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -31,27 +31,28 @@ pub(crate) fn liveness(
     rules: impl Iterator<Item = RuleId>,
     solver: &dyn Solver,
 ) -> FxHashMap<RuleId, Liveness> {
-    let mut by_head: BTreeMap<Key, Vec<RuleId>> = BTreeMap::new();
+    // The heads of one recursion rest on the same predicates, and share a slice.
+    let mut by_slice: BTreeMap<BTreeSet<Key>, Vec<RuleId>> = BTreeMap::new();
     for rule in rules {
         let Some(head) = program.heads(rule).next() else { continue };
         let loops = |read| program.is_derived(read) && program.graph().on_one_cycle(head, read);
         if program.is_guessed(rule) || program.reads(rule).any(loops) {
-            by_head.entry(head.unsigned()).or_default().push(rule);
+            by_slice.entry(program.below([head]).into_iter().collect()).or_default().push(rule);
         }
     }
-    if by_head.is_empty() || solver.refusal().is_some() {
+    if by_slice.is_empty() || solver.refusal().is_some() {
         return FxHashMap::default();
     }
-    let slice = |(&head, rules): (&Key, &Vec<RuleId>)| {
-        let cone = Cone::new(program, rules[..1].to_vec(), vec![head]);
-        (cone.size() * STEPS_PER_SLICED_RULE <= share_of_steps(by_head.len())).then_some(())?;
-        let consistent = |key| key == head || cone.is_consistent(key);
+    let slice = |(below, rules): (&BTreeSet<Key>, &Vec<RuleId>)| {
+        let cone = Cone::new(program, rules[..1].to_vec(), below.iter().copied().collect());
+        (cone.size() * STEPS_PER_SLICED_RULE <= share_of_steps(by_slice.len())).then_some(())?;
+        let consistent = |key| below.contains(&key) || cone.is_consistent(key);
         let slice =
             cone.with_recipe(|recipe| Recipe { consistent: &consistent, ..recipe }.slice([]));
         Some(slice).filter(|slice| slice.has_variables)
     };
-    let slices: Vec<Option<Slice>> = by_head.iter().map(slice).collect();
-    let asked = slices.iter().zip(by_head.values()).flat_map(|(slice, rules)| {
+    let slices: Vec<Option<Slice>> = by_slice.iter().map(slice).collect();
+    let asked = slices.iter().zip(by_slice.values()).flat_map(|(slice, rules)| {
         slice.iter().flat_map(move |slice| rules.iter().map(move |&rule| (rule, slice)))
     });
     let search = |(rule, slice): (RuleId, _)| {

@@ -15,7 +15,7 @@ use crate::analysis::limits::{MAX_WORK, STEPS_PER_FACT};
 use crate::program::logic::Key;
 use crate::program::vocabulary::Verdict;
 use crate::program::{Kind, Program, RuleId, threads};
-use crate::prover::limits::FULL_FUEL;
+
 use crate::prover::{Baseline, Fuel, Pace, Problem, Slice, Solver};
 
 /// The steps that a program's pairs have taken. No pair gets fewer for that: past the limit the
@@ -86,11 +86,12 @@ pub(super) fn by_slice(
     }
     let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for ((constraint, heads, places, reads), numbers) in by_reads {
-        // Where the heads depend on themselves, so does every pair for them on the same rules.
-        let below = program.below(reads.iter().copied());
+        // All pairs for the heads of one recursion rest on the same rules.
+        let below: BTreeSet<Key> = program.below(reads.iter().copied()).into_iter().collect();
         let is_recursive = heads.iter().all(|head| below.contains(&head.unsigned()));
-        let reads = Some(reads).filter(|_| !is_recursive);
-        groups.entry((constraint, heads, places, reads)).or_default().extend(numbers);
+        let roots =
+            if is_recursive && constraint.is_none() { (None, below) } else { (Some(heads), reads) };
+        groups.entry((constraint, places, roots)).or_default().extend(numbers);
     }
     groups.into_values().collect()
 }
@@ -184,7 +185,7 @@ fn judge_group(
     let cone = Cone::of_pair(program, pairs[group[0]].0);
     let (slice, induction) = (Arc::new(cone.slice(rules)), OnceLock::new());
     let usual = STEPS_PER_FACT * (slice.size + 500);
-    let fuel = Fuel::new(if has_fact { usual.max(FULL_FUEL) } else { usual });
+    let fuel = Fuel::new(if has_fact { usual.max(pace.steps(&slice)) } else { usual });
     let baselines = &Baseline::all(&slice, &fuel);
     work.add(fuel.spent() + STEPS_PER_FACT * slice.size);
     threads::map(group, 2, |&index| {

@@ -90,7 +90,8 @@ impl Comparison<'_> {
     ) -> (Option<Arc<Slice>>, Vec<Found>) {
         let (new, old, pace) = (self.new, self.old, Pace::before(solver));
         let cone = Cone::of_pair(new, pairs[0]);
-        let heads = || pairs[0].rules.into_iter().flat_map(|rule| new.heads(rule));
+        let own = self.heads(pairs[0], &cone);
+        let heads = || own.iter().copied();
         let old_rules =
             old.around(heads().chain(cone.predicates()), MAX_OLD_RULES).unwrap_or_else(|| {
                 let own =
@@ -123,6 +124,12 @@ impl Comparison<'_> {
         (is_open.then(searched), found)
     }
 
+    /// With the rest of their recursion, which makes them the same for all pairs of one slice.
+    fn heads(&self, pair: Pair, cone: &Cone<'_>) -> Vec<Key> {
+        let own = pair.rules.into_iter().flat_map(|rule| self.new.heads(rule));
+        own.chain(cone.component().into_iter().flat_map(Key::both_signs)).collect()
+    }
+
     /// A witness may hold what only the old rules read, and has to be valid all the same.
     fn cone(&self, pair: Pair, old_rules: &[RuleId]) -> Cone<'_> {
         let read = old_rules.iter().flat_map(|&rule| self.old.reads(rule));
@@ -141,7 +148,8 @@ impl Comparison<'_> {
     /// The slice of the pairs, with these old rules beside it.
     fn beside(&self, pairs: &[Pair], old_rules: &[RuleId]) -> Slice {
         let (new, old, pair) = (self.new, self.old, pairs[0]);
-        let above = old.above(pair.rules.iter().flat_map(|&rule| new.heads(rule)));
+        let cone = self.cone(pair, old_rules);
+        let above = old.above(self.heads(pair, &cone));
         let differs = |key: Key| above.contains(&key) || (self.differs)(key);
         let homes =
             pair.rules.map(|rule| old.sources.iter().find(|own| own.path == new.source(rule).path));
@@ -153,7 +161,7 @@ impl Comparison<'_> {
         };
         let before = Recipe { trust: &trust, inputs: new, ..Recipe::new(old, old_rules.to_vec()) };
         let goals = pairs.iter().flat_map(Pair::members).flat_map(|rule| new.clauses(rule).iter());
-        self.cone(pair, old_rules).with_recipe(|now| now.beside(&before, &differs, goals))
+        cone.with_recipe(|now| now.beside(&before, &differs, goals))
     }
 
     /// Is there a valid input on which the pair clashes and the old rules have an answer set?

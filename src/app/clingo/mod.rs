@@ -24,7 +24,7 @@ use process::Ending;
 use version::Version;
 
 use crate::app::cancel::Cancel;
-use crate::app::limits::CLINGO_CORE_CONFLICTS;
+use crate::app::limits::{CLINGO_CORE_CONFLICTS, CLINGO_SEARCH_CONFLICTS};
 use crate::program::Memo;
 use crate::program::diagnostic::Diagnostic;
 use crate::program::threads::lock;
@@ -137,8 +137,12 @@ impl Solver for Clingo {
         let models = format!("--models={}", limit.min(i32::MAX as usize));
         let mut options =
             vec!["--outf=2", "--project", "--enum-mode=record", "--warn=none", &models];
-        options.extend((manner != Manner::Free).then_some("--heuristic=Domain"));
-        options.extend((manner == Manner::Brief).then_some("--solve-limit=4000"));
+        let (is_guided, is_limited) = (
+            matches!(manner, Manner::Guided | Manner::Brief),
+            matches!(manner, Manner::Brief | Manner::Hasty),
+        );
+        options.extend(is_guided.then_some("--heuristic=Domain"));
+        options.extend(is_limited.then_some(CLINGO_SEARCH_CONFLICTS));
         let timed = || {
             lock(&self.clock).start();
             let ending = self.call(program, &options, share.min(left));
@@ -146,7 +150,7 @@ impl Solver for Clingo {
             ending
         };
         let ask = || match timed()? {
-            Ending::Exited(exit) if manner == Manner::Brief && exit.gave_up() => {
+            Ending::Exited(exit) if is_limited && exit.gave_up() => {
                 Ok(Models { shown: Vec::new(), exhausted: false })
             }
             Ending::Exited(exit) => exit.models(command),

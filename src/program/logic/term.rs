@@ -108,7 +108,8 @@ impl Term {
 
     /// How many symbols the terms have.
     pub fn size(terms: &[Self]) -> usize {
-        terms.iter().map(|term| 1 + Self::size(term.children())).sum()
+        let inner = terms.iter().map(Self::children).filter(|children| !children.is_empty());
+        terms.len() + inner.map(Self::size).sum::<usize>()
     }
 
     pub fn mentions(&self, variable: Variable) -> bool {

@@ -146,9 +146,16 @@ impl<'q, 's> Query<'q, 's> {
             Literal::Atom(Naf::Plain | Naf::NotNot, atom)
                 if atom.arguments.iter().any(|term| frame.binds(term)) =>
             {
-                let narrowed = atom.arguments.iter().any(|term| frame.settles(term));
+                let parts = atom.arguments.iter().flat_map(|term| {
+                    if term.is_rigid() && !term.children().is_empty() {
+                        term.children()
+                    } else {
+                        std::slice::from_ref(term)
+                    }
+                });
+                let known = parts.filter(|term| frame.settles(term)).count();
                 let size = self.model.size(atom.key(), self.level);
-                Some(if narrowed { size.isqrt() } else { size })
+                Some((0..known).fold(size, |size, _| size.isqrt()))
             }
             Literal::Within(terms) => {
                 (frame.binds(&terms[0]) && frame.settles(&terms[1]) && frame.settles(&terms[2]))

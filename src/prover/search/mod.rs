@@ -149,6 +149,7 @@ pub(crate) fn answer_set(
         input: Input::Exactly(&input),
         universe: &universe,
         is_narrowed: false,
+        is_decisive: true,
         avoided: &avoided,
     };
     script::whole_answer(&library, &question, solver)
@@ -275,7 +276,9 @@ impl<'a> Case<'a> {
 
     fn question<'q>(&'q self, aim: Aim<'q>, input: Input<'q>) -> Question<'q> {
         let (world, universe) = (&*self.world, &self.universe);
-        Question { world, aim, input, universe, is_narrowed: true, avoided: &[] }
+        let is_decisive =
+            !matches!((aim, &input), (Aim::Hit(_), Input::Least(_))) || self.is_provable();
+        Question { world, aim, input, universe, is_narrowed: true, is_decisive, avoided: &[] }
     }
 
     fn is_provable(&self) -> bool {

@@ -28,6 +28,8 @@ pub(super) struct Question<'a> {
     pub universe: &'a Universe,
     /// Whether choices leave out the universe's far values. "No" then proves nothing.
     pub is_narrowed: bool,
+    /// Whether anything follows from "no". If not, a hard question may go unanswered.
+    pub is_decisive: bool,
     /// Patterns of the atoms that are to be false before all others, where they can be.
     pub avoided: &'a [Atom],
 }
@@ -147,18 +149,14 @@ fn run(
     let Script { mut text, atoms } = Script::of(library, questions);
     text += "#show __ask/1. #show __in/1. #show __hit(T) : __hit(T), __sought.\n";
     for (shown, is_least) in models(&text, questions, solver)? {
-        let numbers = |name: &'static str| {
-            shown
-                .iter()
-                .filter_map(move |text| text.strip_prefix(name)?.strip_suffix(')')?.parse().ok())
-        };
-        let input = numbers("__in(").filter_map(|number: usize| atoms.get_index(number));
+        let input = numbers(&shown, "__in(").filter_map(|number| atoms.get_index(number));
         let mut input: Vec<Atom> = input.map(|&atom| atom.clone()).collect();
         input.sort();
         let hit = shown.iter().filter(|text| text.starts_with("__hit(")).min();
         let hit = hit
             .and_then(|text| Some(Atom::from_relaxed(text)?.arguments.first()?.children().into()));
-        if let Some(list) = numbers("__ask(").next().and_then(|question| replies.get_mut(question))
+        if let Some(list) =
+            numbers(&shown, "__ask(").next().and_then(|question| replies.get_mut(question))
         {
             list.push(Reply { input, hit: hit.unwrap_or_default(), is_least });
         }
@@ -176,30 +174,51 @@ fn models(
     solver: &dyn Solver,
 ) -> Outcome<Vec<(Vec<String>, bool)>> {
     let most: usize = questions.iter().map(|question| question.most_replies()).sum();
-    let solve = |text: &str, manner| solver.solve(text, most + 1, manner);
+    let asked = |shown: &Vec<String>| numbers(shown, "__ask(").next();
+    let answered =
+        |sets: &[Vec<String>]| sets.iter().filter_map(asked).collect::<BTreeSet<usize>>();
+    let solve = |wanted: &BTreeSet<usize>, manner| {
+        let others = (0..questions.len()).filter(|at| !wanted.contains(at));
+        let others: String = others.map(|at| format!(":- __ask({at}).\n")).collect();
+        solver.solve(&format!("{text}{others}"), most + 1, manner)
+    };
+    let mut open: BTreeSet<usize> = (0..questions.len()).collect();
+    let is_single = |at: &usize| questions[*at].most_replies() == 1;
     let is_guided = questions.iter().any(|question| matches!(question.input, Input::Least(_)));
-    let mut least = Vec::new();
+    let (mut least, mut free) = (Vec::new(), Vec::new());
     if is_guided {
-        let brief = solve(text, Manner::Brief)?;
-        if brief.exhausted {
-            return Ok(brief.shown.into_iter().map(|shown| (shown, true)).collect());
-        }
+        let brief = solve(&open, Manner::Brief)?;
         least = brief.shown;
+        let done = answered(&least);
+        open.retain(|at| !(brief.exhausted || done.contains(at) && is_single(at)));
     }
-    let mut free = solve(text, Manner::Free)?;
-    free.exhausted.then_some(()).ok_or(SolverFailure::Capped)?;
-    let asked = |shown: &Vec<String>| shown.iter().find(|atom| atom.starts_with("__ask(")).cloned();
-    let done: BTreeSet<String> = least.iter().filter_map(asked).collect();
-    let left: BTreeSet<String> =
-        free.shown.iter().filter_map(asked).filter(|it| !done.contains(it)).collect();
-    if is_guided && !left.is_empty() {
-        let others: String = left.iter().flat_map(|atom| [", not ", atom]).collect();
-        least.extend(solve(&format!("{text}:- #true{others}.\n"), Manner::Brief)?.shown);
+    if open.iter().any(|&at| !questions[at].is_decisive) {
+        let hasty = solve(&open, Manner::Hasty)?;
+        free = hasty.shown;
+        let done = answered(&free);
+        open.retain(|at| {
+            questions[*at].is_decisive && !(hasty.exhausted || done.contains(at) && is_single(at))
+        });
     }
-    let done: BTreeSet<String> = least.iter().filter_map(asked).collect();
-    free.shown.retain(|shown| asked(shown).is_none_or(|it| !done.contains(&it)));
+    if !open.is_empty() {
+        let full = solve(&open, Manner::Free)?;
+        full.exhausted.then_some(()).ok_or(SolverFailure::Capped)?;
+        free.extend(full.shown);
+    }
+    if is_guided && !free.is_empty() {
+        let again = answered(&free).into_iter().filter(is_single).collect();
+        let smaller = solve(&again, Manner::Brief)?.shown;
+        let done = answered(&smaller);
+        free.retain(|shown| asked(shown).is_none_or(|at| !done.contains(&at)));
+        least.extend(smaller);
+    }
     let least = least.into_iter().map(|shown| (shown, true));
-    Ok(least.chain(free.shown.into_iter().map(|shown| (shown, false))).collect())
+    Ok(least.chain(free.into_iter().map(|shown| (shown, false))).collect())
+}
+
+/// The arguments of the atoms that start so.
+fn numbers(shown: &[String], start: &str) -> impl Iterator<Item = usize> {
+    shown.iter().filter_map(move |text| text.strip_prefix(start)?.strip_suffix(')')?.parse().ok())
 }
 
 type Numbered<T> = IndexSet<T, FxBuildHasher>;

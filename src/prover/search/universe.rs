@@ -15,7 +15,7 @@ use crate::prover::limits::{
 };
 use crate::prover::print::FIRST_LOCAL;
 use crate::prover::sorts::{self, Place, Sorts};
-use crate::prover::{Goal, Slice};
+use crate::prover::{Goal, Rule, Slice};
 use crate::syntax::ast::{AggregateFunction, Naf, Relation};
 
 /// Where the variables of a demand are numbered from, apart from any rule's.
@@ -83,7 +83,9 @@ impl Universe {
         demands.follow();
         // What the goals do not demand can still make an input valid.
         demands.width /= FEW;
-        for rule in slice.rules().filter(|rule| !rule.clause().body.is_empty()) {
+        let is_thorough = reach == Reach::Any || demands.is_complete;
+        let rejects = |rule: &&Rule| is_thorough || rule.clause().head_atom().is_none();
+        for rule in slice.rules().filter(|rule| !rule.clause().body.is_empty()).filter(rejects) {
             demands.body(&rule.clause().body, Substitution::default());
             demands.follow();
         }

@@ -73,6 +73,20 @@ fn literal_reads(literal: &Literal) -> Vec<(Key, bool)> {
     super::atoms_in(literal).iter().map(|atom| (atom.key(), is_positive)).collect()
 }
 
+fn depends_on_input(slice: &Slice, rule: &Rule) -> bool {
+    let (mut open, mut seen) = (Vec::from_iter(reads(rule)), FxHashSet::default());
+    while let Some((key, _)) = open.pop() {
+        let definition = slice.definition(key);
+        if definition.input || definition.unreadable {
+            return true;
+        }
+        if seen.insert(key) {
+            open.extend(definition.rules().flat_map(reads));
+        }
+    }
+    false
+}
+
 fn is_guess(rule: &Rule) -> bool {
     matches!(rule.clause().head, Head::Chosen { .. })
         || rule.written.as_ref().is_some_and(|written| written.kind == Kind::Guess)
@@ -125,7 +139,8 @@ impl Library {
                 world.is_hopeful = true;
                 let can_fail = head.is_none()
                     && !rule.written.as_ref().is_some_and(|written| written.always_has_a_way());
-                if can_fail && caution == Caution::NoneInvented {
+                // One that reads no input rejects all inputs or none, and so makes none invalid.
+                if can_fail && caution == Caution::NoneInvented && depends_on_input(slice, rule) {
                     let strict = Rule::invented(world.closed_part(rule.clause()), Trust::Certain);
                     let text = print::rule(&strict, &slice.defaults);
                     number = Some(self.add(text.unwrap_or_else(|| ":- #true".into()), None));

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Update;
 use super::checks::Check;
 use crate::analysis::conflict::contradictory;
-use crate::analysis::limits::{MAX_LOOP_GOALS, MAX_LOOP_TURNS, MAX_LOOP_WALKS};
+use crate::analysis::limits::{MAX_LOOP_GOALS, MAX_LOOP_LITERALS, MAX_LOOP_TURNS};
 use crate::program::logic::{Atom, Clause, Key, Literal, Substitution};
 use crate::program::{Kind, Program, RuleId, Usage, components};
 use crate::prover::Goal;
@@ -62,13 +62,14 @@ fn of_component(
         open.extend(walks.filter(|walk| walk.is_odd));
     }
     let mut loops: Vec<Walk> = Vec::new();
-    for left in (0..MAX_LOOP_WALKS).rev() {
-        let Some(walk) = open.pop_front().filter(|_| loops.len() < MAX_LOOP_GOALS) else { break };
+    let size = |walk: &Walk| walk.goal.literals.len();
+    let mut walked: usize = open.iter().map(size).sum();
+    while let Some(walk) = open.pop_front().filter(|_| loops.len() < MAX_LOOP_GOALS) {
         let closes = walk.is_odd && walk.end.key() == walk.start.key();
         let closed = closes.then(|| walk.clone().joined(&walk.end, &walk.start)).flatten();
         loops.extend(closed.filter(|own| !contradictory(&own.goal.literals, |_| false)));
-        if open.len() < left {
-            open.extend(walk.continued(new, inside));
+        if walked < MAX_LOOP_LITERALS {
+            open.extend(walk.continued(new, inside).into_iter().inspect(|own| walked += size(own)));
         }
     }
     let mut rules: Vec<RuleId> = loops.iter().flat_map(|walk| &walk.rules).copied().collect();
