@@ -126,6 +126,8 @@ pub(crate) const MAX_SURROUNDINGS: usize = 20_000;
 pub(crate) const STEPS_PER_SLICED_RULE: usize = 8;
 /// A rule takes a call in each program that loads it, so clingo is asked about so many only.
 pub(crate) const MAX_RULES_SOLVED: usize = 64;
+/// So many hard pairs that the review did not need are judged for the safety of one rule's proposals.
+pub(crate) const MAX_PAIRS_SOLVED: usize = 16;
 /// A cover of more copies is no longer one that a person can check.
 pub(crate) const MAX_COPIES: usize = 16;
 /// There can be exponentially many extensions. So many are listed at most, divided by the number of

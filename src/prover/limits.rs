@@ -12,6 +12,8 @@ pub(crate) const STEPS_PER_CLAUSE: usize = 150;
 /// programs it gives 49 of 50 proofs, and clingo finds the witnesses in a fraction of the time.
 pub(crate) const QUICK_STEPS: usize = 8_000;
 pub(crate) const QUICK_STEPS_PER_CLAUSE: usize = 4;
+/// What the hint for one of clingo's searches may take.
+pub(crate) const HINT_STEPS: usize = 30_000;
 /// Copying or comparing so many symbols of a term counts as a step.
 pub(crate) const SYMBOLS_PER_STEP: usize = 16;
 /// A problem that takes fewer steps is solved again about as quickly as its answer is stored.

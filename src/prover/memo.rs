@@ -7,6 +7,7 @@ use serde::de::DeserializeOwned;
 
 use super::limits::STEPS_WORTH_KEEPING;
 use super::{Answer, Doubt, Problem, Proof, Unknown};
+use crate::program::logic::Atom;
 use crate::program::{Fingerprint, RuleId};
 
 /// A result that may name rules of the slice.
@@ -29,6 +30,12 @@ impl Citing for Answer {
 impl Citing for Option<Proof> {
     fn cited(&mut self) -> &mut [RuleId] {
         self.as_mut().map_or(&mut [], |proof| &mut proof.rules)
+    }
+}
+
+impl Citing for Vec<Atom> {
+    fn cited(&mut self) -> &mut [RuleId] {
+        &mut []
     }
 }
 

@@ -77,6 +77,11 @@ impl<'a> Problem<'a> {
         self.questions().find_map(|question| question.witness(Premises::Alone, &self.fuel))
     }
 
+    /// Atoms whose values fit together as a goal needs them, for a search to start from.
+    pub(super) fn hint(&self) -> Vec<Atom> {
+        self.memoised(|| self.questions().flat_map(|own| own.hint(&self.fuel)).flatten().collect())
+    }
+
     fn questions(&self) -> impl Iterator<Item = Question<'_>> {
         self.goals.iter().map(|goal| Question {
             slice: self.slice,

@@ -174,8 +174,8 @@ impl<'a> Analysis<'a> {
         self.examine(&pairs).into_iter().map(|finding| (finding.pair, finding)).collect()
     }
 
-    /// The findings of those pairs that conflict.
-    pub fn examine(&self, pairs: &[Pair]) -> Vec<Finding> {
+    /// The findings of those pairs that have been judged, and the other pairs.
+    pub fn recall(&self, pairs: &[Pair]) -> (Vec<Finding>, Vec<Pair>) {
         let (mut findings, mut fresh) = (Vec::new(), Vec::new());
         let judged = lock(&self.judged);
         for &pair in pairs {
@@ -184,7 +184,12 @@ impl<'a> Analysis<'a> {
                 None => fresh.push(pair),
             }
         }
-        drop(judged);
+        (findings, fresh)
+    }
+
+    /// The findings of those pairs that conflict.
+    pub fn examine(&self, pairs: &[Pair]) -> Vec<Finding> {
+        let (mut findings, fresh) = self.recall(pairs);
         let (program, syntactic) = (self.program, matches!(self.effort, Effort::Syntactic));
         let sort = |pair: &Pair| match syntactic {
             true if overlaps(program, *pair).is_empty() => Triage::NoConflict,

@@ -7,10 +7,11 @@ use super::lossless::Loss;
 use super::{RuleConflicts, guess};
 use crate::analysis::change::{Analysis, Effort, Finding, Novelty, Transition};
 use crate::analysis::conflict::{Candidates, Pair, Selection};
-use crate::analysis::limits::{MAX_PAIRS_WITH_PROPOSALS, STEPS_PER_SLICED_RULE};
+use crate::analysis::limits::{MAX_PAIRS_SOLVED, MAX_PAIRS_WITH_PROPOSALS, STEPS_PER_SLICED_RULE};
 use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Cone, Judgement};
 use crate::program::logic::{Atom, Clause, Key};
+use crate::program::vocabulary::Verdict;
 use crate::program::{Program, RuleId};
 use crate::prover::search::{Search, hold_somewhere};
 use crate::prover::{Answer, Doubt, Goal, Problem, Recipe, Slice, Solver, Strictness, Unknown};
@@ -136,7 +137,22 @@ impl Trial<'_> {
         let candidates = Candidates::find(program, &Selection::With(rules.into_iter().collect()));
         let pairs: Vec<Pair> = candidates.pairs().take(MAX_PAIRS_WITH_PROPOSALS).collect();
         let is_affordable = pairs.len() < MAX_PAIRS_WITH_PROPOSALS.min(self.ration.steps / 8);
-        is_affordable.then(|| analysis.examine(&pairs))
+        let ((mut findings, fresh), none) =
+            (analysis.recall(is_affordable.then_some(&pairs)?), FxHashMap::default());
+        let examine =
+            |pairs: &[Pair], effort| Analysis::new(program, effort, &[], &none).examine(pairs);
+        let is_open = |own: &Finding| own.judgement.verdict() == Verdict::Possible;
+        let (open, settled): (Vec<_>, _) =
+            examine(&fresh, Effort::Embedded).into_iter().partition(is_open);
+        let open: Vec<Pair> = open.iter().map(|own| own.pair).collect();
+        findings.extend(
+            settled.into_iter().chain(examine(
+                (open.len() <= MAX_PAIRS_SOLVED).then_some(&open)?,
+                analysis.effort,
+            )),
+        );
+        findings.sort_by_key(|own| own.pair);
+        Some(findings)
     }
 
     /// Reviews the proposal as a change, as far as these pairs go.

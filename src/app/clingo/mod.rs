@@ -25,15 +25,17 @@ use version::Version;
 
 use crate::app::cancel::Cancel;
 use crate::app::limits::{CLINGO_CORE_CONFLICTS, CLINGO_SEARCH_CONFLICTS};
-use crate::program::Memo;
 use crate::program::diagnostic::Diagnostic;
 use crate::program::threads::lock;
+use crate::program::{Alarm, Memo};
 use crate::prover::{Manner, Models, Query, RunError, Solver, SolverFailure};
 
 /// Starts nothing, and looks for nothing, until it is first asked.
 pub(crate) struct Clingo {
     /// Once it is set, all time counts as spent.
     pub cancel: Cancel,
+    /// Likewise, since the review will be done again with all the files.
+    pub alarm: Alarm,
     /// Holds its answers, but no failure and no time-out.
     pub memo: Memo,
     choice: Choice,
@@ -53,6 +55,7 @@ impl Clingo {
     pub fn new(choice: Choice, total_time: Duration) -> Self {
         Self {
             cancel: Cancel::default(),
+            alarm: Alarm::default(),
             memo: Memo::default(),
             choice,
             total_time,
@@ -80,6 +83,10 @@ impl Clingo {
         let command = self.command().ok().filter(|command| !command.arguments.is_empty())?;
         let arguments = command.arguments.iter().map(|word| word.display().to_string());
         Some([command.program.display().to_string()].into_iter().chain(arguments).collect())
+    }
+
+    fn is_unwanted(&self) -> bool {
+        self.cancel.is_set() || self.alarm.is_set_off()
     }
 
     fn time_left(&self) -> Duration {
@@ -129,7 +136,7 @@ impl Solver for Clingo {
             return Err(SolverFailure::Capped);
         }
         let left = self.time_left();
-        if left.is_zero() || self.cancel.is_set() {
+        if left.is_zero() || self.is_unwanted() {
             return Err(SolverFailure::OutOfTime);
         }
         // One hard call must leave time for the others.
@@ -154,7 +161,7 @@ impl Solver for Clingo {
                 Ok(Models { shown: Vec::new(), exhausted: false })
             }
             Ending::Exited(exit) => exit.models(command),
-            Ending::TimedOut if left <= share || self.cancel.is_set() => {
+            Ending::TimedOut if left <= share || self.is_unwanted() => {
                 Err(SolverFailure::OutOfTime)
             }
             Ending::TimedOut | Ending::TooMuchOutput => {
@@ -169,7 +176,7 @@ impl Solver for Clingo {
         let is_spent = self.time_left().is_zero();
         self.command()
             .err()
-            .or((is_spent || self.cancel.is_set()).then_some(SolverFailure::OutOfTime))
+            .or((is_spent || self.is_unwanted()).then_some(SolverFailure::OutOfTime))
     }
 
     /// Showing it is the caller's job.
@@ -177,7 +184,7 @@ impl Solver for Clingo {
 
     fn run(&self, program: &str, query: Query, time: Duration) -> Result<Models, RunError> {
         let command = self.command().map_err(RunError::Solver)?;
-        if time.is_zero() || self.cancel.is_set() {
+        if time.is_zero() || self.is_unwanted() {
             return Err(RunError::Solver(SolverFailure::OutOfTime));
         }
         let (models, mode): (_, &[&str]) = match query {

@@ -8,6 +8,7 @@ use crate::analysis::review::Detail;
 use crate::app::fatal::Fatal;
 use crate::app::load::{Change, Loader};
 use crate::app::source::Workspace;
+use crate::program::Alarm;
 
 impl Host {
     /// For a command that ends after this review. The change is whole wherever more may be done with
@@ -24,7 +25,9 @@ impl Host {
         if let (true, Ok(repo)) = (is_brief, self.workspace.repo()) {
             let (change, alarm) = self.loader.reachable(repo, |own| load(&self.workspace, own))?;
             if !alarm.is_set_off() {
+                self.clingo.alarm = alarm.clone();
                 let report = self.review(&change, contents, detail);
+                self.clingo.alarm = Alarm::default();
                 // Warnings are worded by what else there is, and are seldom enough.
                 let goes_on =
                     !report.diagnostics.is_empty() || repairs::are_called_for(&change.new, &report);

@@ -102,6 +102,16 @@ impl Question<'_> {
         }
     }
 
+    /// Input from which the goal would follow if nothing stood in its way, by abduction.
+    pub fn hint(&self, fuel: &Fuel) -> Result<Vec<Atom>, OutOfFuel> {
+        let mut unfolding = self.unfolding(Premises::Loaded, fuel)?;
+        unfolding.instances = None;
+        match unfolding.run(fuel)? {
+            Stage::Model(view) => Attempt::new(self, &unfolding, &view, fuel).guess(),
+            Stage::Refuted(_) | Stage::Broken(_) | Stage::Unfinished(_) => Ok(Vec::new()),
+        }
+    }
+
     /// The empty input, if a baseline shows that it is a witness.
     pub fn no_input(&self, fuel: &Fuel) -> Option<Witness> {
         let (own, premises) = (self.baseline(Premises::Loaded)?, Premises::Loaded);

@@ -43,7 +43,8 @@ pub(super) struct Unfolding<'s> {
     /// If there is one, every instance of a rule takes the same unknowns for the rule's own
     /// variables. Few terms then arise, and a model is still a model, but nothing is proved.
     pub reused: Option<FxHashMap<(*const Clause, Variable), Term>>,
-    instances: Instances,
+    /// Without them, a model shows what the goal needs and overlooks what stands in its way.
+    pub instances: Option<Instances>,
     /// The aggregates whose laws have been added.
     bounded: FxHashSet<Term>,
     /// The nodes before this one have been seen by [`Unfolding::settle`].
@@ -60,7 +61,7 @@ impl<'s> Unfolding<'s> {
         let (wanted, mut bindings) = (formula.assume(Assumption::Goal), Substitution::default());
         formula.skolemise(goal, names, &mut bindings);
         goal.iter().for_each(|literal| formula.require(wanted, &bindings.literal(literal)));
-        let (instances, bounded, unfolded) = Default::default();
+        let (instances, (bounded, unfolded)) = (Some(Instances::default()), Default::default());
         let mut unfolding = Self {
             slice,
             premises,
@@ -331,13 +332,9 @@ impl<'s> Unfolding<'s> {
             if let Some(lemma) = view.solve(self.spacing, fuel)? {
                 self.formula.clause(lemma);
             } else if !self.forbid_loops(fuel)?
-                && !self.instances.extend(
-                    &mut self.formula,
-                    self.slice,
-                    self.premises,
-                    &view,
-                    fuel,
-                )?
+                && !self.instances.as_mut().map_or(Ok(false), |own| {
+                    own.extend(&mut self.formula, self.slice, self.premises, &view, fuel)
+                })?
             {
                 return Ok(Some(view));
             }
@@ -351,7 +348,7 @@ impl<'s> Unfolding<'s> {
             if !self.frontier().into_iter().any(|node| holds(&self.formula, node)) {
                 return Ok(Stage::Model(view));
             }
-            if self.recursions >= MAX_RECURSION {
+            if self.recursions >= MAX_RECURSION && self.instances.is_some() {
                 return Ok(Stage::Unfinished(view));
             }
             if let Some(view) = self.model(true, fuel)? {

@@ -166,6 +166,12 @@ impl<'a> Attempt<'a> {
         atoms.filter(|atom| !is_fact(atom) && seen.insert(atom.clone())).collect()
     }
 
+    /// The input, unchecked.
+    pub fn guess(mut self) -> Result<Vec<Atom>, OutOfFuel> {
+        self.count_steps()?;
+        Ok(self.valuation.choose(&self.claims)?.map(|own| self.input(&own)).unwrap_or_default())
+    }
+
     pub fn run(mut self) -> Result<Trial, OutOfFuel> {
         self.count_steps()?;
         let Some(values) = self.valuation.choose(&self.claims)? else {

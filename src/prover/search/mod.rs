@@ -8,8 +8,8 @@ mod script;
 mod universe;
 mod world;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -18,10 +18,10 @@ use universe::{Reach, Universe};
 use world::World;
 pub(crate) use world::{Caution, Gap, Library};
 
-use super::limits::PROBLEMS_PER_CALL;
+use super::limits::{HINT_STEPS, PROBLEMS_PER_CALL};
 use super::print::FIRST_LOCAL;
 use super::{
-    Answer, Goal, Premises, Problem, Proof, Slice, Solver, SolverFailure, Strictness, Trust,
+    Answer, Fuel, Goal, Premises, Problem, Proof, Slice, Solver, SolverFailure, Strictness, Trust,
     Unknown, Witness,
 };
 use crate::program::logic::{Atom, Head, Key, Literal, Term};
@@ -200,6 +200,7 @@ struct Case<'a> {
     goals: Arc<[String]>,
     /// The predicates that choices give.
     chosen: Vec<Atom>,
+    hint: OnceLock<Vec<Atom>>,
     universe: Universe,
     narrows: bool,
     /// Whether the input that was found has no atom to spare.
@@ -246,6 +247,7 @@ impl<'a> Case<'a> {
             world,
             goals,
             chosen,
+            hint: OnceLock::new(),
             universe,
             narrows,
             is_least: true,
@@ -269,7 +271,12 @@ impl<'a> Case<'a> {
     /// Answers whether there is anything new to search.
     fn widen(&mut self, reach: Reach) -> bool {
         let Search { slice, goals, close, .. } = self.search;
-        let universe = Universe::new(slice, goals, close, reach, self.narrows);
+        let hint = self.hint.get_or_init(|| {
+            let problem =
+                Problem { fuel: Fuel::new(HINT_STEPS), ..Problem::new(slice, goals.clone()) };
+            if close.is_empty() && slice.is_endless() { problem.hint() } else { Vec::new() }
+        });
+        let universe = Universe::new(slice, goals, [close, hint], reach, self.narrows);
         let known = std::mem::replace(&mut self.universe, universe);
         reach == Reach::Familiar || known != self.universe
     }

@@ -54,11 +54,19 @@ struct Demands<'a> {
     /// How many instances an input atom gets.
     width: usize,
     bodies: usize,
+    /// How many atoms there may be.
+    room: usize,
     is_complete: bool,
 }
 
 impl Universe {
-    pub fn new(slice: &Slice, goals: &[Goal], close: &[Atom], reach: Reach, narrows: bool) -> Self {
+    pub fn new(
+        slice: &Slice,
+        goals: &[Goal],
+        [close, hint]: [&[Atom]; 2],
+        reach: Reach,
+        narrows: bool,
+    ) -> Self {
         let sorts = slice.sorts_with(goals);
         let (seen, followed, open, atoms, heavy, used) = Default::default();
         let (width, bodies, is_complete) = (MAX_PER_PATTERN, 0, true);
@@ -74,6 +82,7 @@ impl Universe {
             used,
             width,
             bodies,
+            room: MAX_UNIVERSE,
             is_complete,
         };
         for atom in close.iter().filter(|_| reach == Reach::Any) {
@@ -88,6 +97,11 @@ impl Universe {
         for rule in slice.rules().filter(|rule| !rule.clause().body.is_empty()).filter(rejects) {
             demands.body(&rule.clause().body, Substitution::default());
             demands.follow();
+        }
+        // Coming last, the hint is what a least input does without, if it can.
+        for atom in hint.iter().map(|atom| atom.with_key(atom.key().in_own_layer())) {
+            demands.room += 1;
+            demands.add(atom);
         }
         let far = if narrows { demands.far() } else { BTreeSet::new() };
         let Demands { atoms, heavy, is_complete, .. } = demands;
@@ -114,7 +128,7 @@ fn pattern(atom: &Atom) -> Atom {
 
 impl Demands<'_> {
     fn is_done(&self) -> bool {
-        self.bodies >= MAX_DEMANDS || self.atoms.len() >= MAX_UNIVERSE
+        self.bodies >= MAX_DEMANDS || self.atoms.len() >= self.room
     }
 
     fn follow(&mut self) {
@@ -282,7 +296,7 @@ impl Demands<'_> {
         if is_fact || !atom.is_ground() || self.atoms.contains(&atom) {
             return;
         }
-        if self.atoms.len() >= MAX_UNIVERSE || is_heavy && self.heavy.len() >= MAX_HEAVY_ATOMS {
+        if self.atoms.len() >= self.room || is_heavy && self.heavy.len() >= MAX_HEAVY_ATOMS {
             return self.is_complete = false;
         }
         self.heavy.extend(is_heavy.then(|| atom.clone()));
