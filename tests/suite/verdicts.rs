@@ -166,7 +166,7 @@ fn data_blocks_only_where_the_facts_themselves_clash() {
 fn many_pairs_share_a_call_and_no_script_reaches_clingo() {
     let sandbox = Sandbox::folder();
     let pairs: String =
-        (0..40).map(|n| format!("x{n} :- 5 {{ a{n}(P) }}. -x{n} :- b{n}.\n")).collect();
+        (0..40).map(|n| format!("x{n} :- 12 {{ a{n}(P) }}. -x{n} :- b{n}.\n")).collect();
     sandbox.write("kb.lp", format!("#script (python)\nopen('ran', 'w')\n#end.\n{pairs}"));
     let log = sandbox.path("log");
     sandbox.write(

@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::program::logic::{Aggregate, Atom, Key, Layer, Literal, Substitution, Term, Variable};
 use crate::prover::embedded::{Namer, positive_atoms};
@@ -99,7 +99,8 @@ impl Universe {
             demands.follow();
         }
         // Coming last, the hint is what a least input does without, if it can.
-        for atom in hint.iter().map(|atom| atom.with_key(atom.key().in_own_layer())) {
+        let familiar = demands.with_own_values(hint);
+        for atom in familiar.iter().chain(hint).map(|own| own.with_key(own.key().in_own_layer())) {
             demands.room += 1;
             demands.add(atom);
         }
@@ -129,6 +130,23 @@ fn pattern(atom: &Atom) -> Atom {
 impl Demands<'_> {
     fn is_done(&self) -> bool {
         self.bodies >= MAX_DEMANDS || self.atoms.len() >= self.room
+    }
+
+    /// The atoms with the first value of its sort for each constant that was made up.
+    fn with_own_values(&self, atoms: &[Atom]) -> Vec<Atom> {
+        let mut own = FxHashMap::default();
+        for atom in atoms {
+            sorts::visit_arguments(atom, &mut |term, place| {
+                if let Term::Function(_, name, arguments) = term
+                    && arguments.is_empty()
+                    && !self.slice.constants.contains(name)
+                    && let Some(value) = self.sorts.values(place).next()
+                {
+                    own.entry(term.clone()).or_insert(value);
+                }
+            });
+        }
+        atoms.iter().map(|atom| atom.rewrite(&mut |term| own.get(term).cloned())).collect()
     }
 
     fn follow(&mut self) {
