@@ -11,12 +11,12 @@ use super::programs::{Base, Flavour, Rule};
 use crate::support::{Outcome, Sandbox, clingo, seeds};
 
 const FACTS: [&str; 7] = ["a(1)", "a(2)", "b(1)", "b(2)", "r(1,1)", "r(1,2)", "r(2,1)"];
-/// `P` and `Q` stand for derived predicates.
+/// `P` and `Q` stand for derived predicates. The first part, which edits keep, binds the variables.
 const CHECKS: [(&str, &str); 7] = [
     ("", "P(X); b(X)"),
     ("", "a(X); not P(X)"),
     ("", "P(X); not Q(X)"),
-    ("", "P(X); P(Y); X != Y"),
+    ("", "P(X), P(Y); X != Y"),
     ("", "r(X,Y); P(X); not Q(Y)"),
     ("", "a(X); r(X,X)"),
     ("not P(X)", "r(X,Y)"),
