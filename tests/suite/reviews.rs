@@ -210,6 +210,13 @@ fn listing_everything_changes_nothing_that_blocks() {
 }
 
 #[test]
+fn a_constraint_on_the_heads_excuses_no_rule_that_replaces_another() {
+    let [old, new] = ["k, c", "a"].map(|body| format!("x :- a. -x :- {body}. :- x, k, d."));
+    let report = review(&[("kb.lp", &old)], &[("kb.lp", &new)], &[]).exits(1);
+    assert!(report.each("status").contains(&"new".to_owned()));
+}
+
+#[test]
 fn a_conflict_that_another_replaces_is_not_resolved() {
     let old = "grant(P) :- age(P,A), A >= 60. -grant(P) :- abroad(P).";
     assert_eq!(statuses(old, &old.replace("60", "65")), ["existing"]);

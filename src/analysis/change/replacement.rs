@@ -23,7 +23,9 @@ pub(super) fn clashes_only_where(versions: &Comparison<'_>, pair: Pair, olds: &[
 
     let replaced: Vec<RuleId> = olds.iter().flatten().flatten().copied().collect();
     let read: Vec<Key> = replaced.iter().flat_map(|&rule| old.reads(rule)).collect();
-    let before = Recipe { inputs: new, ..Recipe::new(old, old.grounds_of(&replaced)) };
+    // A constraint can bring in the heads, and with them consistent no pair would clash at all.
+    let consistent = &|key: Key| !above.contains(&key);
+    let before = Recipe { inputs: new, consistent, ..Recipe::new(old, old.grounds_of(&replaced)) };
     let roots = pair.members().flat_map(|rule| new.reads(rule)).chain(old.below(read));
     let clauses = pair.members().flat_map(|rule| new.clauses(rule).iter());
     let clauses = clauses.chain(replaced.iter().flat_map(|&rule| old.clauses(rule).iter()));
