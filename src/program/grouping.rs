@@ -13,7 +13,7 @@ use crate::program::config::Declarations;
 use crate::syntax::text::Text;
 
 /// What makes a program the same one in two versions.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ProgramName {
     Declared(String),
     /// The files that no `[[program]]` names.

@@ -42,9 +42,7 @@ pub(crate) fn map<T: Sync, R: Send>(
     if items.len() < worthwhile {
         return items.iter().map(work).collect();
     }
-    start_pool();
-    // Left to itself, rayon may end with one thread on a quarter of the items.
-    items.par_iter().with_max_len(items.len().div_ceil(PIECES)).map(work).collect()
+    in_pieces(items.par_iter(), work)
 }
 
 /// The same for items that the work uses up.
@@ -53,8 +51,20 @@ pub(crate) fn map_owned<T: Send, R: Send>(
     worthwhile: usize,
     work: impl Fn(T) -> R + Sync + Send,
 ) -> Vec<R> {
-    let slots: Vec<Mutex<Option<T>>> = items.into_iter().map(Some).map(Mutex::new).collect();
-    map(&slots, worthwhile, |slot| lock(slot).take().map(&work)).into_iter().flatten().collect()
+    if items.len() < worthwhile {
+        return items.into_iter().map(work).collect();
+    }
+    in_pieces(items.into_par_iter(), work)
+}
+
+fn in_pieces<T: Send, R: Send>(
+    items: impl IndexedParallelIterator<Item = T>,
+    work: impl Fn(T) -> R + Sync + Send,
+) -> Vec<R> {
+    start_pool();
+    // Left to itself, rayon may end with one thread on a quarter of the items.
+    let longest = items.len().div_ceil(PIECES);
+    items.with_max_len(longest).map(work).collect()
 }
 
 /// Takes the lock even if a thread panicked while holding it: that panic is passed on anyway.

@@ -16,6 +16,16 @@ pub(crate) enum Answer {
 pub(crate) struct Proof {
     /// Those that it used, of the first version if there are two.
     pub rules: Vec<RuleId>,
+    /// Those of them that it needs to fire. It holds whatever is added to the others' bodies.
+    pub fired: Vec<RuleId>,
+}
+
+impl Proof {
+    pub(super) fn and(mut self, other: Self) -> Self {
+        self.rules.extend(other.rules);
+        self.fired.extend(other.fired);
+        self
+    }
 }
 
 /// An input on which the goal holds. The rules have been evaluated on it.

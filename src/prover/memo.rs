@@ -12,30 +12,37 @@ use crate::program::{Fingerprint, RuleId};
 
 /// A result that may name rules of the slice.
 pub(super) trait Citing: Serialize + DeserializeOwned {
-    fn cited(&mut self) -> &mut [RuleId];
+    fn cited(&mut self) -> Vec<&mut RuleId>;
+}
+
+impl Citing for Proof {
+    fn cited(&mut self) -> Vec<&mut RuleId> {
+        self.rules.iter_mut().chain(&mut self.fired).collect()
+    }
 }
 
 impl Citing for Answer {
-    fn cited(&mut self) -> &mut [RuleId] {
+    fn cited(&mut self) -> Vec<&mut RuleId> {
         match self {
-            Self::Proof(Proof { rules }) | Self::Unknown(Unknown::Broken(rules)) => rules,
+            Self::Proof(proof) => proof.cited(),
+            Self::Unknown(Unknown::Broken(rules)) => rules.iter_mut().collect(),
             Self::Unknown(Unknown::Doubtful(Doubt::Elsewhere(rule) | Doubt::Entangled(rule))) => {
-                std::slice::from_mut(rule)
+                vec![rule]
             }
-            Self::Counterexample(_) | Self::Unknown(_) => &mut [],
+            Self::Counterexample(_) | Self::Unknown(_) => Vec::new(),
         }
     }
 }
 
 impl Citing for Option<Proof> {
-    fn cited(&mut self) -> &mut [RuleId] {
-        self.as_mut().map_or(&mut [], |proof| &mut proof.rules)
+    fn cited(&mut self) -> Vec<&mut RuleId> {
+        self.as_mut().map(Proof::cited).unwrap_or_default()
     }
 }
 
 impl Citing for Vec<Atom> {
-    fn cited(&mut self) -> &mut [RuleId] {
-        &mut []
+    fn cited(&mut self) -> Vec<&mut RuleId> {
+        Vec::new()
     }
 }
 
@@ -49,7 +56,7 @@ impl Problem<'_> {
             self.baselines.iter().for_each(|baseline| baseline.identity().hash(hasher));
         });
         if let Some((mut found, places, steps)) = slice.memo.recall::<(T, Vec<usize>, usize)>(key) {
-            for (rule, at) in found.cited().iter_mut().zip(places) {
+            for (rule, at) in found.cited().into_iter().zip(places) {
                 *rule = slice.origins.get(at).copied().unwrap_or(*rule);
             }
             _ = self.fuel.spend(steps);
@@ -57,7 +64,7 @@ impl Problem<'_> {
         }
         let (mut found, steps) = (work(), before - self.fuel.left());
         let places: Option<Vec<usize>> =
-            found.cited().iter().map(|&own| slice.local(own)).collect();
+            found.cited().into_iter().map(|own| slice.local(*own)).collect();
         if let Some(places) = places.filter(|_| steps >= STEPS_WORTH_KEEPING) {
             slice.memo.keep(key, &(&found, places, steps));
         }

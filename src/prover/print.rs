@@ -127,7 +127,8 @@ impl<'a> Printer<'a> {
         let mut text = plain.clone();
         for (shared, absent) in nested {
             let shared: Vec<Term> = shared.into_iter().map(Term::Variable).collect();
-            let (shared, body) = (self.terms(&shared), self.body(&absent.literals, &plain)?);
+            let context = if shared.is_empty() { "#true" } else { &plain };
+            let (shared, body) = (self.terms(&shared), self.body(&absent.literals, context)?);
             let helper = format!("__some{:x}({shared})", FxBuildHasher.hash_one((&shared, &body)));
             self.helpers += &format!("{helper} :- {body}.\n");
             text += &format!("; not {helper}");

@@ -1,9 +1,12 @@
 //! The one question that the prover answers.
 
-use super::embedded::{Baseline, Question};
+use super::embedded::{Baseline, Question, positive_atoms};
 use super::slice::to_second;
 use super::{Answer, Fuel, Premises, Proof, Slice, Unknown, Witness};
-use crate::program::logic::{Atom, Clause, Key, Literal, Name};
+use crate::program::logic::{
+    Atom, Clause, Key, Layer, Literal, Name, Term, TheoryLiteral, is_possible,
+};
+use crate::syntax::ast::Relation;
 
 /// Is there a valid input on which the slice has an answer set in which one of the goals holds?
 pub(crate) struct Problem<'a> {
@@ -40,6 +43,20 @@ impl Goal {
         Self { literals: clause.body.clone(), names: clause.names.clone(), shown: Vec::new() }
     }
 
+    /// Whether it holds only where a part's parameter is negative, as `on(t+1)` meets `-on(0)`.
+    pub fn needs_negative_step(&self) -> bool {
+        let parts = positive_atoms(&self.literals).filter(|it| it.key().layer() == Layer::Part);
+        let natural = |step: &Term| {
+            TheoryLiteral::Compare(Relation::GreaterEqual, [step.clone(), Term::Number(0)])
+        };
+        let mut claims: Vec<TheoryLiteral> =
+            parts.flat_map(|part| &part.arguments).map(natural).collect();
+        !claims.is_empty() && {
+            claims.extend(self.literals.iter().flat_map(TheoryLiteral::of));
+            !is_possible(&claims)
+        }
+    }
+
     /// The same goal about the second of two versions.
     pub fn in_second(self, differs: &dyn Fn(Key) -> bool) -> Self {
         let map = |key| to_second(key, differs);
@@ -67,8 +84,8 @@ impl<'a> Problem<'a> {
     /// Seeks only a proof, which takes fewer steps.
     pub fn prove(&self) -> Option<Proof> {
         self.memoised(|| {
-            let parts = self.questions().map(|question| Some(question.proof(&self.fuel)?.rules));
-            Some(Proof { rules: parts.collect::<Option<Vec<_>>>()?.concat() })
+            self.questions()
+                .try_fold(Proof::default(), |all, own| Some(all.and(own.proof(&self.fuel)?)))
         })
     }
 
@@ -101,7 +118,7 @@ impl<'a> Problem<'a> {
         for question in self.questions() {
             match question.answer(&self.fuel) {
                 found @ Answer::Counterexample(_) => return found,
-                Answer::Proof(part) => proof.rules.extend(part.rules),
+                Answer::Proof(part) => proof = proof.and(part),
                 Answer::Unknown(why @ (Unknown::Open(_) | Unknown::OutOfFuel)) => {
                     open = open.or(Some(why));
                 }

@@ -11,6 +11,9 @@ pub(crate) trait Solver: Sync {
     /// Why a call would fail at once, so that no program is printed in vain.
     fn refusal(&self) -> Option<SolverFailure>;
 
+    /// Gives the next calls their whole time again.
+    fn restart(&self);
+
     /// Says that `done` of the `total` open pairs have been searched.
     fn progress(&self, done: usize, total: usize);
 

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Renaming;
+use super::siblings::earlier_verdicts;
 use super::sifting::{Sieve, Sifted};
 use crate::analysis::conflict::{Candidates, Form, Pair, Selection, conflict_id, overlaps};
 use crate::analysis::limits::{BATCH, FIRST_BATCH, MAX_JUDGED, MAX_LISTED, MAX_TESTED};
@@ -15,7 +16,7 @@ use crate::analysis::verdict::{
 use crate::program::threads::{self, lock};
 use crate::program::vocabulary::{Id, Verdict};
 use crate::program::{Program, RuleId};
-use crate::prover::Solver;
+use crate::prover::{Proof, Solver};
 use crate::syntax;
 
 /// How far verdicts are sought.
@@ -41,7 +42,9 @@ pub(crate) struct Analysis<'a> {
     allowed: &'a FxHashMap<Id, String>,
     /// Gives the rules of a renamed version the names that their ids were made of.
     old_names: Option<&'a Renaming>,
-    judged: Mutex<FxHashMap<Pair, Judgement>>,
+    /// The programs before this one, where only the worst verdict of a pair is wanted.
+    earlier: &'a [Self],
+    judged: Arc<Mutex<FxHashMap<Pair, Judgement>>>,
     forms: Mutex<FxHashMap<RuleId, Arc<Form>>>,
     work: Work,
     /// How many pairs went through the tiers.
@@ -70,6 +73,7 @@ impl<'a> Analysis<'a> {
             block,
             allowed,
             old_names: None,
+            earlier: &[],
             judged,
             forms,
             work,
@@ -81,6 +85,18 @@ impl<'a> Analysis<'a> {
 
     pub fn formerly(self, old_names: Option<&'a Renaming>) -> Self {
         Self { old_names, ..self }
+    }
+
+    /// The same analyses, of which each spares the costly attempts on the pairs that an earlier one
+    /// has left live.
+    pub fn sharing_verdicts(all: &'a [Self]) -> Vec<Self> {
+        let sharing = |(at, own): (usize, &Self)| Self {
+            // Otherwise a pair that is spared would block, and a confirmed one would not.
+            earlier: if own.block.contains(&Verdict::Confirmed) { &all[..at] } else { &[] },
+            judged: Arc::clone(&own.judged),
+            ..Self::new(own.program, own.effort, own.block, own.allowed)
+        };
+        all.iter().enumerate().map(sharing).collect()
     }
 
     /// Hands the selected pairs' findings to `take`, in batches, until it answers false.
@@ -153,7 +169,8 @@ impl<'a> Analysis<'a> {
                 proof.iter().copied().chain(helpers).collect()
             }
         };
-        Some(Finding { pair, judgement: Judgement::Refuted(Refutation::of(rules)) })
+        let proof = Proof { fired: rules.clone(), rules };
+        Some(Finding { pair, judgement: Judgement::Refuted(Refutation::of(proof)) })
     }
 
     /// Whether a search left out pairs that only further data could make clash.
@@ -200,8 +217,10 @@ impl<'a> Analysis<'a> {
         for (pair, triage) in fresh.iter().copied().zip(threads::map(&fresh, 256, sort)) {
             match triage {
                 Triage::NoConflict => {}
-                Triage::Refuted(rules) => findings
-                    .push(Finding { pair, judgement: Judgement::Refuted(Refutation::of(rules)) }),
+                Triage::Refuted(rules) => findings.push(Finding {
+                    pair,
+                    judgement: Judgement::Refuted(Refutation::by_bodies(rules)),
+                }),
                 Triage::Open(overlaps) => open.push((pair, overlaps)),
             }
         }
@@ -209,7 +228,8 @@ impl<'a> Analysis<'a> {
         let judgements = if syntactic {
             vec![Judgement::Possible(Obstacle::NotSought); open.len()]
         } else {
-            judge(program, &open, &self.work, self.effort.solver())
+            let earlier = |pairs: &[Pair]| earlier_verdicts(self, self.earlier, pairs);
+            judge(program, &open, &self.work, self.effort.solver(), &earlier)
         };
         let pairs = open.iter().map(|(pair, _)| *pair);
         lock(&self.judged).extend(pairs.clone().zip(judgements.iter().cloned()));

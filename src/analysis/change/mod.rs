@@ -8,6 +8,7 @@ mod reach;
 mod renaming;
 mod replacement;
 mod rewording;
+mod siblings;
 mod sifting;
 mod status;
 #[cfg(test)]

@@ -216,13 +216,40 @@ fn bounds(literal: Literal, width: u32) -> Vec<Literal> {
     }
 }
 
+/// Whether the literal is like `T <= now`, where `now` is a parameter of the adversary's part that
+/// stands nowhere else. Steps have no end, so that always comes to hold.
+fn only_bounds_parameter(literal: &Literal, body: &[Literal], width: u32) -> bool {
+    let is_idle = |side: &Term| {
+        let &Term::Variable(parameter) = side else { return false };
+        let (mut in_parts, mut elsewhere) = (0, 0);
+        for other in body {
+            let is_part =
+                matches!(other, Literal::Atom(_, atom) if atom.key().layer() == Layer::Part);
+            let count = if is_part { &mut in_parts } else { &mut elsewhere };
+            other.visit_terms(&mut |term| *count += usize::from(term == side));
+        }
+        parameter.0 >= width && in_parts > 0 && elsewhere == 1
+    };
+    let Literal::Compare(relation, sides) = literal else { return false };
+    let upper = match relation {
+        Relation::Less | Relation::LessEqual => &sides[1..],
+        Relation::Greater | Relation::GreaterEqual => &sides[..1],
+        Relation::Equal | Relation::NotEqual => &sides[..],
+    };
+    !literal.is_opaque() && !sides.iter().any(Term::calculates) && upper.iter().any(is_idle)
+}
+
 /// The overlap's last `unifier` literals are the equations that unification left.
 fn translate(overlap: Overlap, unifier: usize, yielder: &mut Yielder<'_>) -> Adversary {
     let (own_head, first_equation) = (overlap.heads[0].clone(), overlap.literals.len() - unifier);
+    let theirs = &overlap.literals[overlap.ends[0]..];
     let is_news = |literal: &Literal| match literal {
         Literal::Atom(_, atom) if atom.key().layer() == Layer::Part => false,
         Literal::Atom(Naf::Plain | Naf::NotNot, atom) if *atom == own_head => false,
-        _ => !yielder.body.contains(literal),
+        _ => {
+            !yielder.body.contains(literal)
+                && !only_bounds_parameter(literal, theirs, yielder.width)
+        }
     };
     let literals: Vec<(usize, Literal)> = overlap
         .literals

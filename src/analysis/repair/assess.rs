@@ -1,24 +1,27 @@
 //! Reads a proposal's text again, and checks what it claims.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, LazyCell, OnceCell};
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::liveness::needs_clingo;
 use super::loops::Loop;
 use super::lossless::{Loss, exception};
 use super::safety::{self, Hazard, Safety};
 use super::yielder::resolved;
-use super::{Liveness, RuleConflicts};
+use super::{Downstream, Liveness, RuleConflicts};
 use crate::analysis::change::{Analysis, Effort, Finding};
 use crate::analysis::conflict::{Overlap, Pair, overlaps, overlaps_of};
 use crate::analysis::limits::{
-    MAX_SURROUNDINGS, STEPS_FOR_PROPOSALS, STEPS_PER_RULE, STEPS_WITH_VARIABLES,
+    MAX_SURROUNDINGS, STEPS_FOR_PROPOSALS, STEPS_PER_RULE, STEPS_PER_SLICED_RULE,
+    STEPS_WITH_VARIABLES,
 };
 use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Judgement, Obstacle};
 use crate::program::logic::{Clause, Key};
 use crate::program::{Program, RuleId};
-use crate::prover::{Answer, Fuel, Goal, Pace, Problem, Slice, Strictness};
+use crate::prover::{Answer, Fuel, Goal, Pace, Problem, Slice, Solver, Strictness};
 use crate::syntax::unbound_variables;
 
 /// What the questions about one rule's proposals may take.
@@ -45,8 +48,6 @@ pub(super) struct Surroundings {
     pub program: Program,
     pub rule: RuleId,
     pub exceptions: Vec<Clause>,
-    /// The findings that turn on the rule's head; `None` if they are too many.
-    pub downstream: OnceCell<Option<Vec<Finding>>>,
 }
 
 /// Assesses one rule's proposals in one program.
@@ -55,9 +56,18 @@ pub(super) struct Assessor<'d> {
     /// What other programs' adversaries bring in, which may have nothing to do with the rule here.
     foreign: &'d FxHashSet<Key>,
     ration: &'d Ration,
+    downstream: &'d Downstream,
+    /// The unsigned predicates that depend on the head.
+    above: FxHashSet<Key>,
+    /// The rules of the surroundings; `None` if they are too many.
+    rules: OnceCell<Option<Vec<RuleId>>>,
     surroundings: OnceCell<Option<Surroundings>>,
+    findings: OnceCell<Option<Arc<[Finding]>>>,
     /// Whether the ideal repair fires, which a helper and a cover both are.
     ideal_firing: OnceCell<Safety>,
+    /// Whether that was taken on trust.
+    pub presumes_ideal: Cell<bool>,
+    pub presumes_deferral: Cell<bool>,
 }
 
 /// The surroundings with one proposal.
@@ -87,6 +97,11 @@ impl Ration {
         answer
     }
 
+    /// For one look at a proposal. Exact ones are few, and the likeliest to be shown safe and lossless.
+    pub fn for_draft(&self, draft: &Draft<'_>) -> usize {
+        if draft.is_exact_everywhere() { self.shared().left() } else { self.steps }
+    }
+
     /// For work that the rule's proposals share.
     pub fn shared(&self) -> Fuel {
         Fuel::new((8 * self.steps).min(STEPS_FOR_PROPOSALS))
@@ -94,6 +109,12 @@ impl Ration {
 
     pub fn is_patient(&self) -> bool {
         self.patience.left() > 0
+    }
+}
+
+impl Draft<'_> {
+    fn is_exact_everywhere(&self) -> bool {
+        !self.exact.contains(&false)
     }
 }
 
@@ -121,8 +142,7 @@ pub(super) fn successors(after: &Program, rules: &[RuleId], old: RuleId, pair: P
 pub(super) fn in_every_program(assessors: &[Assessor<'_>], draft: &Draft<'_>) -> (Safety, Loss) {
     let (mut safety, mut loss) = (Safety::Safe, Loss::None);
     for (assessor, &is_exact) in assessors.iter().zip(draft.exact) {
-        // Exact proposals are few, and the likeliest to be shown safe and lossless.
-        let is_promising = !draft.exact.contains(&false) && safety == Safety::Safe;
+        let is_promising = draft.is_exact_everywhere() && safety == Safety::Safe;
         let is_searched = is_promising || assessor.ration.is_patient();
         let is_hopeless = !is_searched && safety != Safety::Safe && !matches!(loss, Loss::None);
         if !is_hopeless {
@@ -138,13 +158,23 @@ impl<'d> Assessor<'d> {
         dispute: &'d RuleConflicts<'d>,
         foreign: &'d FxHashSet<Key>,
         ration: &'d Ration,
+        downstream: &'d Downstream,
     ) -> Self {
+        let above = dispute.program.above(dispute.program.heads(dispute.rule));
+        let (rules, surroundings, findings, ideal_firing, presumes_ideal, presumes_deferral) =
+            Default::default();
         Self {
             dispute,
             foreign,
             ration,
-            surroundings: OnceCell::new(),
-            ideal_firing: OnceCell::new(),
+            downstream,
+            above,
+            rules,
+            surroundings,
+            findings,
+            ideal_firing,
+            presumes_ideal,
+            presumes_deferral,
         }
     }
 
@@ -177,11 +207,33 @@ impl<'d> Assessor<'d> {
         Analysis::new(&after, Effort::Embedded, &[], &none).examine(&pairs).iter().all(is_gone)
     }
 
+    fn rules(&self) -> Option<&Vec<RuleId>> {
+        let RuleConflicts { program, rule, .. } = self.dispute;
+        let limit = MAX_SURROUNDINGS.min(self.ration.shared().left() / STEPS_PER_RULE);
+        let keys = program.heads(*rule).chain(self.foreign.iter().copied());
+        self.rules.get_or_init(|| program.around(keys, limit)).as_ref()
+    }
+
+    /// The findings that turn on the rule's head.
+    fn findings(&self) -> Option<&[Finding]> {
+        let RuleConflicts { analysis, program, .. } = *self.dispute;
+        let find = || {
+            // A constraint on the head bears on whatever else it reads.
+            let is_constrained =
+                self.above.iter().any(|&key| !program.constraints_on(key).is_empty());
+            let mut rules = self.rules()?.clone();
+            rules.retain(|&rule| {
+                is_constrained
+                    || program.reads(rule).any(|key| self.above.contains(&key.unsigned()))
+            });
+            self.downstream.of(analysis, rules, self.ration.shared().left() / STEPS_PER_SLICED_RULE)
+        };
+        self.findings.get_or_init(find).as_deref()
+    }
+
     fn surroundings(&self) -> Option<Surroundings> {
         let RuleConflicts { program, rule, pairs, .. } = self.dispute;
-        let limit = MAX_SURROUNDINGS.min(self.ration.steps / STEPS_PER_RULE);
-        let rules =
-            program.around(program.heads(*rule).chain(self.foreign.iter().copied()), limit)?;
+        let rules = self.rules()?.clone();
         let mut exceptions = Vec::new();
         let mut except = |overlaps: Vec<Overlap>, side: usize, sources: &[&[Clause]]| {
             let aggregated =
@@ -203,17 +255,12 @@ impl<'d> Assessor<'d> {
         except(overlaps_of(program, sides, None, |_| true), 0, &sides)?;
         let excerpt = program.restricted(&rules);
         let rule = excerpt.rules().nth(rules.binary_search(rule).ok()?)?;
-        Some(Surroundings {
-            rules,
-            program: excerpt,
-            rule,
-            exceptions,
-            downstream: OnceCell::new(),
-        })
+        Some(Surroundings { rules, program: excerpt, rule, exceptions })
     }
 
     fn trial<'t>(&'t self, draft: &'t Draft<'t>) -> Option<Trial<'t>> {
         let Self { dispute, ration, .. } = *self;
+        (self.rules()?.len() * STEPS_PER_RULE <= ration.for_draft(draft)).then_some(())?;
         let around = self.surroundings.get_or_init(|| self.surroundings()).as_ref()?;
         let after = dispute.program.rewritten(&around.rules, dispute.rule, draft.text);
         let heads = || dispute.program.heads(dispute.rule);
@@ -227,42 +274,71 @@ impl<'d> Assessor<'d> {
         let RuleConflicts { program, rule, .. } = self.dispute;
         let is_heeded = |key: Key| !program.readers(key).is_empty() || draft.reads.contains(&key);
         let is_heeded = program.heads(*rule).any(is_heeded);
-        let needs_trial = is_heeded || !is_exact || draft.kind == ProposalKind::Helper;
-        let trial = needs_trial.then(|| self.trial(draft)).flatten();
-        let closed = match &trial {
-            Some(trial) => trial.closed_loop(),
-            None if is_heeded => Loop::Undecided,
-            None => Loop::None,
+        let trial = LazyCell::new(|| self.trial(draft));
+        let may_feed_back = draft.reads.iter().any(|read| self.above.contains(&read.unsigned()));
+        let closed = match may_feed_back {
+            true => trial.as_ref().map_or(Loop::Undecided, Trial::closed_loop),
+            false => Loop::None,
         };
-        let loss = match &trial {
-            // Its literals are settled before the head is, so this is the ideal repair itself.
-            _ if is_exact && closed == Loop::None => Loss::None,
-            Some(trial) if self.ration.is_patient() => trial.loss(),
-            _ => Loss::Undecided,
-        };
-        // clingo is slow to start, so it gets one question, about a proposal that would come first.
+        // Its literals are settled before the head is, so this is the ideal repair itself.
         let is_ideal = is_exact && closed == Loop::None;
-        let is_first =
-            is_ideal && !draft.exact.contains(&false) && self.ideal_firing.get().is_none();
-        let solver =
-            self.dispute.solver.filter(|_| is_first && self.dispute.liveness == Liveness::Unsought);
-        let asked = || safety::firing(self.dispute, draft, trial.as_ref(), self.ration, solver);
-        let firing = || match (draft.kind, &trial) {
-            _ if is_ideal && self.dispute.liveness == Liveness::Fires => Safety::Safe,
-            (ProposalKind::Defer, _) | (ProposalKind::Helper, None) => asked(),
-            _ if is_ideal => *self.ideal_firing.get_or_init(asked),
-            _ => asked(),
+        let loss = match () {
+            () if is_ideal => Loss::None,
+            () if self.ration.is_patient() => trial.as_ref().map_or(Loss::Undecided, Trial::loss),
+            () => Loss::Undecided,
         };
-        let safety = if is_searched { firing() } else { Safety::Undecided }.max(match closed {
+        let asked = |solver| {
+            let trial =
+                (may_feed_back || draft.kind == ProposalKind::Helper).then(|| trial.as_ref());
+            safety::firing(self.dispute, draft, trial.flatten(), self.ration, solver)
+        };
+        let firing = match () {
+            () if !is_searched => Safety::Undecided,
+            () if is_ideal => self.ideal_firing(draft, &asked),
+            () => asked(None),
+        };
+        let safety = firing.max(match closed {
             Loop::None | Loop::Even => Safety::Safe,
             Loop::Undecided => Safety::Undecided,
             Loop::Odd => Safety::Unsafe(Hazard::OddLoop),
         });
         let may_change = safety == Safety::Safe
             || safety == Safety::Undecided && is_searched && self.ration.is_patient();
-        match trial.filter(|_| is_heeded && may_change) {
-            Some(trial) => (safety.max(trial.new_conflicts(&loss)), loss),
-            None => (safety, loss),
+        let new_conflicts = || {
+            let at_risk = safety::at_risk(self.dispute, draft, &loss, self.findings()?);
+            if at_risk.is_empty() {
+                Some(Safety::Safe)
+            } else {
+                Some(trial.as_ref()?.new_conflicts(&at_risk))
+            }
+        };
+        let brought =
+            (is_heeded && may_change).then(|| new_conflicts().unwrap_or(Safety::Undecided));
+        tracing::debug!(rule = program.place(*rule), kind = ?draft.kind, is_exact, ?closed, ?firing, ?brought, "assessed");
+        (safety.max(brought.unwrap_or(Safety::Safe)), loss)
+    }
+
+    fn ideal_firing(
+        &self,
+        draft: &Draft<'_>,
+        asked: &dyn Fn(Option<&'d dyn Solver>) -> Safety,
+    ) -> Safety {
+        let RuleConflicts { program, rule, liveness, solver, .. } = *self.dispute;
+        let is_deferral = draft.kind == ProposalKind::Defer;
+        let is_promising = draft.is_exact_everywhere();
+        // clingo is slow to start, so it gets one question, about a proposal that would come first.
+        let is_first = is_promising && self.ideal_firing.get().is_none();
+        let asked = || asked(solver.filter(|_| is_first && liveness == Liveness::Unsought));
+        let shared = || if is_deferral { asked() } else { *self.ideal_firing.get_or_init(asked) };
+        match liveness {
+            Liveness::Fires
+                if is_promising
+                    && (needs_clingo(program, rule) || shared() == Safety::Undecided) =>
+            {
+                if is_deferral { &self.presumes_deferral } else { &self.presumes_ideal }.set(true);
+                Safety::Safe
+            }
+            _ => shared(),
         }
     }
 }

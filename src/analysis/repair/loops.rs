@@ -61,7 +61,7 @@ struct Path {
 impl Trial<'_> {
     pub fn closed_loop(&self) -> Loop {
         let own = self.dispute.program.clauses(self.dispute.rule);
-        let fuel = Fuel::new(self.ration.steps);
+        let fuel = Fuel::new(self.ration.for_draft(self.draft));
         let closed_by = |copy: &Clause| {
             let mut added = copy.clone();
             added.body.retain(|literal| {

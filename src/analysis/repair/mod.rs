@@ -7,6 +7,7 @@ mod barrier;
 mod candidates;
 mod conclusions;
 mod cover;
+mod downstream;
 mod edit;
 mod effect;
 mod extension;
@@ -27,8 +28,9 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use barrier::barriers;
 pub(crate) use conclusions::conclusions;
+pub(crate) use downstream::Downstream;
 pub(crate) use effect::affected_rules;
-pub(crate) use liveness::{Liveness, liveness};
+pub(crate) use liveness::{Liveness, Presumption, liveness};
 pub(crate) use lossless::Loss;
 pub(crate) use naming::Namer;
 pub(crate) use safety::{Hazard, Safety};
@@ -45,7 +47,7 @@ use crate::analysis::limits::{
     MAX_LITERALS, MAX_MEETINGS, MAX_POOLED_LITERALS, MIN_STEPS, PATIENCE, STEPS_FOR_PROPOSALS,
 };
 use crate::analysis::report::{Edit, Proposal, ProposalKind, Rule};
-use crate::program::logic::{Atom, Clause, Key};
+use crate::program::logic::{Atom, Clause, Key, Literal};
 use crate::program::vocabulary::Id;
 use crate::program::{Program, RuleId};
 use crate::prover::{Fuel, Solver};
@@ -73,12 +75,13 @@ pub(crate) struct RuleConflicts<'p> {
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub namer: &'a Namer<'a>,
+    pub downstream: &'a Downstream,
     pub limit: Option<usize>,
     pub breadth: Breadth,
     /// Stands for the rule in its proposals' ids.
     pub rule: Id,
     pub only: Option<Id>,
-    /// How many rules get proposals in this report.
+    /// How many rules get proposals in this report, each counted once for every program that loads it.
     pub rules: usize,
 }
 
@@ -100,6 +103,8 @@ pub(crate) struct Repairs {
     pub never_fires: bool,
     /// Whether none was sought, because of the size of the rule or of an adversary.
     pub too_large: bool,
+    /// For each dispute, what has to be checked before any of this holds.
+    pub presumptions: Vec<Option<Presumption>>,
 }
 
 impl RuleConflicts<'_> {
@@ -132,9 +137,8 @@ pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request<'_>) -> R
     if disputes.iter().any(RuleConflicts::is_too_large) {
         return Repairs { too_large: true, ..Repairs::default() };
     }
-    // Each proposal is assessed once in every program that loads the rule.
-    let steps = share_of_steps(request.rules * disputes.len());
-    let ration = Ration { steps, patience: Fuel::new(PATIENCE.div_ceil(request.rules.max(1))) };
+    let patience = Fuel::new((PATIENCE * disputes.len()).div_ceil(request.rules.max(1)));
+    let ration = Ration { steps: share_of_steps(request.rules), patience };
     let mut yielder = Yielder::spread(program, rule);
     let adversaries = Adversaries::of(disputes, &mut yielder);
     let affected = Affected::of(&yielder, &ration.shared());
@@ -143,8 +147,10 @@ pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request<'_>) -> R
     let foreign: FxHashSet<Key> = (candidates.iter().filter(|_| disputes.len() > 1))
         .flat_map(|candidate| candidate.reads.iter().copied())
         .collect();
-    let assessors: Vec<Assessor<'_>> =
-        disputes.iter().map(|dispute| Assessor::new(dispute, &foreign, &ration)).collect();
+    let assessors: Vec<Assessor<'_>> = disputes
+        .iter()
+        .map(|dispute| Assessor::new(dispute, &foreign, &ration, request.downstream))
+        .collect();
 
     let (mut best, mut seen) = (Vec::<Proposal>::new(), FxHashSet::default());
     let checking = ration.shared();
@@ -193,7 +199,17 @@ pub(crate) fn repairs(disputes: &[RuleConflicts<'_>], request: Request<'_>) -> R
         more |= best.len() > limit;
         best.truncate(limit);
     }
-    Repairs { best, more, never_fires, too_large: false }
+    let presumption = |(dispute, assessor): (_, &Assessor<'_>)| {
+        let (ideal, deferral) = (assessor.presumes_ideal.get(), assessor.presumes_deferral.get());
+        let exceptions =
+            adversaries.all.iter().filter(|_| ideal).filter_map(|own| own.conditions.clone());
+        let heads = yielder.clauses.iter().filter(|_| deferral).filter_map(Clause::head_atom);
+        let opposed = heads.map(|head| vec![Literal::positive(head.opposite())]);
+        let exceptions: Vec<_> = exceptions.chain(opposed).collect();
+        (ideal || deferral).then(|| Presumption::new(dispute, &yielder, &exceptions))
+    };
+    let presumptions = disputes.iter().zip(&assessors).map(presumption).collect();
+    Repairs { best, more, never_fires, too_large: false, presumptions }
 }
 
 impl Request<'_> {

@@ -6,12 +6,12 @@ use super::assess::{Draft, Ration, Trial, copies, successors};
 use super::lossless::Loss;
 use super::{RuleConflicts, guess};
 use crate::analysis::change::{Analysis, Effort, Finding, Novelty, Transition};
-use crate::analysis::conflict::{Candidates, Pair, Selection};
-use crate::analysis::limits::{MAX_PAIRS_SOLVED, MAX_PAIRS_WITH_PROPOSALS, STEPS_PER_SLICED_RULE};
+use crate::analysis::conflict::Pair;
+use crate::analysis::limits::STEPS_PER_SLICED_RULE;
 use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Cone, Judgement};
 use crate::program::logic::{Atom, Clause, Key};
-use crate::program::vocabulary::Verdict;
+
 use crate::program::{Program, RuleId};
 use crate::prover::search::{Search, hold_somewhere};
 use crate::prover::{Answer, Doubt, Goal, Problem, Recipe, Slice, Solver, Strictness, Unknown};
@@ -95,24 +95,31 @@ fn can_fire(
     found.or_else(|| guess::settle_everything(&mut slice, program).and_then(|()| ask(&slice).ok()))
 }
 
+/// Adding literals creates no pair. So a new conflict is an old pair whose refutation needed the
+/// rule to fire, or one that has widened, which takes the loss of an answer set.
+pub(super) fn at_risk(
+    dispute: &RuleConflicts<'_>,
+    draft: &Draft<'_>,
+    loss: &Loss,
+    downstream: &[Finding],
+) -> Vec<Pair> {
+    let RuleConflicts { program, rule, .. } = *dispute;
+    // What a proof may assume turns on the order of the predicates.
+    let below = program.below(program.heads(rule));
+    let is_new = |key: &Key| !below.contains(&key.unsigned()) && !program.is_input_alone(*key);
+    let reorders = draft.reads.iter().any(is_new);
+    let is_at_risk = |finding: &&Finding| match &finding.judgement {
+        Judgement::Refuted(proof) => reorders || proof.fired.contains(&rule),
+        _ => !matches!(loss, Loss::None) && !finding.pair.rules.contains(&rule),
+    };
+    downstream.iter().filter(is_at_risk).map(|finding| finding.pair).collect()
+}
+
 impl Trial<'_> {
-    /// Adding literals creates no pair. So a new conflict is an old pair whose refutation needed
-    /// the rule to fire, or one that has widened, which takes the loss of an answer set.
-    pub fn new_conflicts(&self, loss: &Loss) -> Safety {
-        let RuleConflicts { program, rule, .. } = *self.dispute;
-        let Some(findings) = self.around.downstream.get_or_init(|| self.downstream()) else {
-            return Safety::Undecided;
-        };
-        // What a proof may assume turns on the order of the predicates.
-        let below = program.below(program.heads(rule));
-        let is_new = |key: &Key| !below.contains(&key.unsigned()) && !program.is_input_alone(*key);
-        let reorders = self.draft.reads.iter().any(is_new);
-        let is_at_risk = |finding: &&Finding| match &finding.judgement {
-            Judgement::Refuted(proof) => reorders || proof.rules.contains(&rule),
-            _ => !matches!(loss, Loss::None) && !finding.pair.rules.contains(&rule),
-        };
-        let pairs: Vec<Pair> = (findings.iter().filter(is_at_risk))
-            .flat_map(|finding| successors(&self.after, &self.around.rules, rule, finding.pair))
+    /// Whether one of the pairs that are [`at_risk`] is new with the proposal.
+    pub fn new_conflicts(&self, at_risk: &[Pair]) -> Safety {
+        let pairs: Vec<Pair> = (at_risk.iter())
+            .flat_map(|&pair| successors(&self.after, &self.around.rules, self.dispute.rule, pair))
             .filter(|pair| pair.is_compared(&self.after))
             .collect();
         // Behind an even loop the embedded tier is no longer exact.
@@ -124,35 +131,6 @@ impl Trial<'_> {
             }
             (safety, _) => safety,
         }
-    }
-
-    fn downstream(&self) -> Option<Vec<Finding>> {
-        let RuleConflicts { analysis, program, .. } = *self.dispute;
-        // A constraint on the head bears on whatever else it reads.
-        let is_constrained = self.above.iter().any(|&key| !program.constraints_on(key).is_empty());
-        let mut rules = self.around.rules.clone();
-        rules.retain(|&rule| {
-            is_constrained || program.reads(rule).any(|key| self.above.contains(&key.unsigned()))
-        });
-        let candidates = Candidates::find(program, &Selection::With(rules.into_iter().collect()));
-        let pairs: Vec<Pair> = candidates.pairs().take(MAX_PAIRS_WITH_PROPOSALS).collect();
-        let is_affordable = pairs.len() < MAX_PAIRS_WITH_PROPOSALS.min(self.ration.steps / 8);
-        let ((mut findings, fresh), none) =
-            (analysis.recall(is_affordable.then_some(&pairs)?), FxHashMap::default());
-        let examine =
-            |pairs: &[Pair], effort| Analysis::new(program, effort, &[], &none).examine(pairs);
-        let is_open = |own: &Finding| own.judgement.verdict() == Verdict::Possible;
-        let (open, settled): (Vec<_>, _) =
-            examine(&fresh, Effort::Embedded).into_iter().partition(is_open);
-        let open: Vec<Pair> = open.iter().map(|own| own.pair).collect();
-        findings.extend(
-            settled.into_iter().chain(examine(
-                (open.len() <= MAX_PAIRS_SOLVED).then_some(&open)?,
-                analysis.effort,
-            )),
-        );
-        findings.sort_by_key(|own| own.pair);
-        Some(findings)
     }
 
     /// Reviews the proposal as a change, as far as these pairs go.

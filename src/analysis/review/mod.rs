@@ -6,6 +6,7 @@ mod causes;
 mod collector;
 mod diagnostics;
 mod following;
+mod jobs;
 mod listing;
 mod near_misses;
 mod oversight;
@@ -126,7 +127,13 @@ pub(crate) fn review_following(
         })
         .collect();
     let (new, parents) = (&sides[0], &sides[1..]);
-
+    // A change can make a pair new in any one program, so only a check can do with the worst verdict.
+    let checked = parents.is_empty().then(|| Side {
+        version: new.version,
+        analyses: Analysis::sharing_verdicts(&new.analyses),
+        strings: Strings::of(new.version),
+    });
+    let new = checked.as_ref().unwrap_or(new);
     let mut report = Report::empty(if parents.is_empty() { Scope::Check } else { Scope::Change });
     report.files = new.version.members.len();
     report.diagnostics = diagnostics::brought(new, parents);

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assemble::{Place, place};
+use super::jobs::{self, Cases, Job};
 use super::listing::Entry;
 use super::protection::is_protected;
 use super::{Depth, Detail, Listing, Options, Side};
@@ -12,21 +13,17 @@ use crate::analysis::limits::{
     MAX_CONCLUSIONS, MAX_PAIRS_WITH_PROPOSALS, MAX_RULES_SOLVED, MAX_RULES_WITH_PROPOSALS,
 };
 use crate::analysis::repair::{
-    Breadth, Liveness, Namer, Repairs, Request, RuleConflicts, conclusions, liveness, repairs,
-    share_of_steps,
+    Breadth, Downstream, Liveness, Namer, Request, conclusions, share_of_steps,
 };
 use crate::analysis::report::{Bar, Proposal, Report, Rule, Status};
 use crate::analysis::verdict::Judgement;
 use crate::program::logic::Atom;
 use crate::program::vocabulary::Id;
-use crate::program::{Kind, RuleId, threads};
-use crate::prover::{Fuel, Solver};
+use crate::program::{Kind, RuleId};
+use crate::prover::Fuel;
 
 /// A rule, and the program in which it was first listed.
 type Yielder<'a> = (&'a Analysis<'a>, RuleId);
-/// Its live conflicts in each program that loads it.
-type Cases<'a> = Vec<(&'a Analysis<'a>, RuleId, Vec<Finding>)>;
-
 /// Stays the same while the rule says the same and stands in the same file.
 pub(super) fn rule_id(analysis: &Analysis<'_>, rule: RuleId) -> Id {
     Id::of(&format!("{}\n{}", analysis.program.source(rule).path, analysis.form(rule).text))
@@ -78,16 +75,23 @@ pub(super) fn add<'a>(
         (_, Listing::New) => Breadth::WithoutUnsafe,
     };
     let count = yielders.len().min(MAX_RULES_WITH_PROPOSALS);
-    let namer = &Namer::new(new.version);
-    let request =
-        |rule| Request { namer, limit: options.proposals, breadth, rule, only, rules: count };
+    let (namer, downstream) = (&Namer::new(new.version), &Downstream::default());
+    let request = |rule, rules| Request {
+        namer,
+        downstream,
+        limit: options.proposals,
+        breadth,
+        rule,
+        only,
+        rules,
+    };
     if options.proposals == Some(0) && only.is_none() {
         let has_some = |yielder: &Yielder<'a>| {
-            let request = request(rule_id(yielder.0, yielder.1));
-            let cases = cases(&mut vec![*yielder], new);
-            cases
-                .first()
-                .is_none_or(|cases| repairs_in(cases, request, &Lively::default(), None).more)
+            let (id, cases) = (rule_id(yielder.0, yielder.1), cases(&mut vec![*yielder], new));
+            cases.into_iter().next().is_none_or(|cases| {
+                let job = Job { request: request(id, count * cases.len()), cases, solver: None };
+                job.repairs(|_| Liveness::Unsought).more
+            })
         };
         if yielders.iter().any(has_some) {
             report.left_out.push("No proposals are listed; `--proposals N` lists some.".to_owned());
@@ -104,28 +108,21 @@ pub(super) fn add<'a>(
         report.left_out.push(sentence);
     }
 
-    let lively = if breadth == Breadth::Paper {
-        Lively::default()
-    } else {
-        lively(&cases, new, options.solver)
+    let (all, mut asked) = (cases.iter().map(Vec::len).sum(), 0);
+    let job = |(id, cases): (Id, Cases<'a>)| {
+        asked += cases.len();
+        let solver = (asked <= MAX_RULES_SOLVED).then_some(options.solver);
+        Job { cases, request: request(id, all), solver }
     };
-    let jobs: Vec<(Request<'_>, Cases<'a>)> =
-        rule_ids(&yielders).into_iter().map(request).zip(cases).collect();
-    let solvers = jobs.iter().scan(0, |asked, (_, cases)| {
-        *asked += cases.len();
-        Some((*asked <= MAX_RULES_SOLVED).then_some(options.solver))
-    });
-    let asked: Vec<_> = jobs.iter().zip(solvers).collect();
-    let found: Vec<Repairs> = threads::map(&asked, 8, |((request, cases), solver)| {
-        repairs_in(cases, *request, &lively, *solver)
-    });
+    let jobs: Vec<Job<'_, 'a>> = rule_ids(&yielders).into_iter().zip(cases).map(job).collect();
+    let found = jobs::run(&jobs, &new.analyses, options.solver);
     let cut = found.iter().filter(|repairs| repairs.more).count();
     if cut > 0 && only.is_none() {
         let rules = if cut == 1 { "One rule has".to_owned() } else { format!("{cut} rules have") };
         let advice = if options.proposals.is_some() { "; `--proposals N` lists more" } else { "" };
         report.left_out.push(format!("{rules} more proposals than are listed{advice}."));
     }
-    for ((yielder, (_, cases)), repairs) in yielders.iter().zip(&jobs).zip(found) {
+    for ((yielder, Job { cases, .. }), repairs) in yielders.iter().zip(&jobs).zip(found) {
         if repairs.too_large {
             let place = yielder.0.program.place(yielder.1);
             report.left_out.push(format!("The rule at {place} has no proposals, since it or an adversary has too many literals or pools."));
@@ -149,44 +146,6 @@ pub(super) fn add<'a>(
             report.proposals.push(Proposal { resolves: resolves.clone(), ..proposal });
         }
     }
-}
-
-type Lively = FxHashMap<Place, Liveness>;
-
-fn lively(cases: &[Cases<'_>], new: &Side<'_>, solver: &dyn Solver) -> Lively {
-    let of_program = |analysis: &Analysis<'_>| {
-        let own = cases.iter().flatten().filter(|(own, _, findings)| {
-            std::ptr::eq(own.program, analysis.program)
-                && findings.iter().all(|finding| finding.pair.constraint.is_none())
-        });
-        let found = liveness(analysis.program, own.map(|(_, rule, _)| *rule), solver).into_iter();
-        found.map(|(rule, own)| (place(analysis, rule), own)).collect::<Vec<_>>()
-    };
-    threads::map(&new.analyses, 4, of_program).into_iter().flatten().collect()
-}
-
-fn repairs_in<'a>(
-    cases: &Cases<'a>,
-    request: Request<'_>,
-    lively: &Lively,
-    solver: Option<&'a dyn Solver>,
-) -> Repairs {
-    let dispute = |&(analysis, rule, ref findings): &(&'a Analysis<'a>, RuleId, Vec<Finding>)| {
-        let pairs = findings.iter().map(|finding| finding.pair).collect();
-        let (barriers, core) = Default::default();
-        let liveness = lively.get(&place(analysis, rule)).copied().unwrap_or_default();
-        RuleConflicts {
-            analysis,
-            program: analysis.program,
-            rule,
-            pairs,
-            barriers,
-            core,
-            liveness,
-            solver,
-        }
-    };
-    repairs(&cases.iter().map(dispute).collect::<Vec<_>>(), request)
 }
 
 /// Two copies of a rule in one file are told apart by their order.

@@ -6,7 +6,7 @@ use super::{Detail, Listing, Options, Side};
 use crate::analysis::failure::{Load, Outcome, Runner};
 use crate::analysis::limits::MAX_RULES_SOLVED;
 use crate::analysis::repair::{
-    Breadth, Liveness, Namer, Request, RuleConflicts, barriers, repairs,
+    Breadth, Downstream, Liveness, Namer, Request, RuleConflicts, barriers, repairs,
 };
 use crate::analysis::report::{Age, FailureKind, Finding, Proposal, Report};
 use crate::program::{Program, RuleId, programs};
@@ -19,7 +19,7 @@ pub(super) fn add(report: &mut Report, new: &Side<'_>, options: Options<'_>) {
     let (namer, runner) = (&Namer::new(new.version), Runner::new(options.solver));
     let breadth =
         if options.listing == Listing::All { Breadth::Everything } else { Breadth::WithoutUnsafe };
-    let mut has_more = false;
+    let (downstream, mut has_more) = (&Downstream::default(), false);
     for (nth, violation) in violations.iter().enumerate() {
         let only = if let Detail::Only(id) = options.detail { Some(id) } else { None };
         let only = only.filter(|id| *id != violation.id);
@@ -53,8 +53,15 @@ pub(super) fn add(report: &mut Report, new: &Side<'_>, options: Options<'_>) {
             let others = (0..new.analyses.len()).filter(|at| *at != home);
             let disputes: Vec<_> = [home].into_iter().chain(others).filter_map(dispute).collect();
             let id = violation.id.child(&rule_id(analysis, rule).to_string());
-            let request =
-                Request { namer, limit: options.proposals, breadth, rule: id, only, rules };
+            let request = Request {
+                namer,
+                downstream,
+                limit: options.proposals,
+                breadth,
+                rule: id,
+                only,
+                rules: rules * disputes.len(),
+            };
             let found = repairs(&disputes, request);
             has_more |= found.more && only.is_none();
             for mut proposal in found.best {

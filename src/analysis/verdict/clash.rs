@@ -1,7 +1,8 @@
 //! Whether the two rules of a pair fire together on some valid input.
 
 use super::judgement::{Clash, Judgement, Obstacle, Refutation};
-use crate::analysis::conflict::Overlap;
+use crate::analysis::conflict::{Overlap, Pair, overlaps};
+use crate::program::Program;
 use crate::program::logic::{Atom, Literal};
 use crate::prover::{Answer, Goal, Problem, Slice, Unknown};
 
@@ -25,7 +26,7 @@ pub(crate) fn clash<'a>(slice: &'a Slice, overlaps: &[Overlap]) -> Problem<'a> {
 impl Outcome {
     pub fn of(clash: &Problem<'_>) -> Self {
         Self::Judged(match clash.solve() {
-            Answer::Proof(proof) => Judgement::Refuted(Refutation::of(proof.rules)),
+            Answer::Proof(proof) => Judgement::Refuted(Refutation::of(proof)),
             Answer::Counterexample(witness) => {
                 Judgement::Confirmed(Clash::of(clash.slice, witness))
             }
@@ -39,4 +40,11 @@ impl Outcome {
             Answer::Unknown(Unknown::OutOfFuel) => return Self::Open(Vec::new(), Obstacle::Budget),
         })
     }
+}
+
+/// Whether the two rules meet only where a part's parameter is negative. A script may ground that,
+/// so it is a conflict, but no author means step -1.
+pub(crate) fn needs_negative_step(program: &Program, pair: Pair) -> bool {
+    pair.members().any(|rule| !program.parameters(rule).is_empty())
+        && overlaps(program, pair).iter().all(|overlap| clash_goal(overlap).needs_negative_step())
 }

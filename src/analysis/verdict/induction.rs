@@ -107,7 +107,8 @@ impl<'a> Induction<'a> {
         // Where something fails on every input, the program is broken, and that refutes nothing.
         let is_broken =
             prove(vec![self.assuming(&Goal::default(), &Term::Supremum, &needed)]).is_some();
-        (!is_broken).then(|| Refutation { rules: [proof.rules, needed].concat(), inductive: true })
+        proof.rules.extend(needed);
+        (!is_broken).then(|| Refutation { inductive: true, ..Refutation::of(proof) })
     }
 
     /// The goal, with no clash before `now`, and none of these constraints violated before it.

@@ -16,6 +16,7 @@ use crate::program::logic::Key;
 use crate::program::vocabulary::Verdict;
 use crate::program::{Kind, Program, RuleId, threads};
 
+use crate::prover::search::Reach;
 use crate::prover::{Baseline, Fuel, Pace, Problem, Slice, Solver};
 
 /// The steps that a program's pairs have taken. No pair gets fewer for that: past the limit the
@@ -106,21 +107,28 @@ impl Ruling {
     pub fn new(index: usize, pair: Pair, outcome: Outcome, slice: &Arc<Slice>) -> Self {
         match outcome {
             Outcome::Judged(judgement) => Self::Judged(index, judgement),
-            Outcome::Open(close, obstacle) => {
-                Self::Open(Open { index, pair, slice: Arc::clone(slice), close, obstacle })
-            }
+            Outcome::Open(close, obstacle) => Self::Open(Open {
+                index,
+                pair,
+                slice: Arc::clone(slice),
+                close,
+                obstacle,
+                reach: Reach::Any,
+            }),
         }
     }
 }
 
 /// One judgement for each pair, in order. Without a solver, only a quick attempt is made.
 ///
-/// A recursion gets a quick attempt, then clingo's search, and only then all its steps.
+/// A recursion gets a quick attempt, then clingo's search, and only then all its steps. If `earlier`
+/// programs have left the pair live, it gets no more than what could make it worse at little cost.
 pub(crate) fn judge(
     program: &Program,
     pairs: &[(Pair, Vec<Overlap>)],
     work: &Work,
     solver: Option<&dyn Solver>,
+    earlier: &dyn Fn(&[Pair]) -> Vec<Option<Verdict>>,
 ) -> Vec<Judgement> {
     let mut judgements = vec![Judgement::Possible(Obstacle::Budget); pairs.len()];
     if pairs.is_empty() {
@@ -133,9 +141,21 @@ pub(crate) fn judge(
         rulings.into_iter().flatten()
     };
     let ((tables, others), pace) = (tables::gather(program, pairs), Pace::before(solver));
-    let mut open = enter(attempt(others, pace), &mut judgements);
-    let cut_short = open.iter().filter(|own| pace == Pace::Quick && own.slice.is_endless());
-    let mut cut_short: Vec<usize> = cut_short.map(|own| own.index).collect();
+    let (endless, mut open): (Vec<Open>, Vec<Open>) =
+        (enter(attempt(others, pace), &mut judgements).into_iter())
+            .partition(|own| pace == Pace::Quick && own.slice.is_endless());
+    let mut cut_short = Vec::new();
+    let verdicts = earlier(&endless.iter().map(|own| own.pair).collect::<Vec<_>>());
+    for (own, verdict) in endless.into_iter().zip(verdicts) {
+        match verdict {
+            Some(Verdict::Confirmed) => judgements[own.index] = Judgement::Possible(own.obstacle),
+            Some(_) => open.push(Open { reach: Reach::Abduced, ..own }),
+            None => {
+                cut_short.push(own.index);
+                open.push(own);
+            }
+        }
+    }
     let of_tables = threads::map(&tables, 2, |table| table.judge(program, pairs, work, solver));
     open.extend(enter(of_tables.into_iter().flatten(), &mut judgements));
     for (index, judgement) in refer(program, open, solver) {

@@ -4,7 +4,7 @@ use crate::program::RuleId;
 use crate::program::logic::{Atom, Layer, Name};
 use crate::program::vocabulary::Verdict;
 use crate::prover::assume::assume_lines;
-use crate::prover::{Doubt, Premises, Slice, SolverFailure, Witness};
+use crate::prover::{Doubt, Premises, Proof, Slice, SolverFailure, Witness};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Judgement {
@@ -23,13 +23,20 @@ pub(crate) enum Judgement {
 pub(crate) struct Refutation {
     /// Those that the proof used.
     pub rules: Vec<RuleId>,
+    /// Those of them that it needs to fire. It holds whatever is added to the others' bodies.
+    pub fired: Vec<RuleId>,
     /// Whether it shows only that the rules clash after something has failed at an earlier step.
     pub inductive: bool,
 }
 
 impl Refutation {
-    pub fn of(rules: Vec<RuleId>) -> Self {
-        Self { rules, inductive: false }
+    pub fn of(Proof { rules, fired }: Proof) -> Self {
+        Self { rules, fired, inductive: false }
+    }
+
+    /// One that rests on what the bodies of these rules say.
+    pub fn by_bodies(rules: Vec<RuleId>) -> Self {
+        Self::of(Proof { rules, fired: Vec::new() })
     }
 }
 

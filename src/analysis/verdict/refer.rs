@@ -10,8 +10,8 @@ use super::judgement::{Clash, Judgement, Obstacle, Refutation};
 use crate::analysis::conflict::{Pair, overlaps};
 use crate::program::logic::{Atom, Key, Spelling};
 use crate::program::{Program, RuleId};
-use crate::prover::search::{self, Found, Gap, Search, Whole};
-use crate::prover::{Recipe, Slice, Solver, Strictness};
+use crate::prover::search::{self, Found, Gap, Reach, Search, Whole};
+use crate::prover::{Proof, Recipe, Slice, Solver, Strictness};
 
 /// A pair that the embedded engine left open.
 pub(crate) struct Open {
@@ -20,6 +20,7 @@ pub(crate) struct Open {
     pub slice: Arc<Slice>,
     pub close: Vec<Atom>,
     pub obstacle: Obstacle,
+    pub reach: Reach,
 }
 
 /// The judgement of each pair, by its index.
@@ -45,7 +46,9 @@ pub(super) fn refer(
                 let clash = Clash::of(&slice, witness);
                 Judgement::Prunes { clash, searched: tried, exhaustive: is_exhaustive }
             }
-            Some(Found::Proof(proof)) => Judgement::Refuted(Refutation::of(others(proof.rules))),
+            Some(Found::Proof(proof)) => {
+                Judgement::Refuted(Refutation::of(Proof { rules: others(proof.rules), ..proof }))
+            }
             Some(Found::Broken(rules)) => Judgement::Possible(Obstacle::Broken(others(rules))),
             Some(Found::Nothing) => Judgement::Possible(Obstacle::NothingFound),
             Some(Found::Gap(gap)) => Judgement::Possible(in_the_way(program, pair, gap)),
@@ -84,11 +87,17 @@ pub(super) fn search_clashes(
         Some(Arc::clone(slice))
     };
     let wholes: Vec<Option<Arc<Slice>>> = open.iter().map(whole).collect();
-    let searches = open.iter().zip(&wholes).map(|(Open { pair, slice, close, .. }, whole)| {
-        let excused = (pair.members().collect(), contested(program, *pair));
-        let whole = whole.as_deref().map(|slice| Whole { slice, excused });
-        Search { strictness, whole, ..Search::of(&clash(slice, &overlaps(program, *pair)), close) }
-    });
+    let searches =
+        open.iter().zip(&wholes).map(|(Open { pair, slice, close, reach, .. }, whole)| {
+            let excused = (pair.members().collect(), contested(program, *pair));
+            let whole = whole.as_deref().map(|slice| Whole { slice, excused });
+            Search {
+                strictness,
+                whole,
+                reach: *reach,
+                ..Search::of(&clash(slice, &overlaps(program, *pair)), close)
+            }
+        });
     search::search(&searches.collect::<Vec<_>>(), solver)
 }
 

@@ -62,6 +62,7 @@ pub(crate) fn widenings(
                     slice,
                     close,
                     obstacle: Obstacle::NothingFound,
+                    reach: search::Reach::Any,
                 })),
             }
         }

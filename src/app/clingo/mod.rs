@@ -67,12 +67,6 @@ impl Clingo {
         }
     }
 
-    /// Gives the next review its whole time again.
-    pub fn restart(&self) {
-        *lock(&self.clock) = Clock::default();
-        lock(&self.capped).clear();
-    }
-
     /// Says so if a version that was not tested has answered.
     pub fn warning(&self) -> Option<Diagnostic> {
         lock(&self.version).take()?.warning()
@@ -177,6 +171,11 @@ impl Solver for Clingo {
         self.command()
             .err()
             .or((is_spent || self.is_unwanted()).then_some(SolverFailure::OutOfTime))
+    }
+
+    fn restart(&self) {
+        *lock(&self.clock) = Clock::default();
+        lock(&self.capped).clear();
     }
 
     /// Showing it is the caller's job.

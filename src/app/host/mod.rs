@@ -28,6 +28,7 @@ use crate::app::survey;
 use crate::program::diagnostic::{Diagnostic, Level};
 use crate::program::vocabulary::Id;
 use crate::program::{Grouping, Memo, RelPath, Version};
+use crate::prover::Solver as _;
 pub(crate) use fork::Fork;
 pub(crate) use options::{Analysis, Contents, Limit, Solver};
 use progress::WithProgress;

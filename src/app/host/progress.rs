@@ -37,6 +37,10 @@ impl Solver for WithProgress<'_> {
         self.solver.refusal()
     }
 
+    fn restart(&self) {
+        self.solver.restart();
+    }
+
     fn progress(&self, done: usize, total: usize) {
         self.show(SEARCH, done, total);
     }

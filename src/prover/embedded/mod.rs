@@ -90,7 +90,7 @@ impl Question<'_> {
             }
         };
         match fuel.within(self.usual_steps() / PROOF_SHARE, unfold) {
-            Ok(Stage::Refuted(Refutation { rules, doubt: None })) => Some(Proof { rules }),
+            Ok(Stage::Refuted(Refutation { proof, doubt: None })) => Some(proof),
             _ => None,
         }
     }
@@ -158,27 +158,25 @@ impl Question<'_> {
             clashing.then(|| self.witness(Premises::Whole, fuel))?
         };
         let certain = || match self.search(Premises::Certain, fuel) {
-            Ok(Found::Refuted(Refutation { rules, doubt: None })) => {
-                Some(Answer::Proof(Proof { rules }))
-            }
+            Ok(Found::Refuted(Refutation { proof, doubt: None })) => Some(Answer::Proof(proof)),
             _ => None,
         };
         let doubtful = |doubt| certain().unwrap_or(Answer::Unknown(Unknown::Doubtful(doubt)));
         Ok(match self.search(Premises::Loaded, fuel)? {
             Found::Witness(witness) => Answer::Counterexample(natural().unwrap_or(witness)),
             Found::Open(close) => Answer::Unknown(Unknown::Open(close)),
-            Found::Refuted(Refutation { rules, doubt }) => match doubt {
+            Found::Refuted(Refutation { proof, doubt }) => match doubt {
                 None | Some(Doubt::Entangled(_)) if self.slice.incomplete => {
                     doubtful(Doubt::MissingInclude)
                 }
                 Some(doubt) => doubtful(doubt),
-                None => Answer::Proof(Proof { rules }),
+                None => Answer::Proof(proof),
             },
             // Files that were never meant for each other can break a program.
-            Found::Broken(Refutation { rules, doubt }) => {
+            Found::Broken(Refutation { proof, doubt }) => {
                 let alone = || self.witness(Premises::Alone, fuel).map(Answer::Counterexample);
                 let better = doubt.and_then(|_| certain().or_else(alone));
-                better.unwrap_or(Answer::Unknown(Unknown::Broken(rules)))
+                better.unwrap_or(Answer::Unknown(Unknown::Broken(proof.rules)))
             }
         })
     }

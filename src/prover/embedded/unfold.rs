@@ -14,13 +14,13 @@ use crate::program::logic::{
 };
 use crate::prover::limits::{FIRST_QUOTA, MAX_RECURSION, SYMBOLS_PER_STEP};
 use crate::prover::slice::{Premises, Rule, Slice, Trust};
-use crate::prover::{Doubt, Fuel, OutOfFuel};
+use crate::prover::{Doubt, Fuel, OutOfFuel, Proof};
 use crate::syntax::ast::{Naf, Relation};
 
 /// What a refutation rests on.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Refutation {
-    pub rules: Vec<RuleId>,
+    pub proof: Proof,
     /// The gravest thing that it took for granted, against the limits on a proof.
     pub doubt: Option<Doubt>,
 }
@@ -377,7 +377,7 @@ impl<'s> Unfolding<'s> {
     }
 
     fn proof(&self) -> Refutation {
-        let (mut rules, mut doubts) = (Vec::new(), Vec::new());
+        let (mut rules, mut fired, mut doubts) = (Vec::new(), Vec::new(), Vec::new());
         let assumptions = self.formula.assumptions.iter();
         for (assumption, _) in assumptions.filter(|(_, literal)| self.formula.was_needed(*literal))
         {
@@ -391,6 +391,7 @@ impl<'s> Unfolding<'s> {
                 }
                 Assumption::Rule(origin, trust) => {
                     rules.extend(origin);
+                    fired.extend(origin);
                     doubts.extend(match (trust, *origin) {
                         (Trust::Certain, _) => None,
                         (Trust::Elsewhere, Some(rule)) => Some(Doubt::Elsewhere(rule)),
@@ -404,7 +405,7 @@ impl<'s> Unfolding<'s> {
         rules.sort();
         rules.dedup();
         let doubt = doubts.into_iter().min_by_key(|doubt| matches!(doubt, Doubt::Entangled(_)));
-        Refutation { rules, doubt }
+        Refutation { proof: Proof { rules, fired }, doubt }
     }
 
     /// The claims of a model, for those who give its unknowns values.

@@ -1,8 +1,10 @@
 //! The second engine: clingo searches small inputs for the problems that unfolding left open.
 //!
-//! It first tries the values that the program and its instances use, and then made-up ones. Where
-//! an input has several answer sets, it is replayed to see whether one of them escapes the goal.
+//! It first tries an abduced input, then the values that the program and its instances use, and then
+//! made-up ones. Where an input has several answer sets, it is replayed to see whether one of them
+//! escapes the goal.
 
+mod open;
 mod replay;
 mod script;
 mod universe;
@@ -14,7 +16,8 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use script::{Aim, Input, Question, Reply};
-use universe::{Reach, Universe};
+pub(crate) use universe::Reach;
+use universe::Universe;
 use world::World;
 pub(crate) use world::{Caution, Gap, Library};
 
@@ -34,6 +37,8 @@ pub(crate) struct Search<'a> {
     pub strictness: Strictness,
     /// An input that comes close.
     pub close: &'a [Atom],
+    /// How far a first hit is sought.
+    pub reach: Reach,
     /// With this, a counterexample must leave the whole program no answer set.
     pub whole: Option<Whole<'a>>,
 }
@@ -158,7 +163,14 @@ pub(crate) fn answer_set(
 impl<'a> Search<'a> {
     pub fn of(problem: &Problem<'a>, close: &'a [Atom]) -> Self {
         let Problem { slice, strictness, .. } = *problem;
-        Self { slice, goals: problem.goals.clone(), strictness, close, whole: None }
+        Self {
+            slice,
+            goals: problem.goals.clone(),
+            strictness,
+            close,
+            reach: Reach::Any,
+            whole: None,
+        }
     }
 }
 
@@ -177,6 +189,10 @@ fn atoms_in(literal: &Literal) -> Vec<Atom> {
         }),
     });
     atoms
+}
+
+fn has_negative_step(atom: &Atom) -> bool {
+    atom.arguments.iter().any(|term| matches!(term, Term::Number(..0)))
 }
 
 /// The worlds of one call, each built once.
@@ -212,9 +228,12 @@ fn first_hits<'a>(searches: &'a [Search<'a>], solver: &dyn Solver) -> (Vec<Case<
     let mut worlds = Worlds::default();
     let mut cases: Vec<Case<'_>> = searches.iter().map(|it| Case::new(it, &mut worlds)).collect();
     // A second try is for the cases that turned out to need their far values.
-    let rounds = [Reach::Familiar, Reach::Any].into_iter().flat_map(|it| [(it, false), (it, true)]);
-    for (reach, is_retry) in rounds {
-        let is_due = |case: &Case<'_>| !is_retry || !case.narrows && !case.universe.far.is_empty();
+    let wide = [Reach::Familiar, Reach::Any].into_iter().flat_map(|it| [(it, false), (it, true)]);
+    for (reach, is_retry) in [(Reach::Abduced, false)].into_iter().chain(wide) {
+        let is_due = |case: &Case<'_>| {
+            reach <= case.search.reach
+                && (!is_retry || !case.narrows && !case.universe.far.is_empty())
+        };
         let due =
             cases.iter_mut().filter(|case| matches!(case.found, Found::Nothing) && is_due(case));
         let widened =
@@ -273,12 +292,27 @@ impl<'a> Case<'a> {
         let Search { slice, goals, close, .. } = self.search;
         let hint = self.hint.get_or_init(|| {
             let problem =
-                Problem { fuel: Fuel::new(HINT_STEPS), ..Problem::new(slice, goals.clone()) };
-            if close.is_empty() && slice.is_endless() { problem.hint() } else { Vec::new() }
+                || Problem { fuel: Fuel::new(HINT_STEPS), ..Problem::new(slice, goals.clone()) };
+            if close.is_empty() && slice.is_endless() { problem().hint() } else { Vec::new() }
         });
+        let (abduced, is_early) =
+            (|| close.iter().chain(hint), || goals.iter().all(Goal::needs_negative_step));
+        let is_worthwhile = match reach {
+            // Without a recursion the other universes are small, and may be complete.
+            Reach::Abduced => {
+                slice.is_endless()
+                    && abduced().next().is_some()
+                    && (!abduced().any(has_negative_step) || is_early())
+            }
+            Reach::Familiar => !is_early(),
+            Reach::Any => true,
+        };
+        if !is_worthwhile {
+            return false;
+        }
         let universe = Universe::new(slice, goals, [close, hint], reach, self.narrows);
         let known = std::mem::replace(&mut self.universe, universe);
-        reach == Reach::Familiar || known != self.universe
+        known != self.universe || known == Universe::default()
     }
 
     fn question<'q>(&'q self, aim: Aim<'q>, input: Input<'q>) -> Question<'q> {
@@ -327,7 +361,9 @@ impl<'a> Case<'a> {
             }
             (Some(reply), _) => Found::Counterexample(self.witness(reply)),
             (None, Some(true)) => Found::Broken(used()),
-            (None, Some(false)) if !is_narrowed => Found::Proof(Proof { rules: used() }),
+            (None, Some(false)) if !is_narrowed => {
+                Found::Proof(Proof { rules: used(), fired: used() })
+            }
             (None, _) => Found::Nothing,
         }
     }

@@ -71,7 +71,8 @@ __sought :- __ask(Q), __hits(Q).
 :- __ask(Q), __misses(Q), __hit(_).
 __in(A) :- __ask(Q), __given(Q,A).
 __drawn(U) :- __ask(Q), __draws(Q,U).
-{ __in(A) } :- __drawn(U), __may(U,A).
+__offered(L) :- __drawn(U), __may(U,L).
+{ __in(A) } :- __offered(L), __lot(L,A).
 __narrowed(U) :- __ask(Q), __narrows(Q,U).
 __far(C) :- __narrowed(U), __remote(U,C).
 __avoided(P) :- __ask(Q), __avoids(Q,P).
@@ -238,6 +239,7 @@ impl<'a> Script<'a> {
         let mut script = Self { text: FRAME.to_owned(), atoms: Numbered::default() };
         let (mut worlds, mut addresses) = (Vec::new(), Numbered::default());
         let (mut goals, mut universes, mut patterns) = Default::default();
+        let mut homes: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
         for (at, question) in questions.iter().enumerate() {
             let (world, is_new) = number(&mut addresses, std::ptr::from_ref(question.world));
             worlds.extend(is_new.then_some(question.world));
@@ -259,7 +261,9 @@ impl<'a> Script<'a> {
             if !matches!(question.input, Input::Exactly(_)) {
                 let (universe, is_new) = number(&mut universes, atoms);
                 script.line(format_args!("__draws({at},{universe})."));
-                script.list("__may", universe, atoms.iter().filter(|_| is_new));
+                for atom in atoms.iter().filter(|_| is_new) {
+                    homes.entry(number(&mut script.atoms, atom).0).or_default().push(universe);
+                }
             }
             for atom in question.avoided {
                 let (pattern, is_new) = number(&mut patterns, atom);
@@ -272,6 +276,7 @@ impl<'a> Script<'a> {
                 }
             }
         }
+        script.print_lots(&homes);
         script.print_far(questions);
         script.print_worlds(library, &worlds);
         // Later atoms are dropped first, and what an instance gives last, to stay close to it.
@@ -300,6 +305,19 @@ impl<'a> Script<'a> {
         for atom in atoms {
             let (atom, _) = number(&mut self.atoms, atom);
             self.line(format_args!("{name}({owner},{atom})."));
+        }
+    }
+
+    /// `homes` has the universes of each atom. They overlap widely, so atoms that lie in the same ones
+    /// are offered as one lot.
+    fn print_lots(&mut self, homes: &BTreeMap<usize, Vec<usize>>) {
+        let mut lots = Numbered::default();
+        for (atom, universes) in homes {
+            let (lot, is_new) = number(&mut lots, universes);
+            self.line(format_args!("__lot({lot},{atom})."));
+            for universe in universes.iter().filter(|_| is_new) {
+                self.line(format_args!("__may({universe},{lot})."));
+            }
         }
     }
 

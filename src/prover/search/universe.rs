@@ -21,8 +21,11 @@ use crate::syntax::ast::{AggregateFunction, Naf, Relation};
 /// Where the variables of a demand are numbered from, apart from any rule's.
 const FIRST_DEMANDED: u32 = 2 * FIRST_LOCAL;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Reach {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reach {
+    /// Only the input that the embedded tier abduced or came close with, in familiar values. It is
+    /// mostly enough, and grounds in a fraction of the time.
+    Abduced,
     /// The values that the program and its instances use, and no negative step.
     Familiar,
     /// Also made-up ones, and the input that the embedded tier came close with.
@@ -85,24 +88,18 @@ impl Universe {
             room: MAX_UNIVERSE,
             is_complete,
         };
-        for atom in close.iter().filter(|_| reach == Reach::Any) {
-            demands.add(atom.with_key(atom.key().in_own_layer()));
-        }
-        goals.iter().for_each(|goal| demands.body(&goal.literals, Substitution::default()));
-        demands.follow();
-        // What the goals do not demand can still make an input valid.
-        demands.width /= FEW;
-        let is_thorough = reach == Reach::Any || demands.is_complete;
-        let rejects = |rule: &&Rule| is_thorough || rule.clause().head_atom().is_none();
-        for rule in slice.rules().filter(|rule| !rule.clause().body.is_empty()).filter(rejects) {
-            demands.body(&rule.clause().body, Substitution::default());
-            demands.follow();
-        }
-        // Coming last, the hint is what a least input does without, if it can.
-        let familiar = demands.with_own_values(hint);
-        for atom in familiar.iter().chain(hint).map(|own| own.with_key(own.key().in_own_layer())) {
-            demands.room += 1;
-            demands.add(atom);
+        if reach == Reach::Abduced {
+            demands.is_complete = false;
+            let abduced = [close, hint].concat();
+            demands.with_own_values(&abduced).into_iter().for_each(|atom| demands.offer(&atom));
+        } else {
+            close
+                .iter()
+                .filter(|_| reach == Reach::Any)
+                .for_each(|atom| demands.add(atom.with_key(atom.key().in_own_layer())));
+            demands.of_goals(goals);
+            // Coming last, the hint is what a least input does without, if it can.
+            demands.with_own_values(hint).iter().chain(hint).for_each(|atom| demands.offer(atom));
         }
         let far = if narrows { demands.far() } else { BTreeSet::new() };
         let Demands { atoms, heavy, is_complete, .. } = demands;
@@ -132,21 +129,49 @@ impl Demands<'_> {
         self.bodies >= MAX_DEMANDS || self.atoms.len() >= self.room
     }
 
-    /// The atoms with the first value of its sort for each constant that was made up.
+    fn of_goals(&mut self, goals: &[Goal]) {
+        goals.iter().for_each(|goal| self.body(&goal.literals, Substitution::default()));
+        self.follow();
+        // What the goals do not demand can still make an input valid.
+        self.width /= FEW;
+        let is_thorough = self.reach == Reach::Any || self.is_complete;
+        let rejects = |rule: &&Rule| is_thorough || rule.clause().head_atom().is_none();
+        for rule in self.slice.rules().filter(|rule| !rule.clause().body.is_empty()).filter(rejects)
+        {
+            self.body(&rule.clause().body, Substitution::default());
+            self.follow();
+        }
+    }
+
+    /// Adds the atom even if there is no more room.
+    fn offer(&mut self, atom: &Atom) {
+        self.room += 1;
+        self.add(atom.with_key(atom.key().in_own_layer()));
+    }
+
+    /// The atoms with a value of its sort for each constant that was made up: first with a
+    /// different one for each, as far as there are so many, and then with the first for all.
     fn with_own_values(&self, atoms: &[Atom]) -> Vec<Atom> {
-        let mut own = FxHashMap::default();
+        let (mut apart, mut alike) = (FxHashMap::default(), FxHashMap::default());
         for atom in atoms {
             sorts::visit_arguments(atom, &mut |term, place| {
                 if let Term::Function(_, name, arguments) = term
                     && arguments.is_empty()
                     && !self.slice.constants.contains(name)
-                    && let Some(value) = self.sorts.values(place).next()
+                    && !alike.contains_key(term)
+                    && let Some(first) = self.sorts.values(place).next()
                 {
-                    own.entry(term.clone()).or_insert(value);
+                    let is_free = |value: &Term| apart.values().all(|taken| taken != value);
+                    let free = self.sorts.values(place).find(is_free);
+                    apart.extend(free.map(|value| (term.clone(), value)));
+                    alike.insert(term.clone(), first);
                 }
             });
         }
-        atoms.iter().map(|atom| atom.rewrite(&mut |term| own.get(term).cloned())).collect()
+        let renamed = |own: &FxHashMap<Term, Term>| -> Vec<Atom> {
+            atoms.iter().map(|atom| atom.rewrite(&mut |term| own.get(term).cloned())).collect()
+        };
+        [renamed(&apart), renamed(&alike)].concat()
     }
 
     fn follow(&mut self) {
@@ -269,6 +294,11 @@ impl Demands<'_> {
         let slice = self.slice;
         let samples = slice.samples.iter().filter(|it| it.key() == atom.key() && it.may_meet(atom));
         samples.take(self.width).for_each(|sample| self.add(sample.clone()));
+        // With a row that may be missing, clingo can no longer work out a recursion over the table
+        // while it grounds. So a large one gets only the rows that were abduced.
+        if slice.is_endless() && slice.definition(atom.key()).facts.rows.len() > VALUES_PER_SORT {
+            return self.is_complete = false;
+        }
         // Rows with the first values come first, so that a few things get all their rows.
         let mut rows = vec![(0, atom.clone())];
         let mut weights = Vec::new();

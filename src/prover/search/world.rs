@@ -9,10 +9,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::program::logic::{Atom, Clause, Head, Key, Layer, Literal, Name, Term, Variable};
+use super::open::{OpenAtoms, literal_reads, reads};
+use crate::program::logic::{Atom, Clause, Head, Key, Layer, Literal, Name, Term};
 use crate::program::{Kind, RuleId};
 use crate::prover::{Goal, Premises, Rule, Slice, Trust, print};
-use crate::syntax::ast::{Naf, Sign};
+use crate::syntax::ast::Sign;
 
 /// What clingo cannot be told.
 #[derive(Clone, Debug)]
@@ -52,7 +53,7 @@ pub(crate) struct World<'s> {
     pub(super) optional: Vec<usize>,
     /// For each unsigned predicate that must be consistent, the statement that says so.
     consistency: FxHashMap<Key, usize>,
-    open: FxHashSet<Key>,
+    open: OpenAtoms,
     pub(super) gap: Option<Gap>,
     /// Whether what is open can remove an answer set that the world has.
     pub(super) is_hopeful: bool,
@@ -60,22 +61,9 @@ pub(crate) struct World<'s> {
     pub(super) guesses: bool,
 }
 
-/// All that the statement of this clause reads, and whether only as positive literals.
-fn reads(rule: &Rule) -> impl Iterator<Item = (Key, bool)> {
-    rule.statement().iter().flat_map(|clause| {
-        let aggregated = clause.aggregated.iter().map(|atom| (atom.key(), false));
-        aggregated.chain(clause.body.iter().flat_map(literal_reads))
-    })
-}
-
-fn literal_reads(literal: &Literal) -> Vec<(Key, bool)> {
-    let is_positive = matches!(literal, Literal::Atom(Naf::Plain, _));
-    super::atoms_in(literal).iter().map(|atom| (atom.key(), is_positive)).collect()
-}
-
 fn depends_on_input(slice: &Slice, rule: &Rule) -> bool {
     let (mut open, mut seen) = (Vec::from_iter(reads(rule)), FxHashSet::default());
-    while let Some((key, _)) = open.pop() {
+    while let Some(key) = open.pop().map(|read| read.atom.key()) {
         let definition = slice.definition(key);
         if definition.input || definition.unreadable {
             return true;
@@ -96,7 +84,7 @@ fn is_guess(rule: &Rule) -> bool {
 fn loops(slice: &Slice, rule: &Rule) -> bool {
     let cycle = |key: Key| slice.strata().recursive.get(&key);
     let own = rule.clause().head_atom().and_then(|head| cycle(head.key()));
-    own.is_some() && reads(rule).any(|(key, is_positive)| !is_positive && cycle(key) == own)
+    own.is_some() && reads(rule).any(|read| !read.is_positive && cycle(read.atom.key()) == own)
 }
 
 impl Library {
@@ -129,10 +117,8 @@ impl Library {
         let mut world = World::around_gaps(slice, &rules);
         for (rule, number) in rules {
             let head = rule.clause().head_atom();
-            let is_closed = number.is_some()
-                && (world.open.is_empty()
-                    || !reads(rule).any(|(key, _)| world.open.contains(&key)));
-            let is_kept = is_closed || !is_guess(rule) && world.reads_surely(reads(rule));
+            let is_closed = number.is_some() && !world.open.bear_on(reads(rule));
+            let is_kept = is_closed || !is_guess(rule) && !world.open.may_undo(reads(rule));
             let mut number = number.filter(|_| is_kept);
             world.guesses |= number.is_some() && (is_guess(rule) || loops(slice, rule));
             if !is_closed && (head.is_none() || is_guess(rule) || loops(slice, rule)) {
@@ -141,7 +127,10 @@ impl Library {
                     && !rule.written.as_ref().is_some_and(|written| written.always_has_a_way());
                 // One that reads no input rejects all inputs or none, and so makes none invalid.
                 if can_fail && caution == Caution::NoneInvented && depends_on_input(slice, rule) {
-                    let strict = Rule::invented(world.closed_part(rule.clause()), Trust::Certain);
+                    let Clause { body, names, .. } = rule.clause();
+                    let strict =
+                        Clause::new(Head::False, world.open.closed_part(body, &[]), names.clone());
+                    let strict = Rule::invented(strict, Trust::Certain);
                     let text = print::rule(&strict, &slice.defaults);
                     number = Some(self.add(text.unwrap_or_else(|| ":- #true".into()), None));
                 }
@@ -166,7 +155,8 @@ impl Library {
                 let number = self.add(format!(":- {one}; {other}"), None);
                 world.statements.push((number, None));
                 world.consistency.insert(key, number);
-                world.is_hopeful |= both.iter().any(|key| world.open.contains(key));
+                world.is_hopeful |=
+                    world.open.may_hold(&general) || world.open.may_hold(&general.opposite());
             }
         }
         world.statements.sort();
@@ -178,27 +168,19 @@ impl Library {
 impl<'s> World<'s> {
     /// One without statements, that knows what is open.
     fn around_gaps(slice: &'s Slice, rules: &[(&Rule, Option<usize>)]) -> Self {
-        let mut open = slice.keys();
-        open.retain(|&key| slice.definition(key).unreadable);
+        let mut unreadable = slice.keys();
+        unreadable.retain(|&key| slice.definition(key).unreadable);
         let unprinted = rules.iter().filter(|(_, number)| number.is_none()).map(|(rule, _)| *rule);
         let gap = unprinted.clone().next().map(|rule| {
             Gap::of(slice, &rule.clause().body, rule.clause().head_atom(), rule.origin)
         });
-        let gap =
-            gap.or_else(|| Some(Gap::SyntaxError(slice.definition(*open.first()?).name.clone())));
-        let head = |rule: &Rule| rule.clause().head_atom().map(Atom::key);
-        open.extend(unprinted.filter_map(head));
-        let mut readers: FxHashMap<Key, Vec<Key>> = FxHashMap::default();
-        for (rule, _) in rules.iter().filter(|_| !open.is_empty()) {
-            reads(rule).for_each(|(key, _)| readers.entry(key).or_default().extend(head(rule)));
-        }
-        let mut next = 0;
-        while let Some(key) = open.get(next) {
-            open.extend(readers.remove(key).unwrap_or_default());
-            next += 1;
-        }
+        let gap = gap.or_else(|| {
+            Some(Gap::SyntaxError(slice.definition(*unreadable.first()?).name.clone()))
+        });
+        let sources = (unreadable.iter().map(|&key| slice.general_atom(key)))
+            .chain(unprinted.filter_map(|rule| rule.clause().head_atom().cloned()));
+        let open = OpenAtoms::above(sources.collect(), rules.iter().map(|(rule, _)| *rule));
         let (statements, optional, consistency) = Default::default();
-        let open = open.into_iter().collect();
         Self {
             slice,
             statements,
@@ -211,32 +193,15 @@ impl<'s> World<'s> {
         }
     }
 
-    /// Whether more open atoms could not undo what these literals say.
-    fn reads_surely(&self, mut reads: impl Iterator<Item = (Key, bool)>) -> bool {
-        reads.all(|(key, is_positive)| is_positive || !self.open.contains(&key))
-    }
-
-    /// The constraint without the literals that are open, or that only those make safe.
-    fn closed_part(&self, constraint: &Clause) -> Clause {
-        let mut body = constraint.body.clone();
-        body.retain(|literal| {
-            !literal.is_opaque()
-                && literal_reads(literal).iter().all(|(key, _)| !self.open.contains(key))
-        });
-        let binds = |literal: &&Literal| {
-            matches!(literal, Literal::Atom(Naf::Plain, _))
-                && !literal.terms().iter().any(Term::calculates)
-        };
-        let bound: Vec<Variable> = body.iter().filter(binds).flat_map(Literal::variables).collect();
-        body.retain(|literal| !literal.any_variable(&mut |variable| !bound.contains(&variable)));
-        Clause::new(Head::False, body, constraint.names.clone())
-    }
-
     /// The rules for those of the goals that can hold whatever is open.
     pub fn goals(&self, goals: &[Goal]) -> Arc<[String]> {
-        let is_sure = |goal: &Goal| self.reads_surely(goal.literals.iter().flat_map(literal_reads));
-        let sure = goals.iter().enumerate().filter(|(_, goal)| is_sure(goal));
-        sure.filter_map(|(number, goal)| print::goal(number, goal, &self.slice.defaults)).collect()
+        let print = |(number, goal): (usize, &Goal)| {
+            let literals: Vec<Literal> =
+                goal.literals.iter().map(|own| self.open.strengthened(own)).collect();
+            (!self.open.may_undo(literals.iter().flat_map(literal_reads))).then_some(())?;
+            print::goal(number, &Goal { literals, ..goal.clone() }, &self.slice.defaults)
+        };
+        goals.iter().enumerate().filter_map(print).collect()
     }
 
     /// The same world, where these rules may be left out and this predicate may hold in both signs.
