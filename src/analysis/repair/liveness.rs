@@ -41,7 +41,24 @@ pub(super) fn needs_clingo(program: &Program, rule: RuleId) -> bool {
         program.is_derived(read)
             && program.heads(rule).any(|head| program.graph().on_one_cycle(head, read))
     };
-    program.is_guessed(rule) || program.reads(rule).any(loops)
+    let is_guessed = |key: Key| {
+        key.both_signs()
+            .into_iter()
+            .any(|key| program.is_derived(key) && program.graph().is_guessed(key))
+    };
+    // A constraint on what the rule reads can bring a guess into its slice.
+    let is_near_guess = || {
+        !program.guesses().is_empty()
+            && program.clauses(rule).iter().any(|clause| clause.width() > 0)
+            && Cone::new(
+                program,
+                vec![rule],
+                program.reads(rule).chain(program.heads(rule)).collect(),
+            )
+            .predicates()
+            .any(is_guessed)
+    };
+    program.is_guessed(rule) || program.reads(rule).any(loops) || is_near_guess()
 }
 
 impl Presumption {

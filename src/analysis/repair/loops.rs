@@ -48,13 +48,13 @@ struct Dependency {
     bounds: Vec<Bound>,
 }
 
-/// One way to a dependency.
-struct Path {
-    atom: Atom,
-    /// What makes each head on the way equal to the atom that led to it, and those rules' comparisons.
-    equations: Vec<Literal>,
-    width: u32,
-    /// Whether it has come back to the head once, at an instance that cannot be its own.
+/// The last step of a way to a dependency.
+struct Step<'c> {
+    /// The number of the step before it.
+    from: Option<usize>,
+    clause: &'c Clause,
+    atom: &'c Atom,
+    /// Whether the way has come back to the head once, at an instance that cannot be its own.
     has_passed: bool,
 }
 
@@ -69,7 +69,7 @@ impl Trial<'_> {
                     || !own.iter().any(|own| own.body.contains(literal))
             });
             added.aggregated.retain(|atom| self.draft.reads.contains(&atom.key()));
-            search(&self.after, &added, &fuel).unwrap_or(Loop::Undecided)
+            search(&self.after, &added, &fuel, self.ration.steps).unwrap_or(Loop::Undecided)
         };
         let copies = copies(&self.after).filter(|_| self.has_feedback);
         copies
@@ -80,56 +80,73 @@ impl Trial<'_> {
     }
 }
 
-/// `added` is a copy of the rule, without the atoms of the rule's own body.
-fn search(program: &Program, added: &Clause, fuel: &Fuel) -> Option<Loop> {
+/// `added` is a copy of the rule, without the atoms of the rule's own body. Once a loop may be odd,
+/// one that surely is gets sought for only so many `steps`.
+fn search(program: &Program, added: &Clause, fuel: &Fuel, steps: usize) -> Option<Loop> {
     let head = added.head_atom()?;
     let same = |at| Bound { of_head: at, argument: at, is_strict: false };
     let bounds = (0..head.arguments.len()).map(same).collect();
     let start = Dependency { pattern: pattern(head), parity: Parity::Even, bounds };
-    let path = |atom: &Atom| Path {
-        atom: atom.clone(),
-        equations: comparisons(added, 0),
-        width: added.width(),
-        has_passed: false,
-    };
-    let mut open: VecDeque<(Dependency, Path)> =
-        start.through(added).into_iter().map(|(next, atom)| (next, path(atom))).collect();
-    let (mut seen, mut closed) = (FxHashSet::default(), Loop::None);
-    while let Some((at, mut path)) = open.pop_front() {
+    let first = |(next, atom)| (next, Step { from: None, clause: added, atom, has_passed: false });
+    let mut open: VecDeque<(Dependency, Step<'_>)> =
+        start.through(added).into_iter().map(first).collect();
+    let (mut taken, mut seen, mut closed) = (Vec::new(), FxHashSet::default(), Loop::None);
+    while let Some((at, mut step)) = open.pop_front() {
         let is_earlier = at.bounds.iter().any(|own| own.is_strict && own.argument == own.of_head);
         if at.pattern.key() == head.key() && at.pattern.may_meet(head) && !is_earlier {
-            let closing = path.equations.iter().cloned().chain(path.atom.equations(head));
-            let closing: Vec<Literal> = closing.collect();
-            path.has_passed |= contradictory(&closing, |_| false);
+            if !step.has_passed {
+                let closing = step.closing(&taken, head)?;
+                fuel.spend(closing.len()).ok()?;
+                step.has_passed = contradictory(&closing, |_| false);
+            }
             closed = closed.max(match at.parity {
                 Parity::Even => Loop::Even,
-                Parity::Odd if !path.has_passed => return Some(Loop::Odd),
+                Parity::Odd if !step.has_passed => return Some(Loop::Odd),
                 // Another way to the same atom, or a second round, may still close it.
                 Parity::Odd | Parity::Either => Loop::Undecided,
             });
         }
+        if closed == Loop::Undecided && fuel.spent() > steps {
+            break;
+        }
         if !program.graph().on_one_cycle(head.key(), at.pattern.key()) || !seen.insert(at.clone()) {
             continue;
         }
+        let (from, has_passed) = (Some(taken.len()), step.has_passed);
+        taken.push(step);
         let rules = program.definers(at.pattern.key()).iter();
         for clause in rules.flat_map(|&rule| program.clauses(rule).iter()) {
             fuel.spend(1).ok()?;
             for (next, atom) in at.through(clause) {
-                fuel.spend(2 + path.equations.len()).ok()?;
-                let own = clause.head_atom()?.shifted(path.width);
-                let mut equations =
-                    [&path.equations[..], &comparisons(clause, path.width)].concat();
-                let is_open = |one: &Literal| !one.terms().iter().all(Term::is_value);
-                equations.extend(path.atom.equations(&own).filter(is_open));
-                let (atom, width) = (atom.shifted(path.width), path.width + clause.width());
-                open.push_back((
-                    next,
-                    Path { atom, equations, width, has_passed: path.has_passed },
-                ));
+                fuel.spend(4).ok()?;
+                open.push_back((next, Step { from, clause, atom, has_passed }));
             }
         }
     }
     Some(closed)
+}
+
+impl Step<'_> {
+    /// What makes each head on the way equal to the atom that led to it and the last atom equal to
+    /// `head`, with those rules' comparisons.
+    fn closing(&self, taken: &[Self], head: &Atom) -> Option<Vec<Literal>> {
+        let way: Vec<&Self> =
+            std::iter::successors(Some(self), |own| taken.get(own.from?)).collect();
+        let (mut equations, mut width, mut last) = (Vec::new(), 0, None::<Atom>);
+        for step in way.into_iter().rev() {
+            equations.extend(comparisons(step.clause, width));
+            if let Some(last) = last {
+                let is_open = |one: &Literal| !one.terms().iter().all(Term::is_value);
+                equations.extend(
+                    last.equations(&step.clause.head_atom()?.shifted(width)).filter(is_open),
+                );
+            }
+            last = Some(step.atom.shifted(width));
+            width += step.clause.width();
+        }
+        equations.extend(last?.equations(head));
+        Some(equations)
+    }
 }
 
 impl Dependency {
@@ -138,6 +155,7 @@ impl Dependency {
         let mut bindings = Substitution::default();
         let Some(head) = clause.head_atom().filter(|head| {
             head.key() == self.pattern.key()
+                && head.may_meet(&self.pattern)
                 && bindings.unify_arguments(&self.pattern, head, &|_| true, &mut Vec::new())
         }) else {
             return Vec::new();

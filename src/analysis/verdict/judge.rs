@@ -206,7 +206,10 @@ fn judge_group(
     let (slice, induction) = (Arc::new(cone.slice(rules)), OnceLock::new());
     let usual = STEPS_PER_FACT * (slice.size + 500);
     let fuel = Fuel::new(if has_fact { usual.max(pace.steps(&slice)) } else { usual });
-    let baselines = &Baseline::all(&slice, &fuel);
+    // Under a guess in a recursion it seldom settles anything, and clingo comes next anyway.
+    let is_idle =
+        !has_fact && pace == Pace::Quick && slice.is_endless() && slice.strata().is_guessed;
+    let baselines = &if is_idle { Vec::new() } else { Baseline::all(&slice, &fuel) };
     work.add(fuel.spent() + STEPS_PER_FACT * slice.size);
     threads::map(group, 2, |&index| {
         let (pair, overlaps) = &pairs[index];

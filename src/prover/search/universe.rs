@@ -145,8 +145,10 @@ impl Demands<'_> {
 
     /// Adds the atom even if there is no more room.
     fn offer(&mut self, atom: &Atom) {
-        self.room += 1;
-        self.add(atom.with_key(atom.key().in_own_layer()));
+        if self.reach == Reach::Any || !self.is_settled_table(atom.key()) {
+            self.room += 1;
+            self.add(atom.with_key(atom.key().in_own_layer()));
+        }
     }
 
     /// The atoms with a value of its sort for each constant that was made up: first with a
@@ -263,6 +265,13 @@ impl Demands<'_> {
         }
     }
 
+    /// With a row that may be missing, clingo can no longer work out a recursion over a table while it
+    /// grounds. So a large one gets only the rows that were abduced, and those only as a last resort.
+    fn is_settled_table(&self, key: Key) -> bool {
+        self.slice.is_endless()
+            && self.slice.definition(key.in_own_layer()).facts.rows.len() > VALUES_PER_SORT
+    }
+
     fn is_input(&self, key: Key) -> bool {
         let given = (key.layer() != Layer::Part).then(|| key.in_layer(Layer::Given));
         [key].iter().chain(&given).any(|&key| self.slice.definition(key).input)
@@ -294,9 +303,7 @@ impl Demands<'_> {
         let slice = self.slice;
         let samples = slice.samples.iter().filter(|it| it.key() == atom.key() && it.may_meet(atom));
         samples.take(self.width).for_each(|sample| self.add(sample.clone()));
-        // With a row that may be missing, clingo can no longer work out a recursion over the table
-        // while it grounds. So a large one gets only the rows that were abduced.
-        if slice.is_endless() && slice.definition(atom.key()).facts.rows.len() > VALUES_PER_SORT {
+        if self.is_settled_table(atom.key()) {
             return self.is_complete = false;
         }
         // Rows with the first values come first, so that a few things get all their rows.
