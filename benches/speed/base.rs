@@ -38,11 +38,10 @@ impl Base {
         Ok(base)
     }
 
-    /// A clone of a repository, with the configuration that `init` drafts for it.
     pub fn cloned(repository: &Path) -> Result<Self> {
         let base = Self { folder: tempfile::tempdir()?, shape: None };
         output(base.git(&["clone", "--quiet"]).arg(repository.canonicalize()?).arg("."))?;
-        output(&mut base.rulewarden(&["init"]))?;
+
         Ok(base)
     }
 

@@ -10,6 +10,7 @@ mod editor;
 mod measure;
 mod python;
 mod repositories;
+mod reviews;
 mod table;
 mod workload;
 
@@ -19,11 +20,12 @@ use std::{env, fs, thread};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Section = fn() -> Result<()>;
 
-const SECTIONS: [(&str, Section); 8] = [
+const SECTIONS: [(&str, Section); 9] = [
     ("check", batch::check),
     ("review", batch::review),
     ("million", batch::million),
     ("repositories", repositories::check),
+    ("reviews", reviews::review),
     ("hook", batch::hook),
     ("delay", daemon::delay),
     ("editor", editor::delay),

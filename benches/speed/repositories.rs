@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use crate::Result;
 use crate::base::Base;
+use crate::measure::output;
 use crate::table::Target::AtMost;
 use crate::table::{heading, row};
 
@@ -16,6 +17,7 @@ pub fn check() -> Result<()> {
     heading("`check` after `init`", &columns);
     for path in env::split_paths(&repositories) {
         let base = Base::cloned(&path)?;
+        output(&mut base.rulewarden(&["init"]))?;
         let run = || -> Result<(f64, Value)> {
             let started = Instant::now();
             let printed = base.rulewarden(&["check", "--format", "json"]).output()?.stdout;

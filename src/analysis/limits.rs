@@ -10,6 +10,8 @@ pub(crate) const FEW_PAIRS: usize = 64;
 pub(crate) const SAMPLED_RULES: usize = 5;
 /// The parts of so many rules are worth handing to all cores.
 pub(crate) const PARALLEL_RULES: usize = 30_000;
+/// So are so many pairs.
+pub(crate) const PARALLEL_PAIRS: usize = 256;
 /// Fewer pairs are quicker to test than to split by ranges, which needs their rules lowered.
 pub(crate) const RANGED_PAIRS: usize = 2_000;
 /// Once they are lowered, splitting pays down to so many pairs.

@@ -7,7 +7,10 @@
 use smallvec::SmallVec;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::program::logic::Name;
+use super::Kind;
+use super::limits::USUAL_ARITY;
+use super::near_miss::defined_name;
+use crate::program::logic::{Key, Name};
 use crate::syntax::ast::*;
 
 const ANSWER_BITS: u32 = 20;
@@ -37,6 +40,15 @@ impl Feature {
 
     pub fn is_about_body(self) -> bool {
         u64::from(self.answer()) <= HOLDS
+    }
+
+    /// That of a body whose atom passes the head's first arguments on to the predicate, in order.
+    /// `definition` is a rule for it.
+    pub fn of_call(key: Key, definition: &str) -> Option<Self> {
+        let name = defined_name(key, Kind::Normal, definition)?;
+        let arity = (0..=USUAL_ARITY).find(|&arity| Key::new(key.sign(), name, arity) == key)?;
+        let places = (0..arity as u64).map(|index| mix(0, index));
+        Some(Self::new(places.fold(symbol(name, arity), mix), HOLDS))
     }
 
     /// The answer of a head that has this constant at the place asked about.

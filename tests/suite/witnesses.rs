@@ -49,6 +49,16 @@ fn a_call_that_the_clash_does_not_need_stands_in_no_way() {
 }
 
 #[test]
+fn a_call_leaves_open_only_the_atoms_that_fit_its_rule() {
+    let rules = |head| {
+        format!("{head} :- Y = @f(). h(on) :- g. {{ g }}. :- g, b. x :- b, not h(on). -x :- c.")
+    };
+    let conflict = only(&rules("h(tag(Y))"));
+    assert_breaks(&rules("h(tag(Y))").replace("@f()", "on"), &conflict);
+    assert_eq!(only(&rules("h(Y)"))["verdict"], "possible");
+}
+
+#[test]
 fn a_clash_that_a_call_can_prevent_has_no_witness() {
     for rules in [
         "h(@f(X)) :- a(X). x :- h(_). -x :- b.",
@@ -236,4 +246,23 @@ fn a_horizon_without_a_value_is_asked_for() {
     assert_eq!(report.each("verdict"), ["possible"]);
     let conflict = check(&[("kb.lp", rules)], &["-c", "last=2"]).only();
     assert_breaks(&format!("#const last=2. {rules}"), &conflict);
+}
+
+#[test]
+fn a_shared_pair_is_confirmed_whichever_program_lets_it_clash() {
+    let axioms = "{ tick(T) } :- step(T). at(P,T+1) :- at(P,T), step(T), not -at(P,T+1).
+at(P,T+1) :- go(P,T), step(T), not shut(P). -at(P,T+1) :- leave(P,T), step(T). :- tick(T), go(_,T).";
+    let table =
+        |name| format!("[[program]]\nname = '{name}'\nfiles = ['axioms.lp', '{name}.lp']\n");
+    for order in [["open", "scripted"], ["scripted", "open"]] {
+        let config = order.map(table).concat();
+        let files = [
+            ("axioms.lp", axioms),
+            ("open.lp", "shut(P) :- locked(P)."),
+            ("scripted.lp", "shut(P) :- P = @shut()."),
+            ("rulewarden.toml", &config),
+        ];
+        let conflict = check(&files, &[]).only();
+        assert_breaks(&format!("{axioms} {}", files[1].1), &conflict);
+    }
 }

@@ -8,8 +8,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Renaming;
 use super::siblings::earlier_verdicts;
 use super::sifting::{Sieve, Sifted};
-use crate::analysis::conflict::{Candidates, Form, Pair, Selection, conflict_id, overlaps};
-use crate::analysis::limits::{BATCH, FIRST_BATCH, MAX_JUDGED, MAX_LISTED, MAX_TESTED};
+use crate::analysis::conflict::{
+    Candidates, Form, Pair, Selection, conflict_id, is_apart_by_helpers, overlaps,
+};
+use crate::analysis::limits::{
+    BATCH, FIRST_BATCH, MAX_JUDGED, MAX_LISTED, MAX_TESTED, PARALLEL_PAIRS,
+};
 use crate::analysis::verdict::{
     Judgement, Obstacle, Refutation, Triage, Work, general_side, helpers, judge, triage,
 };
@@ -141,8 +145,15 @@ impl<'a> Analysis<'a> {
                 Effort::Embedded => tested.clamp(FIRST_BATCH, BATCH),
                 Effort::Syntactic | Effort::Full(_) => BATCH,
             };
-            let batch: Vec<Pair> = pairs.by_ref().take(size).collect();
+            let mut batch: Vec<Pair> = pairs.by_ref().take(size).collect();
             tested += batch.len();
+            if !with_refuted && !matches!(self.effort, Effort::Syntactic) {
+                let mut apart = threads::map(&batch, PARALLEL_PAIRS, |&pair| {
+                    is_apart_by_helpers(self.program, pair)
+                })
+                .into_iter();
+                batch.retain(|_| apart.next() != Some(true));
+            }
             let mut findings = self.examine(&batch);
             findings.retain(|finding| with_refuted || finding.judgement.is_live());
             if !take(findings) {
@@ -214,7 +225,8 @@ impl<'a> Analysis<'a> {
             false => triage(program, *pair),
         };
         let mut open = Vec::new();
-        for (pair, triage) in fresh.iter().copied().zip(threads::map(&fresh, 256, sort)) {
+        for (pair, triage) in fresh.iter().copied().zip(threads::map(&fresh, PARALLEL_PAIRS, sort))
+        {
             match triage {
                 Triage::NoConflict => {}
                 Triage::Refuted(rules) => findings.push(Finding {

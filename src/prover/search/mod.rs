@@ -4,6 +4,7 @@
 //! made-up ones. Where an input has several answer sets, it is replayed to see whether one of them
 //! escapes the goal.
 
+mod familiar;
 mod open;
 mod replay;
 mod script;

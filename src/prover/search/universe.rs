@@ -6,8 +6,9 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::familiar::familiar;
 use crate::program::logic::{Aggregate, Atom, Key, Layer, Literal, Substitution, Term, Variable};
 use crate::prover::embedded::{Namer, positive_atoms};
 use crate::prover::limits::{
@@ -91,7 +92,9 @@ impl Universe {
         if reach == Reach::Abduced {
             demands.is_complete = false;
             let abduced = [close, hint].concat();
-            demands.with_own_values(&abduced).into_iter().for_each(|atom| demands.offer(&atom));
+            familiar(&abduced, slice, &demands.sorts)
+                .into_iter()
+                .for_each(|atom| demands.offer(&atom));
         } else {
             close
                 .iter()
@@ -99,7 +102,10 @@ impl Universe {
                 .for_each(|atom| demands.add(atom.with_key(atom.key().in_own_layer())));
             demands.of_goals(goals);
             // Coming last, the hint is what a least input does without, if it can.
-            demands.with_own_values(hint).iter().chain(hint).for_each(|atom| demands.offer(atom));
+            familiar(hint, slice, &demands.sorts)
+                .iter()
+                .chain(hint)
+                .for_each(|atom| demands.offer(atom));
         }
         let far = if narrows { demands.far() } else { BTreeSet::new() };
         let Demands { atoms, heavy, is_complete, .. } = demands;
@@ -149,31 +155,6 @@ impl Demands<'_> {
             self.room += 1;
             self.add(atom.with_key(atom.key().in_own_layer()));
         }
-    }
-
-    /// The atoms with a value of its sort for each constant that was made up: first with a
-    /// different one for each, as far as there are so many, and then with the first for all.
-    fn with_own_values(&self, atoms: &[Atom]) -> Vec<Atom> {
-        let (mut apart, mut alike) = (FxHashMap::default(), FxHashMap::default());
-        for atom in atoms {
-            sorts::visit_arguments(atom, &mut |term, place| {
-                if let Term::Function(_, name, arguments) = term
-                    && arguments.is_empty()
-                    && !self.slice.constants.contains(name)
-                    && !alike.contains_key(term)
-                    && let Some(first) = self.sorts.values(place).next()
-                {
-                    let is_free = |value: &Term| apart.values().all(|taken| taken != value);
-                    let free = self.sorts.values(place).find(is_free);
-                    apart.extend(free.map(|value| (term.clone(), value)));
-                    alike.insert(term.clone(), first);
-                }
-            });
-        }
-        let renamed = |own: &FxHashMap<Term, Term>| -> Vec<Atom> {
-            atoms.iter().map(|atom| atom.rewrite(&mut |term| own.get(term).cloned())).collect()
-        };
-        [renamed(&apart), renamed(&alike)].concat()
     }
 
     fn follow(&mut self) {

@@ -7,6 +7,7 @@ mod generate;
 mod helpers;
 mod mending;
 mod oracle;
+mod steps;
 
 use std::collections::BTreeSet;
 

@@ -105,6 +105,23 @@ fn with_calls(rng: &mut Rng) -> Rules {
     flat(rng, &[&CALLS.map(|(call, _)| call)[..], &["b(X)"]].concat())
 }
 
+/// Helpers with one rule or two, whose heads may not be what their readers pass on.
+fn with_helpers(rng: &mut Rng) -> Rules {
+    let literals =
+        ["b(X)", "not b(X)", "b(X)", "not b(X)", "-g(X)", "g(X)", "r(X,1)", "not r(X,1)"];
+    let mut rules = vec![("g(X)", "r(X,2)".to_owned()), ("-g(X)", "r(X,3)".to_owned())];
+    for heads in [["h(X)", "h(X)", "h(X+1)", "h(1)"], ["k(X)", "k(X)", "k(X)", "k(X+1)"]] {
+        for _ in 0..pick(rng, &[1, 1, 1, 2]) {
+            rules.push((pick(rng, &heads), body(rng, "a(X)", &literals, 2)));
+        }
+    }
+    for head in ["x(X)", "x(X)", "-x(X)", "-x(X)"] {
+        let binder = pick(rng, &["h(X)", "k(X)", "h(X)", "k(X)", "a(X); h(Y)", "h(X+1)"]);
+        rules.push((head, body(rng, binder, &["a(X)", "a(X)", "b(X)", "not k(X)"], 1)));
+    }
+    rules
+}
+
 fn printed(rules: &Rules) -> String {
     rules.iter().map(|(head, body)| format!("{head} :- {body}.\n")).collect()
 }
@@ -171,4 +188,25 @@ fn about_aggregates() {
 #[test]
 fn about_calls() {
     run(with_calls, "@", 1);
+}
+
+/// Only `--all` needs a proof for each pair, so it holds the short cut to the prover's verdicts.
+#[test]
+fn by_the_features_of_helpers() {
+    run(with_helpers, "", 1);
+    for seed in seeds() {
+        let program = printed(&with_helpers(&mut Rng::with_seed(seed)));
+        let live = |flags: &[&str]| -> Vec<Value> {
+            let conflicts = check(&[("kb.lp", &program)], flags).list("conflicts").into_iter();
+            conflicts
+                .filter(|own| own["verdict"] != "refuted")
+                .map(|own| own["id"].clone())
+                .collect()
+        };
+        assert_eq!(
+            live(&["--clingo", "off"]),
+            live(&["--all", "--clingo", "off"]),
+            "seed {seed}\n{program}"
+        );
+    }
 }
