@@ -15,7 +15,7 @@ use crate::analysis::limits::{
     BATCH, FIRST_BATCH, MAX_JUDGED, MAX_LISTED, MAX_TESTED, PARALLEL_PAIRS,
 };
 use crate::analysis::verdict::{
-    Judgement, Obstacle, Refutation, Triage, Work, general_side, helpers, judge, triage,
+    Deferred, Judgement, Obstacle, Refutation, Triage, Work, general_side, helpers, judge, triage,
 };
 use crate::program::threads::{self, lock};
 use crate::program::vocabulary::{Id, Verdict};
@@ -48,6 +48,7 @@ pub(crate) struct Analysis<'a> {
     old_names: Option<&'a Renaming>,
     /// The programs before this one, where only the worst verdict of a pair is wanted.
     earlier: &'a [Self],
+    deferred: Deferred,
     judged: Arc<Mutex<FxHashMap<Pair, Judgement>>>,
     forms: Mutex<FxHashMap<RuleId, Arc<Form>>>,
     work: Work,
@@ -78,6 +79,7 @@ impl<'a> Analysis<'a> {
             allowed,
             old_names: None,
             earlier: &[],
+            deferred: Deferred::default(),
             judged,
             forms,
             work,
@@ -101,6 +103,14 @@ impl<'a> Analysis<'a> {
             ..Self::new(own.program, own.effort, own.block, own.allowed)
         };
         all.iter().enumerate().map(sharing).collect()
+    }
+
+    /// Searches those of the spared pairs that are still wanted, and gives the ones that it confirms.
+    pub fn catch_up(&self, is_wanted: impl Fn(Pair) -> bool) -> Vec<Finding> {
+        let mut found = self.deferred.search(self.program, is_wanted, self.effort.solver());
+        found.retain(|(_, judgement)| judgement.verdict() == Verdict::Confirmed);
+        lock(&self.judged).extend(found.iter().cloned());
+        found.into_iter().map(|(pair, judgement)| Finding { pair, judgement }).collect()
     }
 
     /// Hands the selected pairs' findings to `take`, in batches, until it answers false.
@@ -241,7 +251,7 @@ impl<'a> Analysis<'a> {
             vec![Judgement::Possible(Obstacle::NotSought); open.len()]
         } else {
             let earlier = |pairs: &[Pair]| earlier_verdicts(self, self.earlier, pairs);
-            judge(program, &open, &self.work, self.effort.solver(), &earlier)
+            judge(program, &open, &self.work, self.effort.solver(), &earlier, &self.deferred)
         };
         let pairs = open.iter().map(|(pair, _)| *pair);
         lock(&self.judged).extend(pairs.clone().zip(judgements.iter().cloned()));

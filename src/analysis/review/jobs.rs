@@ -49,32 +49,39 @@ pub(super) fn run(
     solver.restart();
     let first = if solver.refusal().is_some() { Liveness::Unsought } else { Liveness::Fires };
     let found = threads::map(jobs, 2, |job| job.repairs(|_| first));
-    let check = |analysis: &Analysis<'_>| {
-        let presumed =
-            jobs.iter().zip(&found).enumerate().filter_map(|(number, (job, repairs))| {
-                let case = job
-                    .cases
-                    .iter()
-                    .position(|(own, ..)| std::ptr::eq(own.program, analysis.program))?;
-                Some(((number, case), repairs.presumptions.get(case)?.as_ref()?))
-            });
-        let (places, presumptions): (Vec<_>, Vec<&Presumption>) = presumed.unzip();
-        places
-            .into_iter()
-            .zip(liveness(analysis.program, &presumptions, solver))
-            .collect::<Vec<_>>()
-    };
     let mut known: Vec<Vec<Option<Liveness>>> =
         jobs.iter().map(|job| vec![None; job.cases.len()]).collect();
-    for ((number, case), answer) in threads::map(analyses, 2, check).into_iter().flatten() {
-        known[number][case] = Some(answer);
+    // What fails in a rule's own program need not be asked in the others that load it.
+    for is_own in [true, false] {
+        let check = |analysis: &Analysis<'_>| {
+            let presumed = (0..jobs.len()).filter(|&job| holds(&known[job])).filter_map(|job| {
+                let is_here =
+                    |(own, ..): &(&Analysis<'_>, _, _)| std::ptr::eq(own.program, analysis.program);
+                let case = jobs[job]
+                    .cases
+                    .iter()
+                    .position(is_here)
+                    .filter(|&case| (case == 0) == is_own)?;
+                Some(((job, case), found[job].presumptions.get(case)?.as_ref()?))
+            });
+            let (places, presumptions): (Vec<_>, Vec<&Presumption>) = presumed.unzip();
+            let answers = liveness(analysis.program, &presumptions, solver);
+            places.into_iter().zip(answers).collect::<Vec<_>>()
+        };
+        for ((job, case), answer) in threads::map(analyses, 4, check).into_iter().flatten() {
+            known[job][case] = Some(answer);
+        }
     }
     let settle = |((job, found), known): ((&Job<'_, '_>, Repairs), Vec<Option<Liveness>>)| {
-        if known.iter().flatten().all(|answer| *answer == Liveness::Fires) {
+        if holds(&known) {
             found
         } else {
             job.repairs(|case| known[case].unwrap_or(Liveness::Unseen))
         }
     };
     threads::map_owned(jobs.iter().zip(found).zip(known).collect(), 2, settle)
+}
+
+fn holds(answers: &[Option<Liveness>]) -> bool {
+    answers.iter().flatten().all(|answer| *answer == Liveness::Fires)
 }

@@ -12,8 +12,9 @@ use crate::analysis::conflict::Pair;
 use crate::analysis::limits::MAX_LISTED;
 use crate::analysis::report::{Cause, Report, Status};
 use crate::program::diagnostic::{Diagnostic, Level};
-use crate::program::vocabulary::Id;
-use crate::program::{Program, threads};
+use crate::program::vocabulary::{Id, Verdict};
+use crate::program::{Program, RelPath, threads};
+use crate::syntax::text::Position;
 
 pub(super) struct Entry<'a> {
     /// Of the old version, for a resolved conflict.
@@ -49,23 +50,32 @@ pub(super) fn entries<'a>(
 
     let mut overflowed = yields.iter().any(|found| found.overflowed);
     let successions = yields.iter().flat_map(|found| &found.successions).copied().collect();
-    // A pair of rules that several programs load counts as it does in the worst of them.
-    let mut worst: BTreeMap<_, Entry<'a>> = BTreeMap::new();
+    let mut worst = Worst::new();
     for (found, (analysis, _)) in yields.into_iter().zip(&jobs) {
         report
             .diagnostics
             .extend(analysis.and_then(|analysis| unsure_warning(analysis.program, &found.unsure)));
-        for entry in found.entries {
-            let (program, pair) = (entry.analysis.program, entry.finding.pair);
-            let places: Vec<_> = pair
-                .members()
-                .map(|rule| (program.source(rule).path.clone(), program.position(rule)))
-                .collect();
-            let key = (entry.status == Status::Resolved, places);
-            if worst.get(&key).is_none_or(|known| entry.rank() < known.rank()) {
-                worst.insert(key, entry);
-            }
-        }
+        found.entries.into_iter().for_each(|entry| enter(&mut worst, entry));
+    }
+    let catch_up = |(analysis, _): &(Option<&'a Analysis<'a>>, _)| {
+        let Some(analysis) = *analysis else { return Vec::new() };
+        let is_open = |pair| {
+            let known = worst.get(&(false, places(analysis.program, pair)));
+            known.is_some_and(|entry| entry.finding.judgement.verdict() == Verdict::Possible)
+        };
+        let entry = |finding| Entry {
+            analysis,
+            blocks: analysis.blocks(&finding),
+            finding,
+            status: Status::New,
+            news: None,
+            causes: Vec::new(),
+        };
+        analysis.catch_up(is_open).into_iter().map(entry).collect()
+    };
+    if parents.is_empty() {
+        let late: Vec<Vec<Entry<'a>>> = threads::map(&jobs, 4, catch_up);
+        late.into_iter().flatten().for_each(|entry| enter(&mut worst, entry));
     }
     let mut entries: Vec<Entry<'a>> = worst.into_values().collect();
     // A pair that the change has refuted is listed once, as resolved.
@@ -100,6 +110,22 @@ pub(super) fn entries<'a>(
         }
     }
     (entries, successions)
+}
+
+/// By whether it is resolved, and by where its rules stand.
+type Worst<'a> = BTreeMap<(bool, Vec<(RelPath, Position)>), Entry<'a>>;
+
+fn places(program: &Program, pair: Pair) -> Vec<(RelPath, Position)> {
+    pair.members().map(|rule| (program.source(rule).path.clone(), program.position(rule))).collect()
+}
+
+/// A pair of rules that several programs load counts as it does in the worst of them.
+fn enter<'a>(worst: &mut Worst<'a>, entry: Entry<'a>) {
+    let key =
+        (entry.status == Status::Resolved, places(entry.analysis.program, entry.finding.pair));
+    if worst.get(&key).is_none_or(|known| entry.rank() < known.rank()) {
+        worst.insert(key, entry);
+    }
 }
 
 fn unsure_warning(program: &Program, pairs: &[Pair]) -> Option<Diagnostic> {

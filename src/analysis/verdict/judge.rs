@@ -8,7 +8,7 @@ use super::clash::{Outcome, clash};
 use super::cone::Cone;
 use super::induction::Induction;
 use super::judgement::{Judgement, Obstacle};
-use super::refer::{Open, refer};
+use super::refer::{Deferred, Open, refer};
 use super::{inlining, tables};
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
 use crate::analysis::limits::{MAX_WORK, STEPS_PER_FACT};
@@ -16,7 +16,6 @@ use crate::program::logic::Key;
 use crate::program::vocabulary::Verdict;
 use crate::program::{Kind, Program, RuleId, threads};
 
-use crate::prover::search::Reach;
 use crate::prover::{Baseline, Fuel, Pace, Problem, Slice, Solver};
 
 /// The steps that a program's pairs have taken. No pair gets fewer for that: past the limit the
@@ -107,28 +106,25 @@ impl Ruling {
     pub fn new(index: usize, pair: Pair, outcome: Outcome, slice: &Arc<Slice>) -> Self {
         match outcome {
             Outcome::Judged(judgement) => Self::Judged(index, judgement),
-            Outcome::Open(close, obstacle) => Self::Open(Open {
-                index,
-                pair,
-                slice: Arc::clone(slice),
-                close,
-                obstacle,
-                reach: Reach::Any,
-            }),
+            Outcome::Open(close, obstacle) => {
+                Self::Open(Open { index, pair, slice: Arc::clone(slice), close, obstacle })
+            }
         }
     }
 }
 
 /// One judgement for each pair, in order. Without a solver, only a quick attempt is made.
 ///
-/// A recursion gets a quick attempt, then clingo's search, and only then all its steps. If `earlier`
-/// programs have left the pair live, it gets no more than what could make it worse at little cost.
+/// A recursion gets a quick attempt, then clingo's search, and only then all its steps. If
+/// `earlier` programs have confirmed the pair it gets only the first, and if they have left it open
+/// the search is `deferred`.
 pub(crate) fn judge(
     program: &Program,
     pairs: &[(Pair, Vec<Overlap>)],
     work: &Work,
     solver: Option<&dyn Solver>,
     earlier: &dyn Fn(&[Pair]) -> Vec<Option<Verdict>>,
+    deferred: &Deferred,
 ) -> Vec<Judgement> {
     let mut judgements = vec![Judgement::Possible(Obstacle::Budget); pairs.len()];
     if pairs.is_empty() {
@@ -147,9 +143,10 @@ pub(crate) fn judge(
     let mut cut_short = Vec::new();
     let verdicts = earlier(&endless.iter().map(|own| own.pair).collect::<Vec<_>>());
     for (own, verdict) in endless.into_iter().zip(verdicts) {
+        judgements[own.index] = Judgement::Possible(own.obstacle.clone());
         match verdict {
-            Some(Verdict::Confirmed) => judgements[own.index] = Judgement::Possible(own.obstacle),
-            Some(_) => open.push(Open { reach: Reach::Abduced, ..own }),
+            Some(Verdict::Confirmed) => {}
+            Some(_) => deferred.add(own),
             None => {
                 cut_short.push(own.index);
                 open.push(own);

@@ -1,6 +1,6 @@
 //! Hands the pairs that the embedded engine left open to clingo.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
@@ -9,8 +9,9 @@ use super::general_side;
 use super::judgement::{Clash, Judgement, Obstacle, Refutation};
 use crate::analysis::conflict::{Pair, overlaps};
 use crate::program::logic::{Atom, Key, Spelling};
+use crate::program::threads::lock;
 use crate::program::{Program, RuleId};
-use crate::prover::search::{self, Found, Gap, Reach, Search, Whole};
+use crate::prover::search::{self, Found, Gap, Search, Whole};
 use crate::prover::{Proof, Recipe, Slice, Solver, Strictness};
 
 /// A pair that the embedded engine left open.
@@ -20,7 +21,32 @@ pub(crate) struct Open {
     pub slice: Arc<Slice>,
     pub close: Vec<Atom>,
     pub obstacle: Obstacle,
-    pub reach: Reach,
+}
+
+/// Searches that wait until all the programs have had their turn.
+#[derive(Default)]
+pub(crate) struct Deferred(Mutex<Vec<Open>>);
+
+impl Deferred {
+    pub(super) fn add(&self, open: Open) {
+        lock(&self.0).push(open);
+    }
+
+    /// Makes those that are still wanted.
+    pub fn search(
+        &self,
+        program: &Program,
+        is_wanted: impl Fn(Pair) -> bool,
+        solver: Option<&dyn Solver>,
+    ) -> Vec<(Pair, Judgement)> {
+        let mut open = std::mem::take(&mut *lock(&self.0));
+        open.retain(|own| is_wanted(own.pair));
+        open.sort_by_key(|own| own.pair);
+        let pairs: Vec<Pair> = open.iter().map(|own| own.pair).collect();
+        let open = open.into_iter().enumerate().map(|(index, own)| Open { index, ..own });
+        let found = refer(program, open.collect(), solver).into_iter();
+        found.map(|(index, judgement)| (pairs[index], judgement)).collect()
+    }
 }
 
 /// The judgement of each pair, by its index.
@@ -87,17 +113,11 @@ pub(super) fn search_clashes(
         Some(Arc::clone(slice))
     };
     let wholes: Vec<Option<Arc<Slice>>> = open.iter().map(whole).collect();
-    let searches =
-        open.iter().zip(&wholes).map(|(Open { pair, slice, close, reach, .. }, whole)| {
-            let excused = (pair.members().collect(), contested(program, *pair));
-            let whole = whole.as_deref().map(|slice| Whole { slice, excused });
-            Search {
-                strictness,
-                whole,
-                reach: *reach,
-                ..Search::of(&clash(slice, &overlaps(program, *pair)), close)
-            }
-        });
+    let searches = open.iter().zip(&wholes).map(|(Open { pair, slice, close, .. }, whole)| {
+        let excused = (pair.members().collect(), contested(program, *pair));
+        let whole = whole.as_deref().map(|slice| Whole { slice, excused });
+        Search { strictness, whole, ..Search::of(&clash(slice, &overlaps(program, *pair)), close) }
+    });
     search::search(&searches.collect::<Vec<_>>(), solver)
 }
 

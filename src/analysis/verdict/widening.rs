@@ -62,7 +62,6 @@ pub(crate) fn widenings(
                     slice,
                     close,
                     obstacle: Obstacle::NothingFound,
-                    reach: search::Reach::Any,
                 })),
             }
         }

@@ -20,6 +20,10 @@ pub(crate) fn visible(text: &str) -> String {
 
 /// Like [`visible`], but tabs stay, and line ends stay as `\n`.
 pub(crate) fn visible_lines(text: &str) -> String {
+    // An excerpt may span most of a file, which seldom holds anything else.
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n' | b'\t')) {
+        return text.to_owned();
+    }
     let keep = |c| if matches!(c, '\n' | '\t') { c } else { visible_char(c) };
     text.replace("\r\n", "\n").chars().map(keep).collect()
 }

@@ -17,8 +17,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use script::{Aim, Input, Question, Reply};
-pub(crate) use universe::Reach;
-use universe::Universe;
+use universe::{Reach, Universe};
 use world::World;
 pub(crate) use world::{Caution, Gap, Library};
 
@@ -38,8 +37,7 @@ pub(crate) struct Search<'a> {
     pub strictness: Strictness,
     /// An input that comes close.
     pub close: &'a [Atom],
-    /// How far a first hit is sought.
-    pub reach: Reach,
+
     /// With this, a counterexample must leave the whole program no answer set.
     pub whole: Option<Whole<'a>>,
 }
@@ -164,14 +162,7 @@ pub(crate) fn answer_set(
 impl<'a> Search<'a> {
     pub fn of(problem: &Problem<'a>, close: &'a [Atom]) -> Self {
         let Problem { slice, strictness, .. } = *problem;
-        Self {
-            slice,
-            goals: problem.goals.clone(),
-            strictness,
-            close,
-            reach: Reach::Any,
-            whole: None,
-        }
+        Self { slice, goals: problem.goals.clone(), strictness, close, whole: None }
     }
 }
 
@@ -231,10 +222,7 @@ fn first_hits<'a>(searches: &'a [Search<'a>], solver: &dyn Solver) -> (Vec<Case<
     // A second try is for the cases that turned out to need their far values.
     let wide = [Reach::Familiar, Reach::Any].into_iter().flat_map(|it| [(it, false), (it, true)]);
     for (reach, is_retry) in [(Reach::Abduced, false)].into_iter().chain(wide) {
-        let is_due = |case: &Case<'_>| {
-            reach <= case.search.reach
-                && (!is_retry || !case.narrows && !case.universe.far.is_empty())
-        };
+        let is_due = |case: &Case<'_>| !is_retry || !case.narrows && !case.universe.far.is_empty();
         let due =
             cases.iter_mut().filter(|case| matches!(case.found, Found::Nothing) && is_due(case));
         let widened =

@@ -22,8 +22,8 @@ use crate::syntax::ast::{AggregateFunction, Naf, Relation};
 /// Where the variables of a demand are numbered from, apart from any rule's.
 const FIRST_DEMANDED: u32 = 2 * FIRST_LOCAL;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Reach {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reach {
     /// Only the input that the embedded tier abduced or came close with, in familiar values. It is
     /// mostly enough, and grounds in a fraction of the time.
     Abduced,

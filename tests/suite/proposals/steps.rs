@@ -15,7 +15,7 @@ fn theory(rng: &mut Rng) -> Vec<String> {
         "c(X) :- X = 1..2. step(T) :- T = 0..1. { o(X,T) } :- c(X), step(T).".to_owned(),
         format!("{} :- Y = {CALL}.", pick(&["h(Y,0)", "h(tag(Y),0)", "h(Y,2)"])),
         format!("h(X,T) :- c(X), step(T), {}.", pick(&below)),
-        "x(X,T+1) :- x(X,T), step(T), not -x(X,T+1).".to_owned(),
+        "x(X,0) :- c(X), r(X,0). x(X,T+1) :- x(X,T), step(T), not -x(X,T+1).".to_owned(),
         format!("x(X,T+1) :- c(X), step(T), {}, {}.", pick(&all), pick(&all)),
         pick(&["#program base.", "#program effects."]).to_owned(),
         format!("-x(X,T+1) :- c(X), step(T), {}.", pick(&all)),
