@@ -289,7 +289,7 @@ impl<'d> Assessor<'d> {
         };
         let asked = |solver| {
             let trial =
-                (may_feed_back || draft.kind == ProposalKind::Helper).then(|| trial.as_ref());
+                (may_feed_back || safety::needs_trial(self.dispute, draft)).then(|| trial.as_ref());
             safety::firing(self.dispute, draft, trial.flatten(), self.ration, solver)
         };
         let firing = match () {

@@ -35,12 +35,16 @@ pub(crate) struct Presumption {
     goals: Vec<Goal>,
 }
 
-/// Whether the embedded engine is unlikely to see the rule fire.
-pub(super) fn needs_clingo(program: &Program, rule: RuleId) -> bool {
-    let loops = |read| {
+/// Whether its body depends on its own head, so that one instance may need another to fire.
+pub(super) fn is_recursive(program: &Program, rule: RuleId) -> bool {
+    program.reads(rule).any(|read| {
         program.is_derived(read)
             && program.heads(rule).any(|head| program.graph().on_one_cycle(head, read))
-    };
+    })
+}
+
+/// Whether the embedded engine is unlikely to see the rule fire.
+pub(super) fn needs_clingo(program: &Program, rule: RuleId) -> bool {
     let is_guessed = |key: Key| {
         key.both_signs()
             .into_iter()
@@ -58,7 +62,7 @@ pub(super) fn needs_clingo(program: &Program, rule: RuleId) -> bool {
             .predicates()
             .any(is_guessed)
     };
-    program.is_guessed(rule) || program.reads(rule).any(loops) || is_near_guess()
+    program.is_guessed(rule) || is_recursive(program, rule) || is_near_guess()
 }
 
 impl Presumption {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::assess::{Draft, Ration, Trial, copies, successors};
+use super::liveness::is_recursive;
 use super::lossless::Loss;
 use super::{RuleConflicts, guess};
 use crate::analysis::change::{Analysis, Effort, Finding, Novelty, Transition};
@@ -31,6 +32,11 @@ pub(crate) enum Hazard {
     NeverFires,
 }
 
+/// Whether the program as it is cannot show that the proposal fires, even if that closes no loop.
+pub(super) fn needs_trial(dispute: &RuleConflicts<'_>, draft: &Draft<'_>) -> bool {
+    draft.kind == ProposalKind::Helper || is_recursive(dispute.program, dispute.rule)
+}
+
 /// Whether the rule can still fire.
 pub(super) fn firing(
     dispute: &RuleConflicts<'_>,
@@ -43,13 +49,13 @@ pub(super) fn firing(
     let alone = program.rewritten(&[], rule, draft.text);
     let clauses: Vec<Clause> =
         copies(&alone).flat_map(|copy| alone.clauses(copy).to_vec()).collect();
-    let is_helper = draft.kind == ProposalKind::Helper;
-    let fires = match trial.filter(|trial| trial.has_feedback || is_helper) {
+    let needs_trial = needs_trial(dispute, draft);
+    let fires = match trial.filter(|trial| trial.has_feedback || needs_trial) {
         Some(trial) => {
             let rules = copies(&trial.after).collect();
             can_fire([&trial.after, trial.inputs()], rules, &clauses, ration, solver)
         }
-        None if is_helper => None,
+        None if needs_trial => None,
         None => can_fire([program; 2], vec![rule], &clauses, ration, solver),
     };
     // In a program where it is in no conflict, the rule may have been idle all along.

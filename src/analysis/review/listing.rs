@@ -74,6 +74,7 @@ pub(super) fn entries<'a>(
         analysis.catch_up(is_open).into_iter().map(entry).collect()
     };
     if parents.is_empty() {
+        options.solver.restart();
         let late: Vec<Vec<Entry<'a>>> = threads::map(&jobs, 4, catch_up);
         late.into_iter().flatten().for_each(|entry| enter(&mut worst, entry));
     }

@@ -80,3 +80,14 @@ fn an_adversary_that_waits_for_its_step_counts_at_every_step() {
     // Steps have a start, so this adversary may never reach the first ones.
     assert_eq!(proved("T > now"), [""; 0]);
 }
+
+#[test]
+fn a_rule_that_fires_only_after_standing_back_is_not_safe() {
+    let rules = "x(0) :- r(0). step(T) :- T = 0..1.\nx(T+1) :- step(T), o(T), x(T).\n-x(T+1) :- step(T), r(T).";
+    let report = check(rules, &["--all"]);
+    let exact = report.proposals_for(2).find(|own| own.extensions == [["not r(T)"]]).unwrap();
+    assert_ne!(exact.safe, Some(true));
+    let repaired =
+        rules.replace("x(T).", "x(T), not r(T).") + "{ r(0..1); o(0..1) }. :- not x(1), not x(2).";
+    assert!(!clingo::is_satisfiable(&repaired));
+}
