@@ -18,7 +18,7 @@ pub fn review() -> Result<()> {
     for path in env::split_paths(&repositories) {
         let base = Base::cloned(&path)?;
         let solving = solving_time(&base)?;
-        let branches = ["branch", "--remotes", "--no-merged", "--format=%(refname)"];
+        let branches = ["branch", "--remotes", "--no-merged=HEAD", "--format=%(refname)"];
         for branch in output(&mut base.git(&branches))?.lines() {
             output(&mut base.git(&["read-tree", "-u", "--reset", branch]))?;
             let cache = base.path().join(".git/rulewarden");

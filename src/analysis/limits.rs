@@ -132,6 +132,9 @@ pub(crate) const MAX_RULES_SOLVED: usize = 64;
 pub(crate) const MAX_PAIRS_SOLVED: usize = 16;
 /// A cover of more copies is no longer one that a person can check.
 pub(crate) const MAX_COPIES: usize = 16;
+/// Once a cover is found, a smaller one is sought for about a fifth of a second. Showing that there
+/// is none can take exponential time.
+pub(crate) const STEPS_FOR_FEWER_COPIES: usize = 300_000;
 /// There can be exponentially many extensions. So many are listed at most, divided by the number of
 /// adversaries, and a fifth of that where each is assessed.
 pub(crate) const MAX_EXTENSIONS: usize = 60_000;

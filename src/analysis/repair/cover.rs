@@ -5,7 +5,7 @@
 
 use super::adversary::{Adversary, Factor};
 use super::yielder::Yielder;
-use crate::analysis::limits::MAX_COPIES;
+use crate::analysis::limits::{MAX_COPIES, STEPS_FOR_FEWER_COPIES};
 use crate::program::logic::Literal;
 use crate::prover::{Fuel, OutOfFuel};
 
@@ -101,6 +101,9 @@ impl<'a> Cover<'_> {
     ) -> Result<(), OutOfFuel> {
         if best.as_ref().is_some_and(|best| copies.len() - open >= best.len()) {
             return Ok(());
+        }
+        if best.is_some() && self.fuel.spent() > STEPS_FOR_FEWER_COPIES {
+            return Err(OutOfFuel);
         }
         let Some(at) = open.checked_sub(1) else {
             *best = Some(copies.clone());
