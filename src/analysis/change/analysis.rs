@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Renaming;
-use super::siblings::earlier_verdicts;
+use super::siblings::live_earlier;
 use super::sifting::{Sieve, Sifted};
 use crate::analysis::conflict::{
     Candidates, Form, Pair, Selection, conflict_id, is_apart_by_helpers, overlaps,
@@ -15,7 +15,7 @@ use crate::analysis::limits::{
     BATCH, FIRST_BATCH, MAX_JUDGED, MAX_LISTED, MAX_TESTED, PARALLEL_PAIRS,
 };
 use crate::analysis::verdict::{
-    Deferred, Judgement, Obstacle, Refutation, Triage, Work, general_side, helpers, judge, triage,
+    Judgement, Obstacle, Refutation, Triage, Work, general_side, helpers, judge, triage,
 };
 use crate::program::threads::{self, lock};
 use crate::program::vocabulary::{Id, Verdict};
@@ -48,7 +48,8 @@ pub(crate) struct Analysis<'a> {
     old_names: Option<&'a Renaming>,
     /// The programs before this one, where only the worst verdict of a pair is wanted.
     earlier: &'a [Self],
-    deferred: Deferred,
+    /// The pairs that were spared for that reason.
+    spared: Mutex<Vec<Pair>>,
     judged: Arc<Mutex<FxHashMap<Pair, Judgement>>>,
     forms: Mutex<FxHashMap<RuleId, Arc<Form>>>,
     work: Work,
@@ -79,7 +80,7 @@ impl<'a> Analysis<'a> {
             allowed,
             old_names: None,
             earlier: &[],
-            deferred: Deferred::default(),
+            spared: Mutex::default(),
             judged,
             forms,
             work,
@@ -105,12 +106,17 @@ impl<'a> Analysis<'a> {
         all.iter().enumerate().map(sharing).collect()
     }
 
-    /// Searches those of the spared pairs that are still wanted, and gives the ones that it confirms.
+    /// Judges in full those of the spared pairs that are still wanted, and gives the confirmed ones.
     pub fn catch_up(&self, is_wanted: impl Fn(Pair) -> bool) -> Vec<Finding> {
-        let mut found = self.deferred.search(self.program, is_wanted, self.effort.solver());
-        found.retain(|(_, judgement)| judgement.verdict() == Verdict::Confirmed);
-        lock(&self.judged).extend(found.iter().cloned());
-        found.into_iter().map(|(pair, judgement)| Finding { pair, judgement }).collect()
+        let spared = std::mem::take(&mut *lock(&self.spared));
+        let alone = Self::new(self.program, self.effort, self.block, self.allowed);
+        let mut found: Vec<Finding> = alone
+            .findings(spared.into_iter().filter(|&pair| is_wanted(pair)))
+            .into_values()
+            .collect();
+        found.retain(|own| own.judgement.verdict() == Verdict::Confirmed);
+        lock(&self.judged).extend(found.iter().map(|own| (own.pair, own.judgement.clone())));
+        found
     }
 
     /// Hands the selected pairs' findings to `take`, in batches, until it answers false.
@@ -250,8 +256,13 @@ impl<'a> Analysis<'a> {
         let judgements = if syntactic {
             vec![Judgement::Possible(Obstacle::NotSought); open.len()]
         } else {
-            let earlier = |pairs: &[Pair]| earlier_verdicts(self, self.earlier, pairs);
-            judge(program, &open, &self.work, self.effort.solver(), &earlier, &self.deferred)
+            let spares = |pairs: &[Pair]| {
+                let spared = live_earlier(self, self.earlier, pairs);
+                lock(&self.spared)
+                    .extend(pairs.iter().zip(&spared).filter(|own| *own.1).map(|own| own.0));
+                spared
+            };
+            judge(program, &open, &self.work, self.effort.solver(), &spares)
         };
         let pairs = open.iter().map(|(pair, _)| *pair);
         lock(&self.judged).extend(pairs.clone().zip(judgements.iter().cloned()));

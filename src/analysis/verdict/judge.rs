@@ -8,7 +8,7 @@ use super::clash::{Outcome, clash};
 use super::cone::Cone;
 use super::induction::Induction;
 use super::judgement::{Judgement, Obstacle};
-use super::refer::{Deferred, Open, refer};
+use super::refer::{Open, refer};
 use super::{inlining, tables};
 use crate::analysis::conflict::{Overlap, Pair, overlaps};
 use crate::analysis::limits::{MAX_WORK, STEPS_PER_FACT};
@@ -115,16 +115,14 @@ impl Ruling {
 
 /// One judgement for each pair, in order. Without a solver, only a quick attempt is made.
 ///
-/// A recursion gets a quick attempt, then clingo's search, and only then all its steps. If
-/// `earlier` programs have confirmed the pair it gets only the first, and if they have left it open
-/// the search is `deferred`.
+/// A recursion gets a quick attempt, then clingo's search, and only then all its steps. Those that
+/// the caller `spares` stay `possible` after the first.
 pub(crate) fn judge(
     program: &Program,
     pairs: &[(Pair, Vec<Overlap>)],
     work: &Work,
     solver: Option<&dyn Solver>,
-    earlier: &dyn Fn(&[Pair]) -> Vec<Option<Verdict>>,
-    deferred: &Deferred,
+    spares: &dyn Fn(&[Pair]) -> Vec<bool>,
 ) -> Vec<Judgement> {
     let mut judgements = vec![Judgement::Possible(Obstacle::Budget); pairs.len()];
     if pairs.is_empty() {
@@ -141,16 +139,13 @@ pub(crate) fn judge(
         (enter(attempt(others, pace), &mut judgements).into_iter())
             .partition(|own| pace == Pace::Quick && own.slice.is_endless());
     let mut cut_short = Vec::new();
-    let verdicts = earlier(&endless.iter().map(|own| own.pair).collect::<Vec<_>>());
-    for (own, verdict) in endless.into_iter().zip(verdicts) {
-        judgements[own.index] = Judgement::Possible(own.obstacle.clone());
-        match verdict {
-            Some(Verdict::Confirmed) => {}
-            Some(_) => deferred.add(own),
-            None => {
-                cut_short.push(own.index);
-                open.push(own);
-            }
+    let spared = spares(&endless.iter().map(|own| own.pair).collect::<Vec<_>>());
+    for (own, is_spared) in endless.into_iter().zip(spared) {
+        if is_spared {
+            judgements[own.index] = Judgement::Possible(own.obstacle);
+        } else {
+            cut_short.push(own.index);
+            open.push(own);
         }
     }
     let of_tables = threads::map(&tables, 2, |table| table.judge(program, pairs, work, solver));

@@ -23,6 +23,5 @@ pub(crate) use judge::{Triage, Work, judge, triage};
 pub(crate) use judgement::{Clash, Judgement, Obstacle, Refutation};
 pub(crate) use screen::suspects;
 
-pub(crate) use refer::Deferred;
 pub(crate) use tables::general_side;
 pub(crate) use widening::{Comparison, Widening, widenings};

@@ -1,6 +1,6 @@
 //! Hands the pairs that the embedded engine left open to clingo.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -9,7 +9,7 @@ use super::general_side;
 use super::judgement::{Clash, Judgement, Obstacle, Refutation};
 use crate::analysis::conflict::{Pair, overlaps};
 use crate::program::logic::{Atom, Key, Spelling};
-use crate::program::threads::lock;
+
 use crate::program::{Program, RuleId};
 use crate::prover::search::{self, Found, Gap, Search, Whole};
 use crate::prover::{Proof, Recipe, Slice, Solver, Strictness};
@@ -21,32 +21,6 @@ pub(crate) struct Open {
     pub slice: Arc<Slice>,
     pub close: Vec<Atom>,
     pub obstacle: Obstacle,
-}
-
-/// Searches that wait until all the programs have had their turn.
-#[derive(Default)]
-pub(crate) struct Deferred(Mutex<Vec<Open>>);
-
-impl Deferred {
-    pub(super) fn add(&self, open: Open) {
-        lock(&self.0).push(open);
-    }
-
-    /// Makes those that are still wanted.
-    pub fn search(
-        &self,
-        program: &Program,
-        is_wanted: impl Fn(Pair) -> bool,
-        solver: Option<&dyn Solver>,
-    ) -> Vec<(Pair, Judgement)> {
-        let mut open = std::mem::take(&mut *lock(&self.0));
-        open.retain(|own| is_wanted(own.pair));
-        open.sort_by_key(|own| own.pair);
-        let pairs: Vec<Pair> = open.iter().map(|own| own.pair).collect();
-        let open = open.into_iter().enumerate().map(|(index, own)| Open { index, ..own });
-        let found = refer(program, open.collect(), solver).into_iter();
-        found.map(|(index, judgement)| (pairs[index], judgement)).collect()
-    }
 }
 
 /// The judgement of each pair, by its index.
