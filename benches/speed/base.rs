@@ -41,7 +41,6 @@ impl Base {
     pub fn cloned(repository: &Path) -> Result<Self> {
         let base = Self { folder: tempfile::tempdir()?, shape: None };
         output(base.git(&["clone", "--quiet"]).arg(repository.canonicalize()?).arg("."))?;
-
         Ok(base)
     }
 

@@ -12,7 +12,6 @@ use crate::analysis::limits::STEPS_PER_SLICED_RULE;
 use crate::analysis::report::ProposalKind;
 use crate::analysis::verdict::{Cone, Judgement};
 use crate::program::logic::{Atom, Clause, Key};
-
 use crate::program::{Program, RuleId};
 use crate::prover::search::{Search, hold_somewhere};
 use crate::prover::{Answer, Doubt, Goal, Problem, Recipe, Slice, Solver, Strictness, Unknown};

@@ -10,7 +10,6 @@ mod judge;
 mod judgement;
 mod refer;
 mod screen;
-
 mod tables;
 mod widening;
 
@@ -22,6 +21,5 @@ pub(crate) use derivation::{derivations, reproduction};
 pub(crate) use judge::{Triage, Work, judge, triage};
 pub(crate) use judgement::{Clash, Judgement, Obstacle, Refutation};
 pub(crate) use screen::suspects;
-
 pub(crate) use tables::general_side;
 pub(crate) use widening::{Comparison, Widening, widenings};

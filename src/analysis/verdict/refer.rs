@@ -9,7 +9,6 @@ use super::general_side;
 use super::judgement::{Clash, Judgement, Obstacle, Refutation};
 use crate::analysis::conflict::{Pair, overlaps};
 use crate::program::logic::{Atom, Key, Spelling};
-
 use crate::program::{Program, RuleId};
 use crate::prover::search::{self, Found, Gap, Search, Whole};
 use crate::prover::{Proof, Recipe, Slice, Solver, Strictness};

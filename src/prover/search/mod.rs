@@ -37,7 +37,6 @@ pub(crate) struct Search<'a> {
     pub strictness: Strictness,
     /// An input that comes close.
     pub close: &'a [Atom],
-
     /// With this, a counterexample must leave the whole program no answer set.
     pub whole: Option<Whole<'a>>,
 }
@@ -190,13 +189,13 @@ fn has_negative_step(atom: &Atom) -> bool {
 /// The worlds of one call, each built once.
 #[derive(Default)]
 struct Worlds<'a> {
-    library: Library,
+    printed: Library,
     known: FxHashMap<(*const Slice, Caution), Arc<World<'a>>>,
 }
 
 impl<'a> Worlds<'a> {
     fn of(&mut self, slice: &'a Slice, caution: Caution) -> Arc<World<'a>> {
-        let build = || Arc::new(self.library.world(slice, caution));
+        let build = || Arc::new(self.printed.world(slice, caution));
         Arc::clone(self.known.entry((std::ptr::from_ref(slice), caution)).or_insert_with(build))
     }
 }
@@ -229,7 +228,7 @@ fn first_hits<'a>(searches: &'a [Search<'a>], solver: &dyn Solver) -> (Vec<Case<
             threads::map_owned(due.collect(), 4, |case| case.widen(reach).then_some(case));
         let open: Vec<&mut Case<'_>> = widened.into_iter().flatten().collect();
         let questions: Vec<_> = open.iter().map(|case| case.first_questions()).collect();
-        let outcomes = script::ask(&worlds.library, &questions, solver);
+        let outcomes = script::ask(&worlds.printed, &questions, solver);
         for (case, outcome) in open.into_iter().zip(outcomes) {
             case.found = outcome.map_or_else(Found::Failed, |replies| case.read_first(&replies));
         }

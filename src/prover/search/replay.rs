@@ -28,7 +28,7 @@ pub(super) fn settle<'a>(cases: &mut [Case<'a>], worlds: &mut Worlds<'a>, solver
     let is_escapable = |case: &Case<'_>| matches!(case.found, Found::Escapable { .. });
     let open = cases.iter_mut().filter(|case| is_escapable(case) || !case.is_least);
     let mut open: Vec<Replay<'_, 'a>> = open.map(|case| Replay::new(case, worlds)).collect();
-    let library = &worlds.library;
+    let library = &worlds.printed;
     let first = open.iter().map(|replay| {
         replay
             .input()

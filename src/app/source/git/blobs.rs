@@ -76,7 +76,7 @@ impl Repo {
         Blobs {
             top: &self.top,
             program: &self.program,
-            objects: self.library.as_ref().and_then(|repo| repo.odb().ok()),
+            objects: self.libgit2.as_ref().and_then(|repo| repo.odb().ok()),
             index: self.last_index.borrow().clone(),
             expected,
             prefetch: Once::new(),

@@ -102,7 +102,7 @@ fn sorted(mut entries: Vec<Tracked>) -> Entries {
 pub(crate) struct Repo {
     top: PathBuf,
     git_dir: PathBuf,
-    library: Option<git2::Repository>,
+    libgit2: Option<git2::Repository>,
     program: Program,
     /// The index as it was last read. It only serves to find a blob's twin on disk.
     last_index: RefCell<Option<Entries>>,
@@ -119,7 +119,7 @@ impl Repo {
 
     fn open(folder: &Path, environment: Environment) -> Result<Self, GitError> {
         let program = Program::new(folder, environment);
-        let (top, git_dir, library) = match library::open(folder, environment) {
+        let (top, git_dir, libgit2) = match library::open(folder, environment) {
             Ok(library) => {
                 let top = library::work_tree(&library, environment).unwrap_or(folder).to_owned();
                 (top, library.path().to_owned(), Some(library))
@@ -133,7 +133,7 @@ impl Repo {
             }
         };
         let top = top.canonicalize().map_err(|error| GitError::Failed(error.to_string()))?;
-        Ok(Self { top, git_dir, library, program, last_index: RefCell::default() })
+        Ok(Self { top, git_dir, libgit2, program, last_index: RefCell::default() })
     }
 
     /// The answer of git2, if it has one.
@@ -141,7 +141,7 @@ impl Repo {
         &self,
         question: impl FnOnce(&git2::Repository) -> Result<T, git2::Error>,
     ) -> Option<T> {
-        question(self.library.as_ref()?)
+        question(self.libgit2.as_ref()?)
             .inspect_err(|error| {
                 tracing::debug!("asking the git program, since git2 says: {error}")
             })
@@ -154,7 +154,7 @@ impl Repo {
 
     /// That of the main work tree, which linked ones share.
     pub fn git_dir(&self) -> &Path {
-        self.library.as_ref().map_or(&self.git_dir, |library| library.commondir())
+        self.libgit2.as_ref().map_or(&self.git_dir, |library| library.commondir())
     }
 
     /// Where git looks for hooks, `core.hooksPath` included.
@@ -203,7 +203,7 @@ impl Repo {
     /// The file that `core.excludesFile` names.
     pub(super) fn excludes_file(&self) -> Option<PathBuf> {
         const KEY: &str = "core.excludesFile";
-        let file = match &self.library {
+        let file = match &self.libgit2 {
             Some(library) => library.config().ok()?.get_path(KEY).ok()?,
             None => self.program.configured_path(KEY)?,
         };
